@@ -1,0 +1,15 @@
+// A source texture.
+
+@group(0) @binding(2) var source: texture_2d<f32>;
+
+// The stored samples of a pixel, scaled to 1.
+fn read_quad(x: vec4<u32>, y: u32, channel: vec4<u32>, layer: u32) -> vec4<f32> {
+    let pixel = textureLoad(source, vec2(x.x, y), 0);
+    if !SOURCE_SRGB {
+        return pixel;
+    }
+    // The device decodes sRGB, and only roughly. Encoding again and rounding gives the exact code.
+    let light = pixel.rgb;
+    let encoded = select(1.055 * pow(max(light, vec3(0.003)), vec3(1.0 / 2.4)) - 0.055, 12.92 * light, light < vec3(0.0031308));
+    return vec4(round(encoded * 255.0) * (1.0 / 255.0), pixel.a);
+}

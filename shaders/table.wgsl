@@ -1,0 +1,43 @@
+// The host's weight tables.
+
+// One output's taps.
+struct Entry {
+    first: i32,
+    count: u32,
+    // Where its weights start.
+    offset: u32,
+    // The taps on either side of the position, 16 bits each.
+    nearest: u32,
+}
+
+@group(0) @binding(4) var<storage, read> entries: array<Entry>;
+@group(0) @binding(5) var<storage, read> weights: array<f32>;
+
+// The entries of a quad's four samples.
+struct Taps {
+    first: vec4<i32>,
+    count: vec4<u32>,
+    offset: vec4<u32>,
+    nearest: vec4<u32>,
+}
+
+fn taps_across(quad: u32) -> Taps {
+    let at = params.entries.x + pixels_of(quad);
+    let a = entries[at.x];
+    let b = entries[at.y];
+    let c = entries[at.z];
+    let d = entries[at.w];
+    return Taps(
+        vec4(a.first, b.first, c.first, d.first),
+        vec4(a.count, b.count, c.count, d.count),
+        vec4(a.offset, b.offset, c.offset, d.offset) + params.weights.x,
+        vec4(a.nearest, b.nearest, c.nearest, d.nearest),
+    );
+}
+
+fn weights_at(at: vec4<u32>) -> vec4<f32> {
+    if CHANNELS == 4u {
+        return vec4(weights[at.x]);
+    }
+    return vec4(weights[at.x], weights[at.y], weights[at.z], weights[at.w]);
+}

@@ -1,0 +1,91 @@
+//! Vector helpers and aligned scratch rows.
+
+use bytemuck::{Pod, Zeroable};
+use fearless_simd::{Level, dispatch, prelude::*};
+
+/// The native vector of floats.
+pub(super) type Floats<S> = <S as Simd>::f32s;
+
+/// Floats in the widest vector.
+pub(super) const MOST_LANES: usize = 16;
+
+/// Rows are padded to this many floats, so that no loop over them needs a tail.
+pub(super) const PADDING: usize = 8 * MOST_LANES;
+
+pub(super) fn lanes(level: Level) -> usize {
+    fn count<S: Simd>(_: S) -> usize {
+        Floats::<S>::LEN
+    }
+    dispatch!(level, simd => count(simd))
+}
+
+/// The `index`th vector of `floats`.
+#[inline(always)]
+pub(super) fn get<S: Simd>(simd: S, floats: &[f32], index: usize) -> Floats<S> {
+    Floats::<S>::from_slice(simd, &floats[index * Floats::<S>::LEN..][..Floats::<S>::LEN])
+}
+
+#[inline(always)]
+pub(super) fn put<S: Simd>(vector: Floats<S>, floats: &mut [f32], index: usize) {
+    vector.store_slice(&mut floats[index * Floats::<S>::LEN..][..Floats::<S>::LEN]);
+}
+
+#[inline(always)]
+pub(super) fn splat<S: Simd>(simd: S, value: f32) -> Floats<S> {
+    Floats::<S>::splat(simd, value)
+}
+
+/// Moves `value` toward the range of `a` and `b`.
+#[inline(always)]
+pub(super) fn pull<S: Simd>(value: Floats<S>, [a, b]: [Floats<S>; 2], strength: f32) -> Floats<S> {
+    (value.max(a.min(b)).min(a.max(b)) - value).mul_add(strength, value)
+}
+
+/// Transposes the square that the first vectors make, one for each lane.
+#[inline(always)]
+pub(super) fn transpose<S: Simd>(square: &mut [Floats<S>; MOST_LANES]) {
+    let half = Floats::<S>::LEN / 2;
+    for _ in 0..Floats::<S>::LEN.ilog2() {
+        let old = *square;
+        for i in 0..half {
+            (square[2 * i], square[2 * i + 1]) = old[i].interleave(old[i + half]);
+        }
+    }
+}
+
+#[repr(C, align(64))]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct CacheLine([f32; MOST_LANES]);
+
+/// Scratch rows of floats, each starting on a cache line. They keep whatever they last held.
+#[derive(Default)]
+pub(super) struct Rows {
+    lines: Vec<CacheLine>,
+    pub stride: usize,
+}
+
+impl Rows {
+    pub fn reshape(&mut self, rows: usize, floats: usize) {
+        // The odd line keeps the rows from all falling in the same cache sets.
+        self.stride = floats.next_multiple_of(PADDING) + MOST_LANES;
+        let lines = rows * self.stride / MOST_LANES;
+        if lines > self.lines.len() {
+            self.lines = bytemuck::zeroed_vec(lines);
+        }
+    }
+
+    /// Everything from the start of `row` on.
+    #[inline(always)]
+    pub fn from(&self, row: usize) -> &[f32] {
+        &bytemuck::cast_slice(&self.lines)[row * self.stride..]
+    }
+
+    #[inline(always)]
+    pub fn from_mut(&mut self, row: usize) -> &mut [f32] {
+        &mut bytemuck::cast_slice_mut(&mut self.lines)[row * self.stride..]
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.lines.as_slice())
+    }
+}

@@ -1,0 +1,66 @@
+//! How far a result is from the reference.
+
+use crate::{Error, Result};
+use std::fmt;
+
+/// The largest difference between a result and the f64 reference, with the bound it must keep.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Difference {
+    largest: f64,
+    bound: f64,
+}
+
+impl Difference {
+    /// No difference at all.
+    pub(crate) const NONE: Self = Self { largest: 0.0, bound: 0.0 };
+
+    /// NaN counts as an infinite difference, so that it cannot pass.
+    pub(crate) fn new(largest: f64, bound: f64) -> Self {
+        Self { largest: if largest.is_nan() { f64::INFINITY } else { largest }, bound }
+    }
+
+    /// Compares one value. Where the right answer is not finite, anything goes.
+    pub(crate) fn between(got: f64, right: f64, bound: f64) -> Self {
+        Self::new(if right.is_finite() { (got - right).abs() } else { 0.0 }, bound)
+    }
+
+    /// The difference that came nearest its bound: in codes for whole-number samples, else in the
+    /// data's own units.
+    pub fn largest(&self) -> f64 {
+        self.largest
+    }
+
+    /// The most that [`largest`](Self::largest) may be.
+    pub fn bound(&self) -> f64 {
+        self.bound
+    }
+
+    /// Whichever of the two is nearer its bound, or further past it.
+    #[must_use]
+    pub fn worse(self, other: Self) -> Self {
+        let share = |d: Self| if d.largest == 0.0 { 0.0 } else { d.largest / d.bound };
+        if share(other) > share(self) || (self.largest, self.bound) == (0.0, 0.0) {
+            other
+        } else {
+            self
+        }
+    }
+
+    /// Passes a difference that is within its bound; any other is an [`Error::Mismatch`].
+    pub fn check(self) -> Result<Self> {
+        if self.largest <= self.bound { Ok(self) } else { Err(Error::Mismatch(self)) }
+    }
+}
+
+impl fmt::Display for Difference {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [largest, bound] = [self.largest, self.bound].map(|x| {
+            if x == 0.0 || (0.01..1e5).contains(&x) {
+                format!("{x:.4}")
+            } else {
+                format!("{x:.2e}")
+            }
+        });
+        write!(f, "largest difference from the reference {largest} (bound {bound})")
+    }
+}

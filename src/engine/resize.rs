@@ -1,0 +1,226 @@
+//! Resizing images.
+
+use super::{Engine, Worker};
+use crate::error::ensure;
+use crate::raster::{Format, Geometry, Kind, Resampling, Separable, Source, Target};
+use crate::{Difference, Edge, Image, ImageView, ImageViewMut, Resize, Result, Sample};
+use crate::{cpu, gpu, reference};
+use rayon::prelude::*;
+use std::marker::PhantomData;
+
+impl Engine {
+    /// Resizes one image into a new one.
+    pub fn resize<T: Sample>(&self, source: ImageView<T>, resize: &Resize) -> Result<Image<T>> {
+        self.plan_resize(source.width(), source.height(), source.channels(), resize)?.run(source)
+    }
+
+    /// Prepares a resize once, for any number of images of this size and kind.
+    pub fn plan_resize<T: Sample>(
+        &self,
+        width: u32,
+        height: u32,
+        channels: usize,
+        resize: &Resize,
+    ) -> Result<ResizePlan<T>> {
+        let geometry = resize.geometry(width, height, &self.limits)?;
+        let (input, output) = ([width as usize, height as usize], geometry.size());
+        let mut format = resize.filter.format(Kind::of::<T>(), channels)?;
+        let job = match geometry {
+            Geometry::Upright(grids) if !resize.filter.kernel.is_radial() => {
+                let axes = [0, 1].map(|i| Resampling::new(&resize.filter, input[i], grids[i]));
+                let tables = Separable::new(&axes, &format)?;
+                if tables.only_copies() {
+                    // Nothing is mixed, so even a transparent pixel can keep its colour.
+                    format = Format::plain(format.kind, channels);
+                }
+                Job::Separable(Box::new(SeparableJob::new(self, axes, tables, &format, &format)))
+            }
+            _ => todo!(),
+        };
+        Ok(ResizePlan { job, input, output, format, edge: resize.filter.edge, sample: PhantomData })
+    }
+}
+
+/// Tables, ready for a fast back end.
+pub(super) enum Prepared {
+    /// The output is the source's rectangle from this corner on, bit for bit.
+    Crop([i64; 2]),
+    Cpu(fearless_simd::Level, Separable),
+    Gpu(gpu::resize::Plan),
+}
+
+impl Prepared {
+    /// None on the reference, which takes no tables.
+    pub fn new(engine: &Engine, tables: Separable, from: &Format, to: &Format) -> Option<Self> {
+        Some(
+            match (
+                &engine.worker,
+                tables.as_crop().filter(|_| from.is_plain() && from.kind == to.kind),
+            ) {
+                (Worker::Reference, None) => return None,
+                (_, Some(corner)) => Self::Crop(corner),
+                (Worker::Cpu(set), _) => Self::Cpu(set.level, tables),
+                (Worker::Gpu(gpu), _) => Self::Gpu(gpu::resize::Plan::new(gpu, &tables, from, to)),
+            },
+        )
+    }
+
+    pub fn run(&self, sources: &[Source], mut targets: Vec<Target>) -> Result<()> {
+        match self {
+            Self::Gpu(plan) => return plan.run(sources, &mut targets),
+            Self::Cpu(level, tables) => {
+                let each = |(target, source): (Target, &Source)| {
+                    cpu::resize::resize(*level, tables, source, target)
+                };
+                targets.into_par_iter().zip(sources).for_each(each);
+            }
+            Self::Crop([left, top]) => {
+                for (mut target, source) in targets.into_iter().zip(sources) {
+                    let (width, mut spare) = (target.width, Vec::new());
+                    for y in 0..target.height {
+                        target.row(0..width, y).copy_from_slice(source.row(
+                            *left..left + width as i64,
+                            top + y as i64,
+                            &mut spare,
+                        ));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+pub(super) struct SeparableJob {
+    axes: [Resampling; 2],
+    fast: Option<Prepared>,
+}
+
+impl SeparableJob {
+    pub fn new(
+        engine: &Engine,
+        axes: [Resampling; 2],
+        tables: Separable,
+        from: &Format,
+        to: &Format,
+    ) -> Self {
+        Self { axes, fast: Prepared::new(engine, tables, from, to) }
+    }
+
+    pub fn run(&self, sources: &[Source], targets: Vec<Target>) -> Result<()> {
+        match &self.fast {
+            Some(fast) => fast.run(sources, targets),
+            None => (targets.into_iter().zip(sources)).try_for_each(|(target, source)| {
+                reference::pixels::write(target, reference::resize::resize(source, &self.axes)?)
+            }),
+        }
+    }
+}
+
+enum Job {
+    Separable(Box<SeparableJob>),
+}
+
+/// A resize with its tables built, to run many times into your own memory.
+///
+/// ```
+/// use respline::{Backend, Engine, Image, Resize};
+/// let plan = Engine::new(Backend::Cpu)?.plan_resize::<u8>(64, 48, 3, &Resize::scale(2.0))?;
+/// let (frame, mut large) = (Image::new(64, 48, 3)?, Image::new(128, 96, 3)?);
+/// plan.run_into(frame.view(), large.view_mut())?;
+/// plan.compare(frame.view(), large.view())?.check()?;
+/// # Ok::<(), respline::Error>(())
+/// ```
+pub struct ResizePlan<T> {
+    job: Job,
+    input: [usize; 2],
+    output: [usize; 2],
+    format: Format,
+    edge: Edge,
+    sample: PhantomData<T>,
+}
+
+impl<T: Sample> ResizePlan<T> {
+    /// The width and height of the result.
+    pub fn output_size(&self) -> (u32, u32) {
+        (self.output[0] as u32, self.output[1] as u32)
+    }
+
+    /// Resizes into a new image.
+    pub fn run(&self, source: ImageView<T>) -> Result<Image<T>> {
+        let (width, height) = self.output_size();
+        let mut result = Image::new(width, height, self.format.channels)?;
+        self.run_into(source, result.view_mut())?;
+        Ok(result)
+    }
+
+    /// Resizes into `destination`.
+    pub fn run_into(&self, source: ImageView<T>, destination: ImageViewMut<T>) -> Result<()> {
+        self.run_batch([(source, destination)])
+    }
+
+    /// Resizes many images. On the GPU, small ones share a dispatch, and transfers overlap the work.
+    pub fn run_batch<'a, 'b>(
+        &self,
+        images: impl IntoIterator<Item = (ImageView<'a, T>, ImageViewMut<'b, T>)>,
+    ) -> Result<()> {
+        let (mut sources, mut targets) = (Vec::new(), Vec::new());
+        for (source, destination) in images {
+            self.expect(
+                "destination",
+                self.output,
+                destination.width(),
+                destination.height(),
+                destination.channels(),
+            )?;
+            sources.push(self.source(source)?);
+            targets.push(destination.target(&self.format));
+        }
+        match &self.job {
+            Job::Separable(job) => job.run(&sources, targets),
+        }
+    }
+
+    /// Measures `result` against the f64 reference's unrounded resize of `source`.
+    pub fn compare(&self, source: ImageView<T>, result: ImageView<T>) -> Result<Difference> {
+        self.expect("result", self.output, result.width(), result.height(), result.channels())?;
+        let (source, result) = (self.source(source)?, result.source(&self.format, self.edge));
+        match &self.job {
+            Job::Separable(job) => reference::pixels::compare(
+                &source,
+                &result,
+                reference::resize::resize(&source, &job.axes)?,
+            ),
+        }
+    }
+
+    fn source<'a>(&self, view: ImageView<'a, T>) -> Result<Source<'a>> {
+        self.expect("source", self.input, view.width(), view.height(), view.channels())?;
+        Ok(view.source(&self.format, self.edge))
+    }
+
+    fn expect(
+        &self,
+        what: &str,
+        [w, h]: [usize; 2],
+        width: u32,
+        height: u32,
+        channels: usize,
+    ) -> Result<()> {
+        let planned = self.format.channels;
+        ensure!(
+            (w, h, planned) == (width as usize, height as usize, channels),
+            "the {what} is {width}×{height} with {channels} channels, but the plan is for {w}×{h} with {planned}"
+        );
+        Ok(())
+    }
+}
+
+impl<T> std::fmt::Debug for ResizePlan<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("ResizePlan")
+            .field("input", &self.input)
+            .field("output", &self.output)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,67 @@
+//! Finding adapters.
+
+use crate::{Error, Result};
+use std::sync::LazyLock;
+use wgpu::{Adapter, Backends, DeviceType};
+
+const HOW_TO_GET_ONE: &str = "Install your GPU's driver or a software one (Debian and Ubuntu: \
+    apt-get install mesa-vulkan-drivers libvulkan1), or use the cpu back end";
+
+fn instance(backends: Backends) -> wgpu::Instance {
+    let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle_from_env();
+    descriptor.backends &= backends;
+    wgpu::Instance::new(descriptor)
+}
+
+// One instance of each for the process: GL's display is shared, and closes with any instance that
+// is dropped. They are apart because starting GL takes long, and it is seldom needed.
+static PRIMARY: LazyLock<wgpu::Instance> = LazyLock::new(|| instance(Backends::PRIMARY));
+static SECONDARY: LazyLock<wgpu::Instance> = LazyLock::new(|| instance(Backends::SECONDARY));
+
+fn list(instance: &wgpu::Instance) -> Vec<Adapter> {
+    let mut found = pollster::block_on(instance.enumerate_adapters(Backends::all()));
+    let compute = wgpu::DownlevelFlags::COMPUTE_SHADERS;
+    found.retain(|adapter| adapter.get_downlevel_capabilities().flags.contains(compute));
+    found.sort_by_key(|adapter| match adapter.get_info().device_type {
+        DeviceType::DiscreteGpu => 0,
+        DeviceType::IntegratedGpu => 1,
+        DeviceType::VirtualGpu | DeviceType::Other => 2,
+        DeviceType::Cpu => 3,
+    });
+    found
+}
+
+fn in_order() -> impl Iterator<Item = Adapter> {
+    [&PRIMARY, &SECONDARY].into_iter().flat_map(|instance| list(instance))
+}
+
+/// Every adapter that can run compute shaders: Vulkan, Metal and Direct3D ones before GL, and
+/// within those the most capable first. The variable `WGPU_BACKEND` narrows the search.
+pub fn adapters() -> Vec<Adapter> {
+    in_order().collect()
+}
+
+pub(crate) fn hardware_adapter() -> Option<Adapter> {
+    in_order().find(|adapter| adapter.get_info().device_type != DeviceType::Cpu)
+}
+
+/// The first adapter whose name contains `name` or whose API is `name`; with none, the best one.
+pub(crate) fn named_adapter(name: Option<&str>) -> Result<Adapter> {
+    let none = || Error::NoAdapter(format!("no GPU adapter was found. {HOW_TO_GET_ONE}"));
+    let Some(name) = name else {
+        return hardware_adapter().or_else(|| in_order().next()).ok_or_else(none);
+    };
+    let wanted = name.to_lowercase();
+    let mut others: Vec<String> = Vec::new();
+    for adapter in in_order() {
+        let info = adapter.get_info();
+        if info.backend.to_str() == wanted || info.name.to_lowercase().contains(&wanted) {
+            return Ok(adapter);
+        }
+        others.push(format!("{} on {}", info.name, info.backend));
+    }
+    if others.is_empty() {
+        return Err(none());
+    }
+    Err(Error::NoAdapter(format!("no adapter matches '{name}'; there are: {}", others.join("; "))))
+}

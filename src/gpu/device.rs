@@ -1,0 +1,206 @@
+//! A device, with its failures turned into errors.
+
+use super::shader::Pipelines;
+use super::transfer::Slot;
+use crate::{Error, Result};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::task::{Context, Poll, Waker};
+use wgpu::{Buffer, BufferUsages, ErrorFilter};
+
+/// A wgpu device, with respline's pipelines for it. Clones share them.
+///
+/// Make one from your renderer's device to record work into your own encoders, or turn it into an
+/// [`Engine`](crate::Engine) to work on data in main memory.
+#[derive(Clone)]
+pub struct Gpu {
+    pub(super) device: wgpu::Device,
+    pub(super) queue: wgpu::Queue,
+    pub(super) shared: Arc<Shared>,
+}
+
+pub(super) struct Shared {
+    pub limits: wgpu::Limits,
+    pub pipelines: Mutex<Pipelines>,
+    /// Transfer buffers that no job is using.
+    pub slots: Mutex<Vec<Slot>>,
+    /// GL has one context, and wgpu panics when a thread waits long for it. So jobs take turns.
+    turn: Option<Mutex<()>>,
+}
+
+/// A panic elsewhere leaves these caches whole, so poisoning is passed over.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn lost() -> Error {
+    Error::Gpu("the device was lost".into())
+}
+
+impl Gpu {
+    /// Borrows your device. respline needs no feature and no limit above wgpu's defaults, and
+    /// leaves your error and device-lost handlers alone.
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        let shared = Shared {
+            limits: device.limits(),
+            pipelines: Mutex::default(),
+            slots: Mutex::default(),
+            turn: (device.adapter_info().backend == wgpu::Backend::Gl).then(Mutex::default),
+        };
+        Self { device: device.clone(), queue: queue.clone(), shared: Arc::new(shared) }
+    }
+
+    /// Opens a device of its own on one of the [`adapters`](crate::adapters).
+    pub fn open(adapter: &wgpu::Adapter) -> Result<Self> {
+        let descriptor = wgpu::DeviceDescriptor {
+            label: Some("respline"),
+            required_limits: wgpu::Limits::default().or_worse_values_from(&adapter.limits()),
+            ..Default::default()
+        };
+        let (device, queue) =
+            pollster::block_on(adapter.request_device(&descriptor)).map_err(|error| {
+                Error::Gpu(format!("cannot open {}: {error}", adapter.get_info().name))
+            })?;
+        Ok(Self::new(&device, &queue))
+    }
+
+    /// The device.
+    pub fn device(&self) -> &wgpu::Device {
+        &self.device
+    }
+
+    /// The device's queue.
+    pub fn queue(&self) -> &wgpu::Queue {
+        &self.queue
+    }
+
+    /// The most bytes in one storage binding.
+    pub(super) fn binding_bytes(&self) -> usize {
+        let limits = &self.shared.limits;
+        limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(1 << 31) as usize
+            / 256
+            * 256
+    }
+
+    pub(super) fn most_groups(&self) -> usize {
+        self.shared.limits.max_compute_workgroups_per_dimension as usize
+    }
+
+    /// Runs `work` so that the errors wgpu raises on this thread come back, instead of panicking.
+    pub(super) fn scoped<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let filters = [ErrorFilter::Internal, ErrorFilter::Validation, ErrorFilter::OutOfMemory];
+        // Scopes must end in reverse, also when unwinding, and fields drop in order.
+        let [outer, middle, inner] = filters.map(|filter| self.device.push_error_scope(filter));
+        let scopes = [inner, middle, outer];
+        let result = work();
+        // Native scopes are ready at once, so this never waits.
+        let errors = scopes
+            .map(|scope| std::pin::pin!(scope.pop()).poll(&mut Context::from_waker(Waker::noop())));
+        match errors
+            .into_iter()
+            .find_map(|poll| if let Poll::Ready(error) = poll { error } else { None })
+        {
+            Some(error) => Err(Error::Gpu(error.to_string().trim().to_owned())),
+            None => result,
+        }
+    }
+
+    /// [`Self::scoped`], for a job that submits and waits.
+    pub(super) fn blocking<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let _turn = self.shared.turn.as_ref().map(lock);
+        self.scoped(work)
+    }
+
+    /// A buffer of at least `bytes`, which the shaders can bind as an array of any element.
+    pub(super) fn buffer(&self, label: &str, bytes: usize, usage: BufferUsages) -> Result<Buffer> {
+        let size = bytes.max(1).next_multiple_of(256);
+        if size > self.binding_bytes() {
+            let most = self.binding_bytes();
+            return Err(Error::TooLarge(format!(
+                "the {label} needs {size} bytes, and this device binds at most {most}"
+            )));
+        }
+        let label = format!("respline {label}");
+        let descriptor = wgpu::BufferDescriptor {
+            label: Some(&label),
+            size: size as u64,
+            usage,
+            mapped_at_creation: false,
+        };
+        self.scoped(|| Ok(self.device.create_buffer(&descriptor)))
+    }
+
+    /// Writes in pieces, because running out of staging memory loses the device.
+    pub(super) fn upload(&self, buffer: &Buffer, offset: usize, bytes: &[u8]) {
+        const PIECE: usize = 16 << 20;
+        for (i, piece) in bytes.chunks(PIECE).enumerate() {
+            self.queue.write_buffer(buffer, (offset + i * PIECE) as u64, piece);
+        }
+    }
+
+    pub(super) fn encoder(&self) -> wgpu::CommandEncoder {
+        self.device
+            .create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("respline") })
+    }
+
+    /// Submits the work, with a copy of the first `bytes` of `from` into the mappable `staging`.
+    pub(super) fn submit_and_copy(
+        &self,
+        mut encoder: wgpu::CommandEncoder,
+        from: &Buffer,
+        staging: &Buffer,
+        bytes: usize,
+    ) -> Result<Reading> {
+        encoder.copy_buffer_to_buffer(from, 0, staging, 0, bytes as u64);
+        let submission =
+            self.scoped(|| Ok(self.queue.submit([encoder.finish()])))?.ok_or_else(lost)?;
+        let (sender, mapped) = mpsc::channel();
+        staging.map_async(wgpu::MapMode::Read, ..bytes as u64, move |result| {
+            drop(sender.send(result))
+        });
+        Ok(Reading { staging: staging.clone(), bytes, submission, mapped })
+    }
+
+    /// Waits for a copy, and lends its bytes to `read`.
+    pub(super) fn finish<T>(
+        &self,
+        reading: Reading,
+        read: impl FnOnce(&[u8]) -> Result<T>,
+    ) -> Result<T> {
+        let Reading { staging, bytes, submission, mapped } = reading;
+        loop {
+            let wait =
+                wgpu::PollType::Wait { submission_index: Some(submission.clone()), timeout: None };
+            // Polling a device that is lost while it works panics inside wgpu.
+            let polled =
+                catch_unwind(AssertUnwindSafe(|| self.device.poll(wait))).map_err(|_| lost())?;
+            polled.map_err(|error| Error::Gpu(error.to_string()))?;
+            // Another thread's poll may be the one that runs the callback, a moment later.
+            match mapped.recv_timeout(std::time::Duration::from_millis(1)) {
+                Ok(Ok(())) => break,
+                Err(mpsc::RecvTimeoutError::Timeout) => {}
+                _ => return Err(lost()),
+            }
+        }
+        let result = staging
+            .get_mapped_range(..bytes as u64)
+            .map_err(|_| lost())
+            .and_then(|view| read(&view));
+        staging.unmap();
+        result
+    }
+}
+
+/// A read-back on its way.
+pub(super) struct Reading {
+    staging: Buffer,
+    bytes: usize,
+    submission: wgpu::SubmissionIndex,
+    mapped: mpsc::Receiver<Result<(), wgpu::BufferAsyncError>>,
+}
+
+impl std::fmt::Debug for Gpu {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Gpu({})", self.device.adapter_info().name)
+    }
+}

@@ -1,0 +1,19 @@
+//! The WGSL back end.
+
+mod adapter;
+mod device;
+mod image;
+mod passes;
+mod resident;
+pub(crate) mod resize;
+mod separable;
+mod shader;
+mod transfer;
+#[cfg(test)]
+mod validate;
+
+pub use adapter::adapters;
+pub(crate) use adapter::{hardware_adapter, named_adapter};
+pub use device::Gpu;
+pub use image::GpuImage;
+pub use resident::GpuResize;

@@ -1,0 +1,131 @@
+//! Separable resizing from main memory to main memory.
+
+use super::Gpu;
+use super::passes::{Params, Upload, row_bytes};
+use super::separable::{Room, Tile, Tiles};
+use super::transfer::Transfer;
+use crate::Result;
+use crate::kernel::Table;
+use crate::limits::zeroed;
+use crate::raster::{Format, Separable, Source, Target};
+
+/// No enlargement has more taps than this, so only reductions are ever made in stages.
+const LEAST_STAGE_TAPS: usize = 66;
+
+/// A job, cut to fit the device.
+pub(crate) struct Plan {
+    gpu: Gpu,
+    /// All but the last leave partial sums, as working values of this size.
+    stages: Vec<(Tiles, [usize; 2])>,
+}
+
+impl Plan {
+    pub fn new(gpu: &Gpu, plan: &Separable, from: &Format, to: &Format) -> Self {
+        let input = gpu.slot_bytes().saturating_sub(Upload::overhead(from, to));
+        let room = Room {
+            source: input / 4 * 3,
+            table: input / 8,
+            scratch: gpu.scratch_bytes(),
+            output: gpu.slot_bytes(),
+        };
+        // One output of a steep reduction reads more than a tile holds, and is too much work for
+        // one invocation. So its taps are summed in parts, and the parts in a later stage.
+        let most_taps = (room.source / 64).isqrt().max(LEAST_STAGE_TAPS);
+        let (mut plan, mut from, working) = (plan.clone(), from, from.working());
+        let mut stages = Vec::new();
+        while plan.x.widest().max(plan.y.widest()) > most_taps {
+            let ([x, rest_x], [y, rest_y]) = (split(plan.x, most_taps), split(plan.y, most_taps));
+            let size = [x.len(), y.len()];
+            stages
+                .push((Tiles::new(gpu, &Separable { x, y, ..plan }, from, &working, &room), size));
+            (plan, from) = (Separable { x: rest_x, y: rest_y, ..plan }, &working);
+        }
+        stages.push((Tiles::new(gpu, &plan, from, to, &room), [plan.x.len(), plan.y.len()]));
+        Self { gpu: gpu.clone(), stages }
+    }
+
+    /// Resizes each source into its target.
+    pub fn run(&self, sources: &[Source], targets: &mut [Target]) -> Result<()> {
+        self.gpu.blocking(|| match self.stages.as_slice() {
+            [(tiles, _)] => run_tiles(&self.gpu, tiles, sources, targets),
+            stages => sources
+                .iter()
+                .zip(targets)
+                .try_for_each(|(source, target)| run_stages(&self.gpu, stages, source, target)),
+        })
+    }
+}
+
+/// The part of a table's work to do in this stage, and the rest. Enlarging waits for the last.
+fn split(table: Table, most_taps: usize) -> [Table; 2] {
+    let reach = table.reach(0..table.len());
+    if table.widest() > most_taps
+        || (table.anti_ringing == 0.0 && table.len() < reach.clone().count())
+    {
+        return table.split(most_taps);
+    }
+    [Table::identity(reach.clone()), table.slice(0..table.len(), reach.start)]
+}
+
+fn run_stages(
+    gpu: &Gpu,
+    stages: &[(Tiles, [usize; 2])],
+    source: &Source,
+    target: &mut Target,
+) -> Result<()> {
+    let [(tiles, [width, height]), rest @ ..] = stages else { return Ok(()) };
+    if rest.is_empty() {
+        return run_tiles(gpu, tiles, std::slice::from_ref(source), std::slice::from_mut(target));
+    }
+    let format = source.format.working();
+    let mut sums: Vec<u8> = zeroed(width * height * format.pixel_bytes())?;
+    run_tiles(
+        gpu,
+        tiles,
+        std::slice::from_ref(source),
+        &mut [Target::packed(&mut sums, *width, format.clone())],
+    )?;
+    run_stages(gpu, rest, &Source::packed(&sums, *width, format), target)
+}
+
+fn run_tiles(gpu: &Gpu, tiles: &Tiles, sources: &[Source], targets: &mut [Target]) -> Result<()> {
+    let (Some(source), Some(target)) = (sources.first(), targets.first()) else { return Ok(()) };
+    let (from, to) = (source.format.clone(), target.format.clone());
+    let mut transfer = Transfer::new(gpu, |(image, tile): (usize, Tile), bytes: &[u8]| {
+        for (y, bytes) in tile.y.outputs.clone().zip(bytes.chunks(row_bytes(tile.size()[0], &to))) {
+            let row = targets[image].row(tile.x.outputs.clone(), y);
+            row.copy_from_slice(&bytes[..row.len()]);
+        }
+    });
+    for tile in tiles.iter() {
+        let ([width, height], reach) = (tile.size(), tile.reach());
+        let input = row_bytes(reach.size()[0], &from) * reach.size()[1];
+        let (output, scratch) = (row_bytes(width, &to) * height, tile.scratch_bytes(&from));
+        let fixed = tile.x.table_bytes() + tile.y.table_bytes() + Upload::overhead(&from, &to);
+        // The same tile of many small images is one dispatch.
+        let together = (gpu.slot_bytes().saturating_sub(fixed) / input)
+            .min(gpu.slot_bytes() / output)
+            .min(gpu.scratch_bytes() / scratch.max(1))
+            .clamp(1, gpu.most_groups());
+        for (first, sources) in (0..).step_by(together).zip(sources.chunks(together)) {
+            let layers = sources.len();
+            transfer.reserve(fixed + layers * input, layers * output)?;
+            let source = transfer.input(sources, &reach);
+            let destination = transfer.output(
+                tile.size(),
+                &to,
+                (first..first + layers).map(|image| (image, tile)),
+            );
+            let passes = tile.passes(
+                gpu,
+                transfer.upload(),
+                [&source, &destination],
+                Params::default(),
+                layers,
+            )?;
+            transfer.dispatches.extend(passes);
+            transfer.scratch_bytes = transfer.scratch_bytes.max(layers * scratch);
+        }
+    }
+    transfer.finish()
+}

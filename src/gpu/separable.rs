@@ -1,0 +1,223 @@
+//! Cutting a separable job into tiles, and the passes of each tile.
+
+use super::Gpu;
+use super::passes::{End, GROUP, Params, Upload, image_shader, quads, row_bytes};
+use super::shader::{Dispatch, Shader, wgsl};
+use super::transfer::Route;
+use crate::Result;
+use crate::kernel::Table;
+use crate::raster::{Format, Rect, Separable};
+use std::ops::Range;
+
+/// The most taps that the one-pass shader keeps in registers. Every built-in kernel enlarges
+/// within the first; a reduction refills them too often to gain past the second.
+const FUSED_TAPS: [usize; 2] = [32, 12];
+/// Invocations that a dispatch should have before each is given a longer walk.
+const BUSY: usize = 1 << 16;
+
+/// The outputs along one axis of a tile.
+pub(super) struct Run {
+    pub outputs: Range<usize>,
+    pub reach: Range<i64>,
+    /// With positions counted from the start of the reach.
+    table: Table,
+}
+
+impl Run {
+    fn reach_len(&self) -> usize {
+        (self.reach.end - self.reach.start) as usize
+    }
+
+    pub fn table_bytes(&self) -> usize {
+        size_of_val(self.table.entries.as_slice()) + size_of_val(self.table.weights.as_slice())
+    }
+}
+
+/// The bytes that one tile may take.
+pub(super) struct Room {
+    pub source: usize,
+    pub scratch: usize,
+    pub output: usize,
+    /// For each axis's table.
+    pub table: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Method {
+    Fused { taps: [usize; 2] },
+    TwoPasses { vertical_first: bool },
+}
+
+/// A job as a grid of tiles. Each tile reads all that its outputs need, so there are no seams.
+pub(super) struct Tiles {
+    pub columns: Vec<Run>,
+    pub rows: Vec<Run>,
+    method: Method,
+}
+
+impl Tiles {
+    pub fn new(gpu: &Gpu, plan: &Separable, from: &Format, to: &Format, room: &Room) -> Self {
+        let taps = [plan.x.widest(), plan.y.widest()];
+        // The one pass filters across first, which only anti-ringing could tell.
+        let order_is_free = !plan.vertical_first || plan.x.anti_ringing == 0.0;
+        let fused =
+            order_is_free && taps[0].max(taps[1]) <= FUSED_TAPS[usize::from(plan.vertical_first)];
+        let method = if fused {
+            Method::Fused { taps }
+        } else {
+            Method::TwoPasses { vertical_first: plan.vertical_first }
+        };
+        let runs = |table: &Table, most: usize, reach: usize| -> Vec<Run> {
+            let table = &if fused { table.padded() } else { table.clone() };
+            let shared = size_of_val(table.weights.as_slice()) < room.table / 2;
+            let entry_bytes = if shared { 32 } else { 16 + 4 * table.widest() };
+            let run = |outputs: Range<usize>| {
+                let reach = table.reach(outputs.clone());
+                Run { table: table.slice(outputs.clone(), reach.start), outputs, reach }
+            };
+            table.runs(most.min(room.table / entry_bytes), reach).into_iter().map(run).collect()
+        };
+
+        // Columns are as wide as leaves room for a few kernels' height; rows take what is left.
+        let working = from.working();
+        let least_rows =
+            (4 * taps[1]).min((plan.y.reach(0..plan.y.len()).count()).max(plan.y.len()));
+        let width_in = |bytes: usize, format: &Format| {
+            (bytes / least_rows / format.pixel_bytes()).saturating_sub(3)
+        };
+        let scratch = |first: bool| method == Method::TwoPasses { vertical_first: first };
+        let scratch_width = |first: bool| {
+            if scratch(first) { width_in(room.scratch, &working) } else { usize::MAX }
+        };
+        let most = width_in(room.output, to).min(gpu.most_groups() * GROUP * 4 / to.channels);
+        let reach = width_in(room.source, from).min(if scratch(true) { most } else { 1 << 30 });
+        let columns = runs(&plan.x, most.min(scratch_width(false)), reach.min(scratch_width(true)));
+
+        let widest = |len: fn(&Run) -> usize| columns.iter().map(len).max().unwrap_or(1);
+        let (width, reach) = (widest(|run| run.outputs.len()), widest(Run::reach_len));
+        let mut most = (room.output / row_bytes(width, to)).min(gpu.most_groups());
+        let mut rows_in = (room.source / row_bytes(reach, from)).min(1 << 30);
+        if scratch(true) {
+            most = most.min(room.scratch / row_bytes(reach, &working));
+        } else if scratch(false) {
+            rows_in = rows_in.min(room.scratch / row_bytes(width, &working)).min(gpu.most_groups());
+        }
+        Self { rows: runs(&plan.y, most, rows_in), columns, method }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Tile<'_>> {
+        self.rows
+            .iter()
+            .flat_map(move |y| self.columns.iter().map(move |x| Tile { x, y, method: self.method }))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Tile<'a> {
+    pub x: &'a Run,
+    pub y: &'a Run,
+    method: Method,
+}
+
+pub(super) fn enlarge_shader(from: &End, to: &End, taps: [usize; 2], anti_ringing: bool) -> Shader {
+    image_shader("enlarge", &[wgsl!("table"), wgsl!("enlarge")], from, to)
+        .number("TAPS_X", taps[0])
+        .number("TAPS_Y", taps[1])
+        .constant("ANTI_RINGING", anti_ringing)
+}
+
+pub(super) fn convolve_shader(from: &End, to: &End, vertical: bool, anti_ringing: bool) -> Shader {
+    image_shader("convolve", &[wgsl!("table"), wgsl!("convolve")], from, to)
+        .constant("VERTICAL", vertical)
+        .constant("ANTI_RINGING", anti_ringing)
+}
+
+impl Tile<'_> {
+    pub fn reach(&self) -> Rect<i64> {
+        Rect { x: self.x.reach.clone(), y: self.y.reach.clone() }
+    }
+
+    pub fn size(&self) -> [usize; 2] {
+        [self.x.outputs.len(), self.y.outputs.len()]
+    }
+
+    /// The size of the image between the two passes.
+    fn between(&self) -> [usize; 2] {
+        match self.method {
+            Method::Fused { .. } => [0; 2],
+            Method::TwoPasses { vertical_first: true } => {
+                [self.x.reach_len(), self.y.outputs.len()]
+            }
+            Method::TwoPasses { vertical_first: false } => {
+                [self.x.outputs.len(), self.y.reach_len()]
+            }
+        }
+    }
+
+    pub fn scratch_bytes(&self, format: &Format) -> usize {
+        let [width, height] = self.between();
+        row_bytes(width, &format.working()) * height
+    }
+
+    /// Uploads the tables and parameters, and gives the dispatches for `layers` images. `base`
+    /// places the tile in a source or destination that is larger than it.
+    pub fn passes(
+        &self,
+        gpu: &Gpu,
+        upload: &mut Upload,
+        [from, to]: [&End; 2],
+        base: Params,
+        layers: usize,
+    ) -> Result<Vec<(Dispatch, Route)>> {
+        let tables = [&self.x.table, &self.y.table];
+        let params = Params {
+            entries: tables.map(|table| upload.push(&table.entries)),
+            weights: tables.map(|table| upload.push(&table.weights)),
+            anti_ringing: tables.map(|table| table.anti_ringing),
+            ..base
+        };
+        let pulls = params.anti_ringing.map(|strength| strength > 0.0);
+        let mut dispatch = |shader: Shader,
+                            params: Params,
+                            [from, to]: [&End; 2],
+                            [width, height]: [usize; 2],
+                            walk: usize| {
+            let params =
+                Params { size: [width as u32, height as u32], walk: walk as u32, ..params };
+            let groups = [quads(width, &to.format).div_ceil(GROUP), height.div_ceil(walk), layers];
+            gpu.pipeline(&shader).map(|pipeline| Dispatch {
+                pipeline,
+                params: upload.push_params(params, from, to),
+                groups,
+            })
+        };
+        match self.method {
+            Method::Fused { taps } => {
+                // A walk starts by filling its registers, so a longer one wastes less.
+                let [width, height] = self.size();
+                let walk = (quads(width, &to.format) * height * layers / (BUSY / 4)).clamp(8, 128);
+                let walk = height.div_ceil(height.div_ceil(walk));
+                let shader = enlarge_shader(from, to, taps, pulls[0] || pulls[1]);
+                Ok(vec![(dispatch(shader, params, [from, to], self.size(), walk)?, Route::Direct)])
+            }
+            Method::TwoPasses { vertical_first: vertical } => {
+                let middle = &End::packed(0, self.between(), from.format.working());
+                let first = convolve_shader(from, middle, vertical, pulls[usize::from(vertical)]);
+                let second = convolve_shader(middle, to, !vertical, pulls[usize::from(!vertical)]);
+                Ok(vec![
+                    (dispatch(first, params, [from, middle], self.between(), 1)?, Route::ToScratch),
+                    (
+                        dispatch(
+                            second,
+                            Params { origin: [0; 2], ..params },
+                            [middle, to],
+                            self.size(),
+                            1,
+                        )?,
+                        Route::FromScratch,
+                    ),
+                ])
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Checks of the shaders that need no adapter.
+
+use super::passes::{Access, End, Params, Plane};
+use super::separable::{convolve_shader, enlarge_shader};
+use super::shader::Shader;
+use crate::kernel::Entry;
+use crate::raster::Kind;
+use crate::{Alpha, Edge, Filter, Light};
+use naga::back::{hlsl, msl, spv};
+use naga::valid::{Capabilities, ValidationFlags, Validator};
+use std::mem::offset_of;
+use wgpu::TextureFormat;
+
+fn end(kind: Kind, channels: usize, filter: &Filter) -> End {
+    End::packed(0, [1, 1], filter.format(kind, channels).unwrap())
+}
+
+/// Every shader, in variants that between them use every value of every constant.
+fn variants() -> Vec<(String, Shader)> {
+    let mut all = Vec::new();
+    let mut images = |name: String, from: &End, to: &End, pull: bool| {
+        for taps in [4, 6] {
+            all.push((format!("enlarge-{taps}-{name}"), enlarge_shader(from, to, [taps; 2], pull)));
+        }
+        let middle = End::packed(0, [1, 1], from.format.working());
+        all.push((format!("convolve-down-{name}"), convolve_shader(from, &middle, true, pull)));
+        all.push((format!("convolve-across-{name}"), convolve_shader(&middle, to, false, pull)));
+    };
+    for kind in [Kind::U8, Kind::U16, Kind::F32] {
+        for channels in 1..=4 {
+            let plain = end(kind, channels, &Filter::default());
+            images(format!("{kind:?}x{channels}"), &plain, &plain, false);
+        }
+        let toned =
+            end(kind, 4, &Filter::default().light(Light::Sigmoid).alpha(Alpha::Premultiplied));
+        images(format!("{kind:?}x4-every-option"), &toned, &toned, true);
+    }
+    for (kind, from, to, edge) in [
+        (
+            Kind::U8,
+            Access::Texture(TextureFormat::Rgba8Unorm),
+            Access::Texture(TextureFormat::Rgba8Unorm),
+            Edge::Clamp,
+        ),
+        (Kind::U8, Access::Texture(TextureFormat::Rgba8UnormSrgb), Access::default(), Edge::Wrap),
+        (Kind::U8, Access::Buffer { bgra: true }, Access::default(), Edge::Constant(0.0)),
+        (Kind::F16, Access::default(), Access::Texture(TextureFormat::Rgba16Float), Edge::Clamp),
+        (Kind::F32, Access::default(), Access::Texture(TextureFormat::Rgba32Float), Edge::Clamp),
+    ] {
+        let plain = end(kind, 4, &Filter::default());
+        let name = format!("resident-{kind:?}-{edge:?}").replace("(0.0)", "");
+        images(
+            name,
+            &End { access: from, edge, ..plain.clone() },
+            &End { access: to, ..plain },
+            false,
+        );
+    }
+    all
+}
+
+fn parse(name: &str, shader: &Shader) -> (naga::Module, naga::valid::ModuleInfo) {
+    let text = shader.text();
+    let module = naga::front::wgsl::parse_str(&text)
+        .unwrap_or_else(|error| panic!("{name}: {}", error.emit_to_string(&text)));
+    let info = Validator::new(ValidationFlags::all(), Capabilities::default()).validate(&module);
+    let info = info.unwrap_or_else(|error| panic!("{name}: {}", error.emit_to_string(&text)));
+    (module, info)
+}
+
+/// With `RESPLINE_SPIRV=FOLDER`, the SPIR-V is kept there for a vendor's shader analyser.
+#[test]
+fn every_shader_validates_and_translates_to_spirv_msl_and_hlsl() {
+    for (name, shader) in variants() {
+        let (module, info) = parse(&name, &shader);
+        let entry = spv::PipelineOptions {
+            shader_stage: naga::ShaderStage::Compute,
+            entry_point: shader.entry.into(),
+        };
+        let words = spv::write_vec(&module, &info, &spv::Options::default(), Some(&entry)).unwrap();
+        if let Some(folder) = std::env::var_os("RESPLINE_SPIRV") {
+            let file = std::path::Path::new(&folder).join(format!("{name}.{}.spv", shader.entry));
+            std::fs::write(file, bytemuck::cast_slice(&words)).unwrap();
+        }
+        let options = msl::Options {
+            lang_version: (2, 1),
+            fake_missing_bindings: true,
+            ..Default::default()
+        };
+        let (_, metal) = msl::write_string(&module, &info, &options, &Default::default()).unwrap();
+        assert!(metal.entry_point_names.iter().all(Result::is_ok), "{name}");
+        let (options, pipeline, mut text) =
+            (hlsl::Options::default(), Default::default(), String::new());
+        let direct3d =
+            hlsl::Writer::new(&mut text, &options, &pipeline).write(&module, &info, None).unwrap();
+        assert!(direct3d.entry_point_names.iter().all(Result::is_ok), "{name}");
+    }
+}
+
+#[test]
+fn every_shader_file_is_in_a_variant() {
+    let texts: Vec<String> = variants().iter().map(|(_, shader)| shader.text()).collect();
+    for file in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders")).unwrap() {
+        let path = file.unwrap().path();
+        let text = std::fs::read_to_string(&path).unwrap();
+        assert!(texts.iter().any(|whole| whole.contains(&text)), "{path:?}");
+    }
+}
+
+macro_rules! layout {
+    ($type:ident { $($field:ident),* }) => {
+        (stringify!($type), size_of::<$type>(), vec![$((stringify!($field), offset_of!($type, $field))),*])
+    };
+}
+
+#[test]
+fn host_structs_have_the_layouts_of_the_shaders() {
+    let modules: Vec<naga::Module> =
+        variants().iter().map(|(name, shader)| parse(name, shader).0).collect();
+    for (name, size, fields) in [
+        layout!(Plane { offset, stride, layer, tone }),
+        layout!(Params {
+            source,
+            destination,
+            size,
+            corner,
+            extent,
+            origin,
+            entries,
+            weights,
+            anti_ringing,
+            fill,
+            walk
+        }),
+        layout!(Entry { first, count, offset, nearest }),
+    ] {
+        let types = modules.iter().flat_map(|module| module.types.iter());
+        let found: Vec<_> = types.filter(|(_, ty)| ty.name.as_deref() == Some(name)).collect();
+        assert!(!found.is_empty(), "no shader has {name}");
+        for (_, ty) in found {
+            let naga::TypeInner::Struct { members, span } = &ty.inner else {
+                panic!("{name} is no struct")
+            };
+            let members: Vec<_> =
+                members.iter().map(|m| (m.name.as_deref().unwrap(), m.offset as usize)).collect();
+            assert_eq!((*span as usize, &members), (size, &fields), "{name}");
+        }
+    }
+}

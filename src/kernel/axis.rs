@@ -1,0 +1,171 @@
+//! The weights of one output along one axis, in f64.
+
+use super::{Edge, Kernel, Shape, special};
+use crate::Result;
+use crate::error::ensure;
+use std::ops::RangeInclusive;
+
+/// Where an output reads: at `whole + part/unit`, over a cell `cell/unit` wide.
+///
+/// For whole-number sizes all four are whole numbers. So a tap on the very border of a box falls
+/// on the right side of it, and equal phases get equal weights, however far along the axis.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Place {
+    pub whole: i64,
+    pub part: f64,
+    pub unit: f64,
+    pub cell: f64,
+}
+
+impl Place {
+    /// The position `t`, with the kernel at its natural width.
+    pub fn at(t: f64) -> Self {
+        Self { whole: t.floor() as i64, part: t - t.floor(), unit: 1.0, cell: 1.0 }
+    }
+}
+
+/// `count` outputs spread evenly over the source window `start..start + extent`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Grid {
+    pub start: f64,
+    pub extent: f64,
+    pub count: usize,
+}
+
+impl Grid {
+    pub fn place(&self, i: usize) -> Place {
+        let count = self.count as f64;
+        let unit = 2.0 * count;
+        let total = (2 * i + 1) as f64 * self.extent + (2.0 * self.start.fract() - 1.0) * count;
+        let steps = (total / unit).floor();
+        let whole = self.start as i64 + steps as i64;
+        Place { whole, part: total - steps * unit, unit, cell: 2.0 * self.extent }
+    }
+
+    /// Source samples for each output.
+    pub fn step(&self) -> f64 {
+        self.extent / self.count as f64
+    }
+}
+
+/// The weights of consecutive samples, with the edge rule folded in. They sum to 1.
+///
+/// Only two rules leave positions outside the data: `wrap`, and `constant`, whose value stands
+/// at −1 and at the length.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Window {
+    pub first: i64,
+    pub weights: Vec<f64>,
+    /// Which of the weights belong to the samples on either side of the position.
+    pub nearest: [usize; 2],
+}
+
+/// A kernel and an edge rule over `len` samples.
+#[derive(Clone, Debug)]
+pub(crate) struct Axis {
+    pub kernel: Kernel,
+    pub edge: Edge,
+    pub len: usize,
+    radius: f64,
+}
+
+impl Axis {
+    pub fn new(kernel: &Kernel, edge: Edge, len: usize) -> Self {
+        Self { kernel: kernel.clone(), edge, len, radius: kernel.radius() }
+    }
+
+    /// The same axis, with infinite tails cut where they matter less than `error`.
+    pub fn within(&self, error: f64) -> Self {
+        Self { radius: self.kernel.radius_within(error), ..self.clone() }
+    }
+
+    /// The kernel's scale, times the place's unit.
+    fn scale(&self, place: Place) -> f64 {
+        match self.kernel.0 {
+            Shape::Nearest | Shape::AreaSpline => place.unit,
+            _ => place.cell.max(place.unit),
+        }
+    }
+
+    /// The positions that a place reads, before the edge rule.
+    pub fn taps(&self, place: Place) -> RangeInclusive<i64> {
+        let reach = match self.kernel.0 {
+            Shape::AreaSpline => {
+                self.radius * place.unit + (place.cell - place.unit).max(0.0) / 2.0
+            }
+            _ => self.radius * self.scale(place),
+        };
+        // Comparing `part` with a remainder is exact, where adding it to the reach would round.
+        let floor = |offset: f64| {
+            let steps = (offset / place.unit).floor();
+            let carry = place.part >= (steps + 1.0) * place.unit - offset;
+            place.whole + steps as i64 + i64::from(carry)
+        };
+        floor(-reach) + 1..=floor(reach)
+    }
+
+    /// Whether the edge rule has no say at this place.
+    pub fn is_inside(&self, place: Place) -> bool {
+        let taps = self.taps(place);
+        *taps.start() >= 0 && *taps.end() < self.len as i64
+    }
+
+    fn weight(&self, place: Place, k: i64) -> f64 {
+        let offset = place.part + (place.whole - k) as f64 * place.unit;
+        match self.kernel.0 {
+            // `taps` has decided which samples are in the box.
+            Shape::Nearest | Shape::Box => 1.0,
+            Shape::AreaSpline => {
+                // The rise over a narrower cell would drown in rounding.
+                let (x, half) = (offset / place.unit, (place.cell / place.unit / 2.0).max(1e-5));
+                special::running_sum_spline(x + half) - special::running_sum_spline(x - half)
+            }
+            _ => self.kernel.weight(offset / self.scale(place)),
+        }
+    }
+
+    /// Fills `window` with the weights at `place`. Fails if they cannot be scaled to sum to 1.
+    pub fn window(&self, place: Place, window: &mut Window) -> Result<()> {
+        let (taps, n) = (self.taps(place), self.len as i64);
+        let fold = |k: i64| match self.edge {
+            Edge::Wrap if k - taps.start() < n => k,
+            Edge::Wrap => taps.start() + (k - taps.start()).rem_euclid(n),
+            Edge::Constant(_) => k.clamp(-1, n),
+            edge => edge.index(k, self.len).map_or(k.clamp(0, n - 1), |index| index as i64),
+        };
+        let (first, last) = (taps.clone().map(fold))
+            .fold((i64::MAX, i64::MIN), |(low, high), k| (low.min(k), high.max(k)));
+        window.first = first;
+        window.weights.clear();
+        window.weights.resize((last - first + 1) as usize, 0.0);
+        for k in taps.clone() {
+            if self.edge != Edge::Renormalize || (0..n).contains(&k) {
+                window.weights[(fold(k) - first) as usize] += self.weight(place, k);
+            }
+        }
+        window.nearest = [place.whole, place.whole + 1]
+            .map(|k| (fold(k.clamp(*taps.start(), *taps.end())) - first) as usize);
+
+        let sum: f64 = window.weights.iter().sum();
+        let magnitude: f64 = window.weights.iter().map(|w| w.abs()).sum();
+        ensure!(
+            magnitude.is_finite() && sum.abs() > magnitude / 20.0,
+            "the weights of the kernel '{}' sum to {sum} near sample {}, so they cannot be scaled to 1",
+            self.kernel,
+            place.whole
+        );
+        for weight in &mut window.weights {
+            // An interpolating kernel's zeros come out of `sin` as rounding noise.
+            *weight = if weight.abs() < 1e-14 * magnitude { 0.0 } else { *weight / sum };
+        }
+        Ok(())
+    }
+
+    /// The window at each of the grid's outputs.
+    pub fn windows(&self, grid: &Grid) -> impl Iterator<Item = Result<Window>> {
+        (0..grid.count).map(|i| {
+            let mut window = Window::default();
+            self.window(grid.place(i), &mut window).map(|()| window)
+        })
+    }
+}

@@ -1,0 +1,31 @@
+//! respline
+#![forbid(unsafe_code)]
+#![warn(missing_docs, missing_debug_implementations)]
+
+mod affine;
+mod cpu;
+mod difference;
+mod engine;
+mod error;
+mod gpu;
+mod kernel;
+mod limits;
+mod raster;
+mod reference;
+
+pub use affine::Affine;
+pub use cpu::InstructionSet;
+pub use difference::Difference;
+#[cfg(feature = "image")]
+pub use engine::resize;
+pub use engine::{Backend, Engine, ResizePlan};
+pub use error::{Error, Result};
+pub use gpu::{Gpu, GpuImage, GpuResize, adapters};
+#[cfg(feature = "image")]
+pub use image;
+pub use kernel::{Edge, Kernel};
+pub use limits::Limits;
+pub use raster::{
+    Alpha, Filter, Fit, Image, ImageView, ImageViewMut, Light, Resize, Sample, Transfer,
+};
+pub use wgpu;

@@ -1,0 +1,77 @@
+//! Ceilings on the size of a job, checked before the memory is taken.
+
+use crate::{Error, Result};
+
+/// The longest side of an image. Weight tables hold positions as `i32`, with room for the edges.
+pub(crate) const MAX_SIDE: usize = 1 << 30;
+
+/// Ceilings that turn a mistaken or hostile size into an error.
+///
+/// ```
+/// use respline::{Backend, Engine, Limits};
+/// let engine = Engine::new(Backend::Cpu)?.with_limits(Limits::default().max_pixels(1 << 32));
+/// # Ok::<(), respline::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    pub(crate) pixels: u64,
+    pub(crate) elements: u64,
+    pub(crate) text_bytes: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { pixels: 1 << 30, elements: 1 << 28, text_bytes: 1 << 30 }
+    }
+}
+
+impl Limits {
+    /// The most pixels in one image, in or out, over all its frames. The default is 2³⁰.
+    #[must_use]
+    pub fn max_pixels(self, pixels: u64) -> Self {
+        Self { pixels, ..self }
+    }
+
+    /// The most vertices or samples that one job makes. The default is 2²⁸. Vertices are indexed
+    /// by `u32`, so they stop short of 2³² whatever this says.
+    #[must_use]
+    pub fn max_elements(self, elements: u64) -> Self {
+        Self { elements, ..self }
+    }
+
+    /// The most bytes in a JSON, SVG or CSV file. The default is 1 GiB.
+    #[must_use]
+    pub fn max_text_bytes(self, text_bytes: u64) -> Self {
+        Self { text_bytes, ..self }
+    }
+
+    /// Sizes come as floats so that an absurd one is reported as it is, not wrapped.
+    pub(crate) fn check_pixels(&self, what: &str, width: f64, height: f64) -> Result<()> {
+        let cause = if width * height > self.pixels as f64 {
+            format!("the limit of {} pixels (--max-pixels)", self.pixels)
+        } else if width.max(height) > MAX_SIDE as f64 {
+            format!("the longest side, {MAX_SIDE}")
+        } else {
+            return Ok(());
+        };
+        Err(Error::TooLarge(format!("{what} of {width}×{height} is past {cause}")))
+    }
+
+    pub(crate) fn check_elements(&self, what: &str, count: f64) -> Result<()> {
+        if count <= self.elements as f64 {
+            return Ok(());
+        }
+        let limit = self.elements;
+        Err(Error::TooLarge(format!(
+            "{count} {what} are past the limit of {limit} (--max-elements)"
+        )))
+    }
+}
+
+/// A zeroed vector, or an error where the allocator would abort.
+pub(crate) fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
+    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| {
+        let bytes = len as u128 * size_of::<T>() as u128;
+        Error::TooLarge(format!("there is not enough memory for {bytes} bytes"))
+    })
+}

@@ -1,0 +1,120 @@
+//! How an image is read between its pixels.
+
+use super::{Format, Kind, Light, Tone, Transfer};
+use crate::error::{ensure, invalid};
+use crate::{Edge, Kernel, Result};
+use std::str::FromStr;
+
+/// What the last of two or four channels means.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Alpha {
+    /// Opacity. Colour is weighted by it while filtering, so transparent pixels do not bleed.
+    #[default]
+    Straight,
+    /// Opacity that the colour is already multiplied by, in the input and in the output.
+    Premultiplied,
+    /// Nothing special: a channel like the others.
+    None,
+}
+
+impl FromStr for Alpha {
+    type Err = crate::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text {
+            "straight" => Ok(Self::Straight),
+            "premultiplied" => Ok(Self::Premultiplied),
+            "none" => Ok(Self::None),
+            _ => Err(invalid!("unknown alpha '{text}'; use straight, premultiplied or none")),
+        }
+    }
+}
+
+/// A kernel, and everything else that decides the value between pixels.
+///
+/// A [`Kernel`] converts into the filter with every other setting at its default.
+///
+/// ```
+/// use respline::{Edge, Filter, Kernel, Light};
+/// let tiling = Filter::new(Kernel::MITCHELL).edge(Edge::Wrap).light(Light::Linear);
+/// ```
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Filter {
+    pub(crate) kernel: Kernel,
+    pub(crate) edge: Edge,
+    pub(crate) alpha: Alpha,
+    pub(crate) light: Light,
+    pub(crate) transfer: Transfer,
+    pub(crate) anti_ringing: f64,
+}
+
+impl Filter {
+    /// This kernel with clamped edges and straight alpha, on the samples as they are encoded.
+    pub fn new(kernel: Kernel) -> Self {
+        Self { kernel, ..Self::default() }
+    }
+
+    /// Sets what lies beyond the image.
+    pub fn edge(self, edge: Edge) -> Self {
+        Self { edge, ..self }
+    }
+
+    /// Sets what the last of two or four channels means.
+    pub fn alpha(self, alpha: Alpha) -> Self {
+        Self { alpha, ..self }
+    }
+
+    /// Sets the values that are filtered.
+    pub fn light(self, light: Light) -> Self {
+        Self { light, ..self }
+    }
+
+    /// Sets how whole-number samples encode light; sRGB by default. `f32` samples are linear.
+    pub fn transfer(self, transfer: Transfer) -> Self {
+        Self { transfer, ..self }
+    }
+
+    /// Pulls each enlarged sample toward the range of its nearest source samples, from 0 (not at
+    /// all, at no cost) to 1 (no overshoot). Reducing is not affected.
+    pub fn anti_ringing(self, anti_ringing: f64) -> Self {
+        Self { anti_ringing, ..self }
+    }
+
+    /// Checks the settings that hold for any image.
+    pub(crate) fn check(&self) -> Result<()> {
+        let strength = self.anti_ringing;
+        ensure!(
+            (0.0..=1.0).contains(&strength),
+            "anti-ringing must be from 0 to 1, not {strength}"
+        );
+        let fill = self.edge.fill();
+        ensure!((fill as f32).is_finite(), "the constant edge value must be finite, not {fill}");
+        Ok(())
+    }
+
+    /// Checks the settings against a kind of image, and gives its format.
+    pub(crate) fn format(&self, kind: Kind, channels: usize) -> Result<Format> {
+        self.check()?;
+        ensure!((1..=4).contains(&channels), "an image has 1 to 4 channels, not {channels}");
+        let (fill, one) = (self.edge.fill(), kind.one());
+        ensure!(
+            kind.is_float() || ((0.0..=one).contains(&fill) && fill.fract() == 0.0),
+            "the constant edge value must be a whole number from 0 to {one} for this image, not {fill}"
+        );
+        let tone = Tone::new(self.light, &self.transfer, kind);
+        let alpha = match self.alpha {
+            _ if channels % 2 == 1 => Alpha::None,
+            Alpha::Premultiplied if tone.is_none() => Alpha::None,
+            alpha => alpha,
+        };
+        Ok(Format { kind, channels, alpha, tone })
+    }
+}
+
+impl From<Kernel> for Filter {
+    fn from(kernel: Kernel) -> Self {
+        Self::new(kernel)
+    }
+}

@@ -1,0 +1,211 @@
+//! What a resize is asked to do, and the geometry that follows from it.
+
+use super::Filter;
+use crate::error::{ensure, invalid};
+use crate::kernel::Grid;
+use crate::{Limits, Result};
+use std::str::FromStr;
+
+/// How an image meets a size of another shape.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Fit {
+    /// Exactly that size, with the shape changed.
+    #[default]
+    Stretch,
+    /// The largest image of the same shape that fits inside. Nothing is padded.
+    Contain,
+    /// Exactly that size, with the shape kept and the surplus cropped evenly from both sides.
+    Cover,
+}
+
+impl FromStr for Fit {
+    type Err = crate::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text {
+            "stretch" => Ok(Self::Stretch),
+            "contain" => Ok(Self::Contain),
+            "cover" => Ok(Self::Cover),
+            _ => Err(invalid!("unknown fit '{text}'; use stretch, contain or cover")),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Size {
+    Scale(f64),
+    Width(u32),
+    Height(u32),
+    Both(u32, u32),
+}
+
+/// A resize: the size to reach, the part of the source to show, and the filter.
+///
+/// ```
+/// use respline::{Fit, Kernel, Resize};
+/// let thumbnail = Resize::to(128, 128).fit(Fit::Contain).filter(Kernel::MITCHELL);
+/// assert_eq!(thumbnail.output_size(640, 480)?, (128, 96));
+/// # Ok::<(), respline::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Resize {
+    size: Size,
+    fit: Fit,
+    crop: Option<[f64; 4]>,
+    degrees: f64,
+    pub(crate) filter: Filter,
+}
+
+/// Where a resize reads.
+pub(crate) enum Geometry {
+    /// Along the source's own axes.
+    Upright([Grid; 2]),
+    /// Through the map from output to source coordinates.
+    Turned { map: crate::Affine, size: [usize; 2] },
+}
+
+impl Resize {
+    fn new(size: Size) -> Self {
+        Self { size, fit: Fit::default(), crop: None, degrees: 0.0, filter: Filter::default() }
+    }
+
+    /// Multiplies both sides by `factor`. Sizes are rounded, and never to 0.
+    pub fn scale(factor: f64) -> Self {
+        Self::new(Size::Scale(factor))
+    }
+
+    /// Reaches this width, and keeps the shape.
+    pub fn width(width: u32) -> Self {
+        Self::new(Size::Width(width))
+    }
+
+    /// Reaches this height, and keeps the shape.
+    pub fn height(height: u32) -> Self {
+        Self::new(Size::Height(height))
+    }
+
+    /// Reaches this size, in the way that [`fit`](Self::fit) says.
+    pub fn to(width: u32, height: u32) -> Self {
+        Self::new(Size::Both(width, height))
+    }
+
+    /// Sets how [`to`](Self::to) treats an image of another shape.
+    pub fn fit(self, fit: Fit) -> Self {
+        Self { fit, ..self }
+    }
+
+    /// Shows only this window of the source, in pixels, fractions allowed. It must lie inside the
+    /// image. The kernel still reads the pixels around it, so neighbouring crops join with no seam.
+    pub fn crop(self, x: f64, y: f64, width: f64, height: f64) -> Self {
+        Self { crop: Some([x, y, width, height]), ..self }
+    }
+
+    /// Turns the picture clockwise, after the crop. The size then applies to the box around the
+    /// turned picture, whose corners show what the edge rule gives.
+    pub fn rotate(self, degrees: f64) -> Self {
+        Self { degrees, ..self }
+    }
+
+    /// Sets the filter, or just its kernel. The default is Lanczos3.
+    pub fn filter(self, filter: impl Into<Filter>) -> Self {
+        Self { filter: filter.into(), ..self }
+    }
+
+    /// Checks every setting that does not depend on the image.
+    pub fn check(&self) -> Result<()> {
+        match self.size {
+            Size::Scale(f) => {
+                ensure!(f > 0.0 && f.is_finite(), "the scale must be above 0, not {f}")
+            }
+            Size::Width(0) | Size::Height(0) | Size::Both(0, _) | Size::Both(_, 0) => {
+                return Err(invalid!("the width and the height must be at least 1"));
+            }
+            _ => {}
+        }
+        if let Some([x, y, w, h]) = self.crop {
+            ensure!(
+                x >= 0.0 && y >= 0.0 && w >= 1e-9 && h >= 1e-9 && (x + y + w + h).is_finite(),
+                "the crop {x},{y},{w},{h} needs a corner of at least 0,0 and a size above 0"
+            );
+        }
+        ensure!(self.degrees.is_finite(), "the rotation must be finite, not {}", self.degrees);
+        self.filter.check()
+    }
+
+    /// The size that this resize makes of a `width` × `height` image.
+    pub fn output_size(&self, width: u32, height: u32) -> Result<(u32, u32)> {
+        let [width, height] =
+            self.geometry(width, height, &Limits::default().max_pixels(u64::MAX))?.size();
+        Ok((width as u32, height as u32))
+    }
+
+    pub(crate) fn geometry(&self, width: u32, height: u32, limits: &Limits) -> Result<Geometry> {
+        self.check()?;
+        ensure!(width > 0 && height > 0, "an image of {width}×{height} has no pixels");
+        let source = [width, height].map(f64::from);
+        limits.check_pixels("the input", source[0], source[1])?;
+        let [x, y, w, h] = self.crop.unwrap_or([0.0, 0.0, source[0], source[1]]);
+        // Decimal fractions that add up to the side may pass it by a rounding error.
+        let fits = |start: f64, extent: f64, side: f64| {
+            start < side && start + extent <= side * (1.0 + 1e-14)
+        };
+        ensure!(
+            fits(x, w, source[0]) && fits(y, h, source[1]),
+            "the crop {x},{y},{w},{h} reaches outside the {width}×{height} image"
+        );
+
+        let turn = crate::Affine::rotation(-self.degrees);
+        let [cos, sin] = turn.apply([1.0, 0.0]).map(f64::abs);
+        let (size, shown) = self.frame([w * cos + h * sin, w * sin + h * cos]);
+        limits.check_pixels("the output", size[0], size[1])?;
+        if self.degrees % 360.0 == 0.0 {
+            let grid = |i: usize, start: f64, extent: f64| Grid {
+                start: start + (extent - shown[i]) / 2.0,
+                extent: shown[i],
+                count: size[i] as usize,
+            };
+            return Ok(Geometry::Upright([grid(0, x, w), grid(1, y, h)]));
+        }
+        // Rounding the box to whole pixels must not rescale a picture that was only turned.
+        let slanted = self.degrees % 90.0 != 0.0;
+        let step = |i: usize| match self.size {
+            Size::Scale(factor) if slanted => 1.0 / factor,
+            _ => shown[i] / size[i],
+        };
+        let map = crate::Affine::translation(-size[0] / 2.0, -size[1] / 2.0)
+            .then(crate::Affine::scaling(step(0), step(1)))
+            .then(turn)
+            .then(crate::Affine::translation(x + w / 2.0, y + h / 2.0));
+        Ok(Geometry::Turned { map, size: size.map(|side| side as usize) })
+    }
+
+    /// The output's size for a picture of this extent, and how much of the picture it shows.
+    fn frame(&self, extent: [f64; 2]) -> ([f64; 2], [f64; 2]) {
+        let [w, h] = extent;
+        let scaled = |factor: f64| (extent.map(|side| (side * factor).round().max(1.0)), extent);
+        match self.size {
+            Size::Scale(factor) => scaled(factor),
+            Size::Width(width) => scaled(f64::from(width) / w),
+            Size::Height(height) => scaled(f64::from(height) / h),
+            Size::Both(width, height) => {
+                let size @ [width, height] = [width, height].map(f64::from);
+                match self.fit {
+                    Fit::Stretch => (size, extent),
+                    Fit::Contain => scaled((width / w).min(height / h)),
+                    Fit::Cover => (size, [w.min(h * width / height), h.min(w * height / width)]),
+                }
+            }
+        }
+    }
+}
+
+impl Geometry {
+    pub fn size(&self) -> [usize; 2] {
+        match self {
+            Self::Upright(grids) => grids.map(|grid| grid.count),
+            Self::Turned { size, .. } => *size,
+        }
+    }
+}

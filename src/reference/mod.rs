@@ -1,0 +1,4 @@
+//! The judge of the other back ends: scalar f64, and plainly the formulas.
+
+pub(crate) mod pixels;
+pub(crate) mod resize;

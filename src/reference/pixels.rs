@@ -1,0 +1,133 @@
+//! Pixels to working values and back, and the comparison of a result with exact values.
+
+use crate::Difference;
+use crate::raster::{Alpha, Format, Kind, Source, Target};
+use rayon::prelude::*;
+use std::ops::Range;
+
+/// Working values. Channels that the image lacks are 0.
+pub(crate) type Pixel = [f64; 4];
+
+/// An exact result, made a few rows at a time so that it is never held whole.
+pub(crate) trait Rows: Fn(Range<usize>) -> crate::Result<Vec<Vec<Pixel>>> + Sync {}
+impl<F: Fn(Range<usize>) -> crate::Result<Vec<Vec<Pixel>>> + Sync> Rows for F {}
+
+const BAND: usize = 16;
+
+/// The colour channels' count, and the alpha that weights them.
+fn colours_and_alpha(format: &Format, pixel: &Pixel) -> (usize, f64) {
+    match format.alpha {
+        Alpha::None => (format.channels, 1.0),
+        _ => (format.channels - 1, pixel[format.channels - 1]),
+    }
+}
+
+fn divide(colour: f64, alpha: f64) -> f64 {
+    if alpha == 0.0 { 0.0 } else { colour / alpha }
+}
+
+/// The samples at any position of the plane, as stored.
+fn stored(source: &Source, x: i64, y: i64) -> Pixel {
+    let Format { kind, channels, .. } = source.format;
+    let at = source.edge.index(x, source.width).zip(source.edge.index(y, source.height));
+    std::array::from_fn(|c| match at {
+        _ if c >= channels => 0.0,
+        Some((x, y)) => {
+            kind.read(&source.bytes[y * source.stride + (x * channels + c) * kind.bytes()..])
+        }
+        None => source.edge.fill(),
+    })
+}
+
+/// The working values at any position of the plane.
+pub(crate) fn read(source: &Source, x: i64, y: i64) -> Pixel {
+    let format = &source.format;
+    let mut pixel = stored(source, x, y).map(|sample| sample / format.kind.one());
+    let (colours, alpha) = colours_and_alpha(format, &pixel);
+    for value in &mut pixel[..colours] {
+        let colour =
+            if format.alpha == Alpha::Premultiplied { divide(*value, alpha) } else { *value };
+        *value = alpha * format.tone.as_ref().map_or(colour, |tone| tone.decode(colour));
+    }
+    pixel
+}
+
+/// The samples that stand for these working values: clipped, but not rounded.
+fn finish(format: &Format, mut pixel: Pixel) -> Pixel {
+    let clip = |x: f64| if format.kind.is_float() { x } else { x.clamp(0.0, 1.0) };
+    let (colours, alpha) = colours_and_alpha(format, &pixel);
+    for value in &mut pixel[..colours] {
+        let colour = divide(*value, alpha);
+        let colour = format.tone.as_ref().map_or(colour, |tone| tone.encode(colour));
+        *value = if format.alpha == Alpha::Premultiplied { colour * clip(alpha) } else { colour };
+    }
+    pixel.map(|value| clip(value) * format.kind.one())
+}
+
+/// Rounds an exact result into `target`.
+pub(crate) fn write(target: Target, rows: impl Rows) -> crate::Result<()> {
+    let Target { bytes, height, stride, format, .. } = target;
+    bytes.par_chunks_mut(BAND * stride).enumerate().try_for_each(|(band, bytes)| {
+        let exact = rows(band * BAND..height.min((band + 1) * BAND))?;
+        for (row, line) in exact.iter().zip(bytes.chunks_mut(stride)) {
+            let samples = row
+                .iter()
+                .flat_map(|pixel| finish(&format, *pixel).into_iter().take(format.channels));
+            for (sample, bytes) in samples.zip(line.chunks_mut(format.kind.bytes())) {
+                format.kind.write(sample, bytes);
+            }
+        }
+        Ok(())
+    })
+}
+
+/// The range of the finite values, taken to include 0: f32 holds no value more finely than that.
+pub(crate) fn range(values: impl Iterator<Item = f64>) -> f64 {
+    let (low, high) = values
+        .filter(|v| v.is_finite())
+        .fold((0.0, 0.0), |(low, high), v| (v.min(low), v.max(high)));
+    high - low
+}
+
+/// How far `got`, made from `source`, is from the exact result.
+pub(crate) fn compare(source: &Source, got: &Source, rows: impl Rows) -> crate::Result<Difference> {
+    let format = &got.format;
+    let (bound, weighted_bound) = match format.kind {
+        Kind::U8 => (0.6, 1.0),
+        Kind::U16 => (1.0, 1.0),
+        Kind::F16 | Kind::F32 => {
+            let samples = (0..source.height).flat_map(|y| source.line(y).chunks(4));
+            let range =
+                range(samples.map(|bytes| Kind::F32.read(bytes)).chain([source.edge.fill()]));
+            // Colour × alpha has the square of the range.
+            (1e-5 * range, 1e-5 * range * range.max(1.0))
+        }
+    };
+    let compare_pixel = |exact: Pixel, got: Pixel| {
+        let right = finish(format, exact);
+        let (colours, alpha) = colours_and_alpha(format, &right);
+        let weight = alpha / format.kind.one();
+        // Unclipped colour has no bound where alpha nears 0; only its product with its own alpha has.
+        let own_weight = if format.kind.is_float() { got[format.channels - 1] } else { weight };
+        (0..format.channels).map(move |c| match format.alpha {
+            Alpha::Straight if c < colours => {
+                Difference::between(got[c] * own_weight, right[c] * weight, weighted_bound)
+            }
+            _ => Difference::between(got[c], right[c], bound),
+        })
+    };
+    let compare_band = |top: usize| {
+        let mut worst = Difference::NONE;
+        for (y, row) in (top as i64..).zip(rows(top..got.height.min(top + BAND))?) {
+            for (x, exact) in (0..).zip(row) {
+                worst = compare_pixel(exact, stored(got, x, y)).fold(worst, Difference::worse);
+            }
+        }
+        Ok(worst)
+    };
+    (0..got.height)
+        .into_par_iter()
+        .step_by(BAND)
+        .map(compare_band)
+        .try_reduce(|| Difference::NONE, |a, b| Ok(a.worse(b)))
+}

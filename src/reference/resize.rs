@@ -1,0 +1,74 @@
+//! Separable resizing: a weighted sum along one axis, then along the other.
+
+use super::pixels::{Pixel, Rows, read};
+use crate::Result;
+use crate::kernel::Window;
+use crate::raster::{Resampling, Source};
+use std::collections::HashMap;
+use std::ops::Range;
+
+/// `Σ sample(k)·weight(k)`, pulled toward the two nearest samples.
+fn filter(window: &Window, anti_ringing: f64, sample: impl Fn(i64) -> Pixel) -> Pixel {
+    let mut sum = [0.0; 4];
+    for (k, weight) in (window.first..).zip(&window.weights) {
+        let pixel = sample(k);
+        (0..4).for_each(|c| sum[c] += weight * pixel[c]);
+    }
+    if anti_ringing == 0.0 {
+        return sum;
+    }
+    let [a, b] = window.nearest.map(|tap| sample(window.first + tap as i64));
+    pull(sum, &[a, b], anti_ringing)
+}
+
+/// Moves `value` toward the range of `nearest`, channel by channel.
+pub(super) fn pull(value: Pixel, nearest: &[Pixel], strength: f64) -> Pixel {
+    std::array::from_fn(|c| {
+        let low = nearest.iter().map(|pixel| pixel[c]).fold(f64::INFINITY, f64::min);
+        let high = nearest.iter().map(|pixel| pixel[c]).fold(f64::NEG_INFINITY, f64::max);
+        value[c] + strength * (value[c].max(low).min(high) - value[c])
+    })
+}
+
+fn taps(window: &Window) -> Range<i64> {
+    window.first..window.first + window.weights.len() as i64
+}
+
+pub(crate) fn resize<'a>(
+    source: &'a Source,
+    [x, y]: &'a [Resampling; 2],
+) -> Result<impl Rows + 'a> {
+    let columns: Vec<Window> = x.axis.windows(&x.grid).collect::<Result<_>>()?;
+    let left = columns.iter().map(|window| taps(window).start).min().unwrap_or(0);
+    let right = columns.iter().map(|window| taps(window).end).max().unwrap_or(0);
+    let across = move |row: Vec<Pixel>| -> Vec<Pixel> {
+        columns
+            .iter()
+            .map(|window| filter(window, x.anti_ringing, |k| row[(k - left) as usize]))
+            .collect()
+    };
+
+    Ok(move |band: Range<usize>| {
+        let mut filtered: HashMap<i64, Vec<Pixel>> = HashMap::new();
+        let mut window = Window::default();
+        let mut output_row = |i: usize| {
+            y.axis.window(y.grid.place(i), &mut window)?;
+            if y.reduces() {
+                return Ok(across(
+                    (left..right).map(|x| filter(&window, 0.0, |k| read(source, x, k))).collect(),
+                ));
+            }
+            for k in taps(&window) {
+                filtered
+                    .entry(k)
+                    .or_insert_with(|| across((left..right).map(|x| read(source, x, k)).collect()));
+            }
+            let rows: Vec<&Vec<Pixel>> = taps(&window).map(|k| &filtered[&k]).collect();
+            let down = |x: usize| {
+                filter(&window, y.anti_ringing, |k| rows[(k - window.first) as usize][x])
+            };
+            Ok((0..x.grid.count).map(down).collect())
+        };
+        band.map(&mut output_row).collect()
+    })
+}

@@ -1,0 +1,5 @@
+//! The tests that go through the public API, as one program: linking wgpu is slow.
+
+mod resize;
+mod resize_cases;
+mod support;

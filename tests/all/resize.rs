@@ -1,0 +1,202 @@
+//! The fast back ends against the reference.
+
+use crate::support::*;
+use proptest::prelude::*;
+use proptest::sample::select;
+use respline::*;
+
+pub fn kernels() -> Vec<Kernel> {
+    let names = "nearest box linear quadratic catmull-rom mitchell b-spline keys:-0.75 duff:0.5 mitchell:0.2,0.4 \
+                 lanczos2 lanczos3 lanczos4 spline3 area-spline";
+    let lopsided =
+        Kernel::custom(2.5, |t| (1.0 - (t / 2.5).powi(2)).powi(3) * (1.0 + 0.2 * t)).unwrap();
+    names.split_whitespace().map(|name| name.parse().unwrap()).chain([lopsided]).collect()
+}
+
+pub const EDGES: [Edge; 7] = [
+    Edge::Clamp,
+    Edge::Reflect,
+    Edge::Mirror,
+    Edge::Wrap,
+    Edge::Constant(0.0),
+    Edge::Constant(1.0),
+    Edge::Renormalize,
+];
+
+pub fn filters(kernels: Vec<Kernel>) -> impl Strategy<Value = Filter> {
+    let alpha = select(&[Alpha::Straight, Alpha::Straight, Alpha::Premultiplied, Alpha::None][..]);
+    let light = select(&[Light::Encoded, Light::Encoded, Light::Linear, Light::Sigmoid][..]);
+    let transfer = select(vec![
+        Transfer::SRGB,
+        Transfer::gamma(2.2).unwrap(),
+        Transfer::from_fn(|x| x * x).unwrap(),
+    ]);
+    (select(kernels), select(&EDGES[..]), alpha, light, transfer, select(&[0.0, 0.0, 0.6, 1.0][..]))
+        .prop_map(|(kernel, edge, alpha, light, transfer, pull)| {
+            Filter::new(kernel)
+                .edge(edge)
+                .alpha(alpha)
+                .light(light)
+                .transfer(transfer)
+                .anti_ringing(pull)
+        })
+}
+
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub size: [u32; 2],
+    pub channels: usize,
+    pub depth: u8,
+    pub resize: Resize,
+}
+
+pub fn cases(
+    sides: &'static [u32],
+    filters: impl Strategy<Value = Filter>,
+) -> impl Strategy<Value = Case> {
+    let crop = proptest::option::weighted(0.3, [0.0..0.5, 0.0..0.5, 0.05..0.5, 0.05..0.5]);
+    let fit = select(&[Fit::Stretch, Fit::Stretch, Fit::Contain, Fit::Cover][..]);
+    (prop::array::uniform4(select(sides)), 1..=4_usize, 0..3_u8, crop, fit, filters).prop_map(
+        |([w, h, width, height], channels, depth, crop, fit, filter)| {
+            let mut resize = Resize::to(width, height).fit(fit).filter(filter);
+            if let Some([x, y, cw, ch]) = crop {
+                let [w, h] = [w, h].map(f64::from);
+                resize = resize.crop(x * w, y * h, cw * w, ch * h);
+            }
+            Case { size: [w, h], channels, depth, resize }
+        },
+    )
+}
+
+pub fn check<T: Unit>(engine: &Engine, source: &Image<T>, resize: &Resize) -> Result<Difference> {
+    let plan = engine.plan_resize(source.width(), source.height(), source.channels(), resize)?;
+    plan.compare(source.view(), plan.run(source.view())?.view())?.check()
+}
+
+pub fn check_cases(engines: &[Engine], count: u32, cases: impl Strategy<Value = Case>) {
+    let run = |Case { size: [w, h], channels, depth, resize }| {
+        for engine in engines {
+            let result = match depth {
+                0 => check(engine, &noise::<u8>(w, h, channels, 1), &resize),
+                1 => check(engine, &noise::<u16>(w, h, channels, 2), &resize),
+                _ => check(engine, &noise::<f32>(w, h, channels, 3), &resize),
+            };
+            prop_assert!(result.is_ok(), "{engine}: {result:?}");
+        }
+        Ok(())
+    };
+    runner(count).run(&cases, run).unwrap();
+}
+
+pub const AWKWARD: &[u32] = &[1, 2, 3, 5, 7, 16, 17, 31, 64, 67, 131];
+
+#[test]
+fn every_instruction_set_keeps_the_bounds() {
+    let engines: Vec<Engine> = InstructionSet::available().into_iter().map(Engine::from).collect();
+    check_cases(&engines, 1500, cases(AWKWARD, filters(kernels())));
+}
+
+#[test]
+fn cpu_tiles_have_no_seams() {
+    check_cases(&[cpu()], 40, cases(&[3, 211, 701, 1103], filters(kernels())));
+}
+
+#[test]
+fn the_gpu_keeps_the_bounds() {
+    check_cases(&[gpu().into()], 200, cases(AWKWARD, filters(kernels())));
+}
+
+#[test]
+fn bands_on_a_small_device_have_no_seams() {
+    let filters = (select(kernels()), select(&EDGES[..]), 0.0..1.0)
+        .prop_map(|(kernel, edge, pull)| Filter::new(kernel).edge(edge).anti_ringing(pull));
+    check_cases(&[small_gpu().into()], 50, cases(&[1, 13, 211, 401, 709], filters));
+    check(&small_gpu().into(), &noise::<u8>(4000, 3, 4, 1), &Resize::to(9000, 5)).unwrap();
+}
+
+#[test]
+fn an_output_past_the_default_binding_limit_is_whole() {
+    let source = noise::<u8>(2000, 2000, 4, 5);
+    let resize = Resize::scale(4.0).filter(Filter::new(Kernel::LINEAR).alpha(Alpha::None));
+    let [on_gpu, on_cpu] =
+        [gpu().into(), cpu()].map(|engine| engine.resize(source.view(), &resize).unwrap());
+    assert!(on_gpu.samples().iter().zip(on_cpu.samples()).all(|(a, b)| a.abs_diff(*b) <= 1));
+}
+
+#[test]
+fn strides_are_followed_and_their_gaps_left_alone() {
+    let padded = noise::<u16>(40, 9, 1, 7);
+    let tight: Vec<u16> = padded.samples().chunks(40).flat_map(|row| &row[..33]).copied().collect();
+    for engine in engines() {
+        let plan = engine.plan_resize::<u16>(11, 9, 3, &Resize::to(23, 4)).unwrap();
+        let expected = plan.run(ImageView::new(&tight, 11, 9, 3).unwrap()).unwrap();
+        let mut output = vec![7; 80 * 4];
+        let source =
+            ImageView::with_stride(&padded.samples()[..8 * 40 + 33], 11, 9, 3, 40).unwrap();
+        plan.run_into(source, ImageViewMut::with_stride(&mut output, 23, 4, 3, 80).unwrap())
+            .unwrap();
+        for (row, expected) in output.chunks(80).zip(expected.samples().chunks(69)) {
+            assert_eq!((&row[..69], &row[69..]), (expected, &[7; 11][..]), "{engine}");
+        }
+    }
+}
+
+#[test]
+fn a_batch_gives_each_image_its_own_result() {
+    let sources: Vec<Image<u8>> = (0..150).map(|seed| noise(31, 29, 3, seed)).collect();
+    for engine in [cpu(), gpu().into(), small_gpu().into()] {
+        for resize in [Resize::scale(2.0), Resize::scale(0.2)] {
+            let plan = engine.plan_resize(31, 29, 3, &resize).unwrap();
+            let (width, height) = plan.output_size();
+            let mut results = vec![Image::new(width, height, 3).unwrap(); sources.len()];
+            plan.run_batch(
+                sources.iter().map(Image::view).zip(results.iter_mut().map(Image::view_mut)),
+            )
+            .unwrap();
+            for (source, result) in sources.iter().zip(&results) {
+                plan.compare(source.view(), result.view()).unwrap().check().unwrap();
+            }
+        }
+    }
+}
+
+#[test]
+fn the_comparison_catches_one_wrong_sample() {
+    let source = noise::<u8>(9, 9, 1, 1);
+    let plan = cpu().plan_resize(9, 9, 1, &Resize::scale(2.0)).unwrap();
+    let mut samples = plan.run(source.view()).unwrap().into_vec();
+    samples[200] ^= 2;
+    let difference =
+        plan.compare(source.view(), ImageView::new(&samples, 18, 18, 1).unwrap()).unwrap();
+    assert!(difference.largest() >= 1.5 && matches!(difference.check(), Err(Error::Mismatch(_))));
+}
+
+#[test]
+fn a_non_finite_sample_spoils_only_the_outputs_that_reach_it() {
+    // Near an edge, where tables are padded with zero weights.
+    for (spoilt, at) in [(f32::NAN, 5), (f32::INFINITY, 4), (f32::NAN, 34)] {
+        let mut samples = noise::<f32>(40, 40, 1, 3).into_vec();
+        samples[at * 40 + at] = spoilt;
+        let source = Image::from_vec(samples, 40, 40, 1).unwrap();
+        for engine in engines() {
+            for scale in [2.3, 0.7, 0.15] {
+                check(&engine, &source, &Resize::scale(scale)).unwrap();
+                let result = engine.resize(source.view(), &Resize::scale(scale)).unwrap();
+                let count =
+                    result.samples().iter().filter(|sample| !sample.is_finite()).count() as f64;
+                assert!(count <= (6.0 * f64::max(scale, 1.0) + 1.0).powi(2), "{engine}: {count}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_lost_device_is_an_error() {
+    let gpu = gpu_with(wgpu::Limits::default());
+    let (engine, source) = (Engine::from(gpu.clone()), noise::<u8>(9, 9, 4, 1));
+    let plan = engine.plan_resize(9, 9, 4, &Resize::scale(2.0)).unwrap();
+    plan.run(source.view()).unwrap();
+    gpu.device().destroy();
+    assert!(matches!(plan.run(source.view()), Err(Error::Gpu(_))));
+    assert!(matches!(engine.resize(source.view(), &Resize::scale(0.3)), Err(Error::Gpu(_))));
+}

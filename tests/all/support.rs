@@ -1,0 +1,119 @@
+//! Engines and data for the tests.
+
+use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
+use respline::{Backend, Engine, Gpu, Image, InstructionSet, Sample, wgpu};
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+pub fn adapter() -> wgpu::Adapter {
+    respline::adapters()
+        .into_iter()
+        .next()
+        .expect("no GPU adapter: run scripts/test, which installs a software one")
+}
+
+pub fn gpu() -> Gpu {
+    static GPU: LazyLock<Gpu> = LazyLock::new(|| Gpu::open(&adapter()).unwrap());
+    GPU.clone()
+}
+
+pub fn gpu_with(required_limits: wgpu::Limits) -> Gpu {
+    let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
+    let (device, queue) = pollster::block_on(adapter().request_device(&descriptor)).unwrap();
+    Gpu::new(&device, &queue)
+}
+
+/// A device on which a small job is already past the binding, buffer and dispatch limits.
+pub fn small_gpu() -> Gpu {
+    static GPU: LazyLock<Gpu> = LazyLock::new(|| {
+        gpu_with(wgpu::Limits {
+            max_storage_buffer_binding_size: 256 << 10,
+            max_buffer_size: 256 << 10,
+            max_compute_workgroups_per_dimension: 40,
+            ..Default::default()
+        })
+    });
+    GPU.clone()
+}
+
+pub fn reference() -> Engine {
+    Engine::new(Backend::Reference).unwrap()
+}
+
+pub fn cpu() -> Engine {
+    Engine::new(Backend::Cpu).unwrap()
+}
+
+/// Each instruction set in turn, and the GPU.
+pub fn fast_engines() -> Vec<Engine> {
+    InstructionSet::available().into_iter().map(Engine::from).chain([gpu().into()]).collect()
+}
+
+pub fn engines() -> Vec<Engine> {
+    [vec![reference()], fast_engines()].concat()
+}
+
+/// Runs the same cases every time.
+pub fn runner(cases: u32) -> TestRunner {
+    let config =
+        Config { cases, failure_persistence: None, max_shrink_iters: 60, ..Config::default() };
+    TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha))
+}
+
+/// Repeatable numbers in [0, 1).
+pub fn random(seed: u64) -> impl FnMut() -> f64 {
+    let mut state = seed.wrapping_mul(0x9e37_79b9_7f4a_7c15) | 1;
+    move || {
+        state ^= state << 13;
+        state ^= state >> 7;
+        state ^= state << 17;
+        (state >> 11) as f64 / (1_u64 << 53) as f64
+    }
+}
+
+pub trait Unit: Sample + PartialEq + std::fmt::Debug + Into<f64> {
+    const ONE: f64;
+    fn from_unit(value: f64) -> Self;
+}
+
+macro_rules! unit {
+    ($($type:ty: $one:literal),*) => {$(
+        impl Unit for $type {
+            const ONE: f64 = $one;
+            fn from_unit(value: f64) -> Self {
+                (value * $one) as Self
+            }
+        }
+    )*};
+}
+unit!(u8: 255.0, u16: 65535.0, f32: 1.0);
+
+/// Noise with many samples at both extremes, which is what rings and clips.
+pub fn noise<T: Unit>(width: u32, height: u32, channels: usize, seed: u64) -> Image<T> {
+    let mut random = random(seed);
+    let samples = (0..width as usize * height as usize * channels)
+        .map(|_| T::from_unit((random() * 1.6 - 0.3).clamp(0.0, 1.0)));
+    Image::from_vec(samples.collect(), width, height, channels).unwrap()
+}
+
+/// A folder of other people's files, which the project does not carry. Says so if it is absent.
+pub fn shared(folder: &str) -> Option<PathBuf> {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(folder);
+    if !path.is_dir() {
+        // Past the test harness's capture, which hides what a passing test prints.
+        writeln!(std::io::stderr(), "NOT CHECKED: ../shared/data/{folder} is absent").unwrap();
+        return None;
+    }
+    Some(path)
+}
+
+pub fn message<T>(result: respline::Result<T>) -> String {
+    result.err().expect("an error").to_string()
+}
+
+#[track_caller]
+pub fn assert_says<T>(result: respline::Result<T>, words: &str) {
+    let message = message(result);
+    assert!(message.contains(words), "{message:?} does not say {words:?}");
+}
