@@ -20,7 +20,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     }
     var taps: Taps;
     if VERTICAL {
-        let down = entries[params.entries.y + id.y];
+        let down = entry(params.entries.y + id.y);
         taps = Taps(vec4(down.first), vec4(down.count), vec4(down.offset + params.weights.y), vec4(down.nearest));
     } else {
         taps = taps_across(id.x);

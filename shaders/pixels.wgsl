@@ -60,7 +60,7 @@ fn samples_of(quad: u32) -> vec4<u32> {
 // The pixel that each sample belongs to. The last quad of a row repeats the last pixel.
 fn pixels_of(quad: u32) -> vec4<u32> {
     if CHANNELS == 4u {
-        return vec4(quad);
+        return vec4(min(quad, params.size.x - 1u));
     }
     return min(samples_of(quad) / CHANNELS, vec4(params.size.x - 1u));
 }
@@ -75,7 +75,7 @@ fn alpha_of(quad: vec4<f32>) -> vec4<f32> {
 
 fn unweighted(quad: vec4<f32>) -> vec4<f32> {
     let alpha = alpha_of(quad);
-    return select(quad / alpha, vec4(0.0), abs(alpha) < vec4(1e-30));
+    return quad * select(1.0 / alpha, vec4(0.0), abs(alpha) < vec4(1e-30));
 }
 
 // Reads the host's table of a tone curve: its slopes beyond 0 and 1, then straight pieces that are

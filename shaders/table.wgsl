@@ -10,8 +10,14 @@ struct Entry {
     nearest: u32,
 }
 
-@group(0) @binding(4) var<storage, read> entries: array<Entry>;
+@group(0) @binding(4) var<storage, read> entries: array<vec4<u32>>;
 @group(0) @binding(5) var<storage, read> weights: array<f32>;
+
+// Loaded as one vector: a struct in the buffer would be loaded field by field.
+fn entry(index: u32) -> Entry {
+    let words = entries[index];
+    return Entry(bitcast<i32>(words.x), words.y, words.z, words.w);
+}
 
 // The entries of a quad's four samples.
 struct Taps {
@@ -23,10 +29,10 @@ struct Taps {
 
 fn taps_across(quad: u32) -> Taps {
     let at = params.entries.x + pixels_of(quad);
-    let a = entries[at.x];
-    let b = entries[at.y];
-    let c = entries[at.z];
-    let d = entries[at.w];
+    let a = entry(at.x);
+    let b = entry(at.y);
+    let c = entry(at.z);
+    let d = entry(at.w);
     return Taps(
         vec4(a.first, b.first, c.first, d.first),
         vec4(a.count, b.count, c.count, d.count),

@@ -3,8 +3,9 @@
 //! The rows are transposed so that each has a lane. Every tap is then one weight times one aligned
 //! vector, whatever the ratio and the number of channels.
 
-use super::lanes::{Floats, MOST_LANES, Rows, get, pull, put, splat, transpose};
-use crate::kernel::{Entry, Table};
+use super::lanes::{Floats, MOST_LANES, Rows, get, pull, splat};
+use super::native;
+use crate::kernel::Table;
 use fearless_simd::{Level, dispatch, prelude::*};
 use std::ops::Range;
 
@@ -41,24 +42,26 @@ impl Strip<'_> {
         columns.reshape(1, (self.floats_in() + MOST_LANES) * MOST_LANES);
         let (columns, stride) = (columns.from_mut(0), output.stride);
         let output = output.from_mut(row);
+        macro_rules! unrolled {
+            ($channels:literal) => {
+                match self.table.entries[self.outputs.start.midpoint(self.outputs.end)].count {
+                    4 => dispatch!(level, simd => self.filter_lanes::<_, $channels, 4>(simd, input, columns, output, stride)),
+                    6 => dispatch!(level, simd => self.filter_lanes::<_, $channels, 6>(simd, input, columns, output, stride)),
+                    _ => dispatch!(level, simd => self.filter_lanes::<_, $channels, 8>(simd, input, columns, output, stride)),
+                }
+            };
+        }
         match self.channels {
-            1 => {
-                dispatch!(level, simd => self.filter_lanes::<_, 1>(simd, input, columns, output, stride))
-            }
-            2 => {
-                dispatch!(level, simd => self.filter_lanes::<_, 2>(simd, input, columns, output, stride))
-            }
-            3 => {
-                dispatch!(level, simd => self.filter_lanes::<_, 3>(simd, input, columns, output, stride))
-            }
-            _ => {
-                dispatch!(level, simd => self.filter_lanes::<_, 4>(simd, input, columns, output, stride))
-            }
+            1 => unrolled!(1),
+            2 => unrolled!(2),
+            3 => unrolled!(3),
+            _ => unrolled!(4),
         }
     }
 
+    /// Outputs of exactly `TAPS` taps take an unrolled path.
     #[inline(always)]
-    fn filter_lanes<S: Simd, const C: usize>(
+    fn filter_lanes<S: Simd, const C: usize, const TAPS: usize>(
         &self,
         simd: S,
         input: &Rows,
@@ -67,66 +70,86 @@ impl Strip<'_> {
         stride: usize,
     ) {
         let lanes = Floats::<S>::LEN;
+        let (input, input_stride, all_weights) =
+            (input.from(0), input.stride, self.table.weights.as_slice());
+        let (start, strength) = (self.reach.start, self.table.anti_ringing);
         let mut sums = [[splat(simd, 0.0); C]; MOST_LANES];
         let mut transposed = 0;
         for (block, entries) in self.table.entries[self.outputs.clone()].chunks(lanes).enumerate() {
+            // Transposing just ahead of use keeps the columns in the nearest cache.
+            let end = entries.iter().fold(start, |end, entry| end.max(entry.taps().end));
+            while transposed < (end - start) as usize * C {
+                let square = gather(simd, &input[transposed..], input_stride);
+                scatter::<S, C>(square, &mut columns[transposed * lanes..], lanes);
+                transposed += lanes;
+            }
             for (entry, sum) in entries.iter().zip(&mut sums) {
-                // Transposing just ahead of use keeps the columns in the nearest cache.
-                let first = (i64::from(entry.first) - self.reach.start) as usize * C;
-                while transposed < first + entry.count as usize * C {
-                    let (from, to) =
-                        (&input.from(0)[transposed..], &mut columns[transposed * lanes..]);
-                    let mut square = [splat(simd, 0.0); MOST_LANES];
-                    for (row, vector) in square[..lanes].iter_mut().enumerate() {
-                        *vector = get(simd, &from[row * input.stride..], 0);
+                let columns = &columns[(i64::from(entry.first) - start) as usize * C * lanes..];
+                let weights = &all_weights[entry.offset as usize..][..entry.count as usize];
+                *sum = match <&[f32; TAPS]>::try_from(weights) {
+                    Ok(weights) => short_sum(simd, weights, columns),
+                    Err(_) if weights.len() <= LONGEST_SUM => short_sum(simd, weights, columns),
+                    Err(_) => long_sum(simd, weights, columns),
+                };
+                if strength > 0.0 {
+                    let [a, b] = entry.nearest();
+                    for (c, sum) in sum.iter_mut().enumerate() {
+                        *sum = pull::<S>(
+                            *sum,
+                            [get(simd, columns, a * C + c), get(simd, columns, b * C + c)],
+                            strength,
+                        );
                     }
-                    scatter::<S>(square, &mut to[..lanes * lanes], lanes);
-                    transposed += lanes;
                 }
-                *sum = self.sum::<S, C>(simd, entry, &columns[first * lanes..]);
             }
             for (i, vectors) in sums.as_flattened().chunks_exact(lanes).take(C).enumerate() {
                 let mut square = [splat(simd, 0.0); MOST_LANES];
                 square[..lanes].copy_from_slice(vectors);
-                scatter::<S>(square, &mut output[(block * C + i) * lanes..], stride);
+                scatter::<S, C>(square, &mut output[(block * C + i) * lanes..], stride);
             }
         }
-    }
-
-    #[inline(always)]
-    fn sum<S: Simd, const C: usize>(
-        &self,
-        simd: S,
-        entry: &Entry,
-        columns: &[f32],
-    ) -> [Floats<S>; C] {
-        let weights = self.table.weights(entry);
-        // Each arm knows its length, so the common kernels unroll.
-        let mut sum = match weights.len() {
-            4 => short_sum(simd, &weights[..4], columns),
-            6 => short_sum(simd, &weights[..6], columns),
-            8 => short_sum(simd, &weights[..8], columns),
-            12 => short_sum(simd, &weights[..12], columns),
-            ..=LONGEST_SUM => short_sum(simd, weights, columns),
-            _ => long_sum(simd, weights, columns),
-        };
-        if self.table.anti_ringing > 0.0 {
-            let [a, b] = entry.nearest();
-            for (c, sum) in sum.iter_mut().enumerate() {
-                let nearest = [get(simd, columns, a * C + c), get(simd, columns, b * C + c)];
-                *sum = pull::<S>(*sum, nearest, self.table.anti_ringing);
-            }
-        }
-        sum
     }
 }
 
-/// Transposes a square into rows that start `stride` apart.
+/// One vector for each lane.
+type Square<S> = [Floats<S>; MOST_LANES];
+
+/// Knowing that a stride is short lets the compiler check a square's bounds once.
 #[inline(always)]
-fn scatter<S: Simd>(mut square: [Floats<S>; MOST_LANES], rows: &mut [f32], stride: usize) {
-    transpose::<S>(&mut square);
-    for (row, vector) in square[..Floats::<S>::LEN].iter().enumerate() {
-        put::<S>(*vector, &mut rows[row * stride..], 0);
+fn short(stride: usize) -> usize {
+    stride.min(usize::MAX / 64)
+}
+
+/// The first vector of each of the rows that start `stride` apart.
+#[inline(always)]
+fn gather<S: Simd>(simd: S, rows: &[f32], stride: usize) -> Square<S> {
+    let (lanes, stride) = (Floats::<S>::LEN, short(stride));
+    let rows = &rows[..(lanes - 1) * stride + lanes];
+    let mut square = [splat(simd, 0.0); MOST_LANES];
+    for (row, vector) in square[..lanes].iter_mut().enumerate() {
+        *vector = Floats::<S>::from_slice(simd, &rows[row * stride..row * stride + lanes]);
+    }
+    square
+}
+
+/// Transposes a square into rows that start `stride` apart. Pixels of four channels move
+/// whole, which takes fewer shuffles, and the weights do not mind which lane holds what.
+#[inline(always)]
+fn scatter<S: Simd, const C: usize>(mut square: Square<S>, rows: &mut [f32], stride: usize) {
+    let (lanes, stride) = (Floats::<S>::LEN, short(stride));
+    let unit = if C == 4 { 4 } else { 1 };
+    for _ in 0..(lanes / unit).ilog2() {
+        let old = square;
+        for i in 0..lanes / 2 {
+            let (a, b) = (old[i], old[i + lanes / 2]);
+            (square[2 * i], square[2 * i + 1]) =
+                if C == 4 { native::interleave_fours::<S>(a, b) } else { a.interleave(b) };
+        }
+    }
+    let rows = &mut rows[..(lanes - 1) * stride + lanes];
+    for row in 0..lanes {
+        square[row % unit * (lanes / unit) + row / unit]
+            .store_slice(&mut rows[row * stride..row * stride + lanes]);
     }
 }
 
@@ -150,7 +173,7 @@ fn long_sum<S: Simd, const C: usize>(simd: S, weights: &[f32], columns: &[f32]) 
     for (weights, columns) in
         weights.chunks(LONGEST_SUM).zip(columns.chunks(LONGEST_SUM * C * Floats::<S>::LEN))
     {
-        for (c, part) in short_sum::<S, C>(simd, weights, columns).into_iter().enumerate() {
+        for (c, &part) in short_sum::<S, C>(simd, weights, columns).iter().enumerate() {
             let (before, part) = (total[c], part - lost[c]);
             total[c] += part;
             lost[c] = (total[c] - before) - part;

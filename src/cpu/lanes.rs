@@ -41,18 +41,6 @@ pub(super) fn pull<S: Simd>(value: Floats<S>, [a, b]: [Floats<S>; 2], strength: 
     (value.max(a.min(b)).min(a.max(b)) - value).mul_add(strength, value)
 }
 
-/// Transposes the square that the first vectors make, one for each lane.
-#[inline(always)]
-pub(super) fn transpose<S: Simd>(square: &mut [Floats<S>; MOST_LANES]) {
-    let half = Floats::<S>::LEN / 2;
-    for _ in 0..Floats::<S>::LEN.ilog2() {
-        let old = *square;
-        for i in 0..half {
-            (square[2 * i], square[2 * i + 1]) = old[i].interleave(old[i + half]);
-        }
-    }
-}
-
 #[repr(C, align(64))]
 #[derive(Clone, Copy, Pod, Zeroable)]
 struct CacheLine([f32; MOST_LANES]);

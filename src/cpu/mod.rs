@@ -2,6 +2,9 @@
 
 mod horizontal;
 mod lanes;
+#[cfg_attr(target_arch = "x86_64", path = "native/x86.rs")]
+#[cfg_attr(not(target_arch = "x86_64"), path = "native/portable.rs")]
+mod native;
 mod pixels;
 pub(crate) mod resize;
 mod tone;

@@ -1,9 +1,11 @@
 //! Stored pixels to working floats and back, four vectors at a time.
 
-use super::lanes::{Floats, MOST_LANES, get, put, splat};
+use super::lanes::{Floats, MOST_LANES, put, splat};
+use super::native;
 use super::tone;
 use crate::raster::{Alpha, Format, Kind, Tone};
 use fearless_simd::{Level, dispatch, prelude::*};
+use std::marker::PhantomData;
 
 /// Four vectors: what one vector of bytes widens to.
 pub(super) type Block<S> = [Floats<S>; 4];
@@ -17,21 +19,33 @@ pub(super) trait Stored {
     fn pack<S: Simd>(block: Block<S>, bytes: &mut [u8]);
 }
 
-/// Runs `$body` with `$stored` as the type that stores samples of `$kind`.
-macro_rules! with_stored {
-    ($kind:expr, $stored:ident => $body:expr) => {
-        match $kind {
-            Kind::U8 => with_stored!(@as u8, $stored => $body),
-            Kind::U16 => with_stored!(@as u16, $stored => $body),
-            Kind::F16 | Kind::F32 => with_stored!(@as f32, $stored => $body),
+/// Colour that is filtered as it is stored.
+pub(super) const PLAIN: u8 = 0;
+/// Straight alpha, and no tone curve.
+pub(super) const WEIGHTED: u8 = 1;
+/// A tone curve, with any alpha.
+pub(super) const TONED: u8 = 2;
+
+/// Calls `$function::<_, Stored, MODE>(simd, ...)`, compiled for the level and the format.
+macro_rules! specialised {
+    ($level:expr, $format:expr, $function:ident $arguments:tt) => {
+        match $format.kind {
+            Kind::U8 => specialised!(@mode $level, $format, $function, u8, $arguments),
+            Kind::U16 => specialised!(@mode $level, $format, $function, u16, $arguments),
+            Kind::F16 | Kind::F32 => specialised!(@mode $level, $format, $function, f32, $arguments),
         }
     };
-    (@as $type:ty, $stored:ident => $body:expr) => {{
-        type $stored = $type;
-        $body
-    }};
+    (@mode $level:expr, $format:expr, $function:ident, $stored:ty, ($($argument:expr),*)) => {
+        if $format.tone.is_some() {
+            dispatch!($level, simd => $function::<_, $stored, TONED>(simd, $($argument),*))
+        } else if $format.is_plain() {
+            dispatch!($level, simd => $function::<_, $stored, PLAIN>(simd, $($argument),*))
+        } else {
+            dispatch!($level, simd => $function::<_, $stored, WEIGHTED>(simd, $($argument),*))
+        }
+    };
 }
-pub(super) use with_stored;
+pub(super) use specialised;
 
 #[inline(always)]
 fn byte_vector<S: Simd>(simd: S, bytes: &[u8], index: usize) -> S::u8s {
@@ -65,11 +79,15 @@ impl Stored for u8 {
 
     #[inline(always)]
     fn unpack<S: Simd>(simd: S, bytes: &[u8]) -> Block<S> {
-        scaled::<S>(byte_vector(simd, bytes, 0).widen().into(), 1.0 / 255.0)
+        let (low, high) = byte_vector(simd, bytes, 0).widen();
+        scaled::<S>([low, high], 1.0 / 255.0)
     }
 
     #[inline(always)]
     fn pack<S: Simd>([a, b, c, d]: Block<S>, bytes: &mut [u8]) {
+        if native::pack_bytes::<S>([a * 255.0, b * 255.0, c * 255.0, d * 255.0], bytes) {
+            return;
+        }
         // Signed saturation is the kind that every instruction set has, so shift the range.
         let low =
             rounded::<S>(a, 255.0).saturating_narrow(rounded::<S>(b, 255.0)).saturating_sub(128);
@@ -114,34 +132,44 @@ impl Stored for f32 {
 
     #[inline(always)]
     fn pack<S: Simd>(block: Block<S>, bytes: &mut [u8]) {
-        for (i, vector) in block.into_iter().enumerate() {
+        for (i, vector) in block.iter().enumerate() {
             put_bytes::<S>(vector.to_bytes(), bytes, i);
         }
     }
 }
 
-/// A format's alpha and tone, ready for vectors. Two and four channels both divide a vector.
-pub(super) struct Colour<'a, S: Simd> {
+/// A format, ready for vectors. Two and four channels both divide a vector.
+pub(super) struct Codec<'a, S: Simd, T, const MODE: u8> {
     simd: S,
     alpha: Alpha,
     tone: Option<&'a Tone>,
     is_alpha: S::mask32s,
     /// The shuffle that copies each pixel's alpha over the pixel.
     spread: S::u8s,
+    stored: PhantomData<T>,
 }
 
-impl<'a, S: Simd> Colour<'a, S> {
+impl<'a, S: Simd, T: Stored, const MODE: u8> Codec<'a, S, T, MODE> {
+    /// The bytes of a block.
+    pub const BYTES: usize = 4 * Floats::<S>::LEN * T::BYTES;
+
     #[inline(always)]
     pub fn new(simd: S, format: &'a Format) -> Self {
         let last = if format.channels == 2 { 1 } else { 3 };
         let lane = S::u32s::from_fn(simd, |lane| lane as u32 % 4);
         let spread = ((lane | last) * 0x0404_0404 + u32::from_ne_bytes([0, 1, 2, 3])).to_bytes();
+        let (alpha, tone) = match MODE {
+            PLAIN => (Alpha::None, None),
+            WEIGHTED => (Alpha::Straight, None),
+            _ => (format.alpha, format.tone.as_deref()),
+        };
         Self {
             simd,
-            alpha: format.alpha,
-            tone: format.tone.as_deref(),
+            alpha,
+            tone,
             is_alpha: (lane & last).simd_eq(last),
             spread,
+            stored: PhantomData,
         }
     }
 
@@ -150,111 +178,96 @@ impl<'a, S: Simd> Colour<'a, S> {
         pixels.swizzle_dyn_within_blocks(self.spread)
     }
 
-    /// Divides colour by alpha, or gives black where there is none. The alpha lanes are spoilt.
+    /// Divides colour by alpha. The alpha lanes are spoilt.
     #[inline(always)]
-    fn divide<T: Stored>(&self, block: &mut Block<S>) {
+    fn divide(&self, block: &mut Block<S>) {
         for pixels in block {
             let alpha = self.alpha(*pixels);
-            // Whole-number alpha this small rounds to 0. It bounds the quotient for `pack`.
-            let least = [0.0, 1e-3, 1e-6, 0.0, f32::MIN_POSITIVE][T::BYTES];
-            *pixels = alpha.abs().simd_lt(least).select(splat(self.simd, 0.0), *pixels / alpha);
-            if T::BYTES == 2 {
-                *pixels = pixels.max(0.0).min(1.0);
-            }
+            // Whole-number alpha below these floors rounds to 0. They bound the quotient for `pack`.
+            *pixels = match T::BYTES {
+                // x86's estimate has 12 bits or more, which is a tenth of an 8-bit code.
+                1 if MODE == WEIGHTED && cfg!(target_arch = "x86_64") => {
+                    *pixels * alpha.max(1e-3).approximate_recip()
+                }
+                1 => *pixels / alpha.max(1e-3),
+                2 => (*pixels / alpha.max(1e-6)).max(0.0).min(1.0),
+                _ => alpha.simd_eq(0.0).select(alpha, *pixels / alpha),
+            };
         }
     }
 
     #[inline(always)]
-    pub fn load<T: Stored>(&self, bytes: &[u8]) -> Block<S> {
+    pub fn load(&self, bytes: &[u8]) -> Block<S> {
         let stored = T::unpack(self.simd, bytes);
         let mut block = stored;
         if let Some(tone) = self.tone {
             if self.alpha == Alpha::Premultiplied {
-                self.divide::<T>(&mut block);
+                self.divide(&mut block);
             }
             tone::apply(self.simd, &tone.decoder, &mut block);
         }
         if self.alpha != Alpha::None {
-            for (pixels, stored) in block.iter_mut().zip(stored) {
-                *pixels = self.is_alpha.select(stored, *pixels * self.alpha(stored));
+            for i in 0..4 {
+                block[i] = self.is_alpha.select(stored[i], block[i] * self.alpha(stored[i]));
             }
         }
         block
     }
 
-    /// Writes a block, or as much of it as `bytes` has room for.
     #[inline(always)]
-    pub fn store<T: Stored>(&self, working: Block<S>, bytes: &mut [u8]) {
+    pub fn store(&self, working: Block<S>, bytes: &mut [u8]) {
         let mut block = working;
         if self.alpha != Alpha::None {
-            self.divide::<T>(&mut block);
+            self.divide(&mut block);
         }
         if let Some(tone) = self.tone {
             tone::apply(self.simd, &tone.encoder, &mut block);
             if self.alpha == Alpha::Premultiplied {
-                for (pixels, working) in block.iter_mut().zip(working) {
-                    let alpha = self.alpha(working);
-                    *pixels *= if T::BYTES == 4 { alpha } else { alpha.max(0.0).min(1.0) };
+                for i in 0..4 {
+                    let alpha = self.alpha(working[i]);
+                    block[i] *= if T::BYTES == 4 { alpha } else { alpha.max(0.0).min(1.0) };
                 }
             }
         }
         if self.alpha != Alpha::None {
-            for (pixels, working) in block.iter_mut().zip(working) {
-                *pixels = self.is_alpha.select(working, *pixels);
+            for i in 0..4 {
+                block[i] = self.is_alpha.select(working[i], block[i]);
             }
         }
-        if bytes.len() >= block_bytes::<S, T>() {
-            T::pack::<S>(block, bytes);
-        } else {
-            let mut whole = [0; 16 * MOST_LANES];
-            T::pack::<S>(block, &mut whole);
-            bytes.copy_from_slice(&whole[..bytes.len()]);
-        }
+        T::pack::<S>(block, bytes);
     }
 }
 
-#[inline(always)]
-pub(super) fn block_bytes<S: Simd, T: Stored>() -> usize {
-    4 * Floats::<S>::LEN * T::BYTES
-}
-
-/// Turns a row of pixels into working values. `floats` must be padded.
-pub(super) fn load(level: Level, format: &Format, bytes: &[u8], floats: &mut [f32]) {
+/// Turns a row of pixels into working values. `floats` must be padded. The bytes that lie `ahead`
+/// further on are fetched into cache meanwhile.
+pub(super) fn load(level: Level, format: &Format, bytes: &[u8], ahead: usize, floats: &mut [f32]) {
     #[inline(always)]
-    fn row<S: Simd, T: Stored>(simd: S, format: &Format, bytes: &[u8], floats: &mut [f32]) {
-        let colour = Colour::new(simd, format);
+    fn row<S: Simd, T: Stored, const MODE: u8>(
+        simd: S,
+        format: &Format,
+        bytes: &[u8],
+        ahead: usize,
+        floats: &mut [f32],
+    ) {
+        let (codec, size) = (Codec::<S, T, MODE>::new(simd, format), Codec::<S, T, MODE>::BYTES);
+        let (whole, rest) = bytes.split_at(bytes.len() / size * size);
+        let (floats, last) = floats.split_at_mut(whole.len() / T::BYTES);
         let mut padded = [0; 16 * MOST_LANES];
+        if !rest.is_empty() {
+            padded[..rest.len()].copy_from_slice(rest);
+        }
         for (bytes, floats) in
-            bytes.chunks(block_bytes::<S, T>()).zip(floats.chunks_exact_mut(4 * Floats::<S>::LEN))
+            [(whole, floats), (&padded[..rest.len().next_multiple_of(size)], last)]
         {
-            let bytes = bytes.get(..block_bytes::<S, T>()).unwrap_or_else(|| {
-                padded[..bytes.len()].copy_from_slice(bytes);
-                &padded
-            });
-            for (i, vector) in colour.load::<T>(bytes).into_iter().enumerate() {
-                put::<S>(vector, floats, i);
+            for (bytes, floats) in
+                bytes.chunks_exact(size).zip(floats.chunks_exact_mut(4 * Floats::<S>::LEN))
+            {
+                native::prefetch(simd, bytes, ahead);
+                for (i, vector) in codec.load(bytes).iter().enumerate() {
+                    put::<S>(*vector, floats, i);
+                }
             }
         }
     }
-    with_stored!(format.kind, T => dispatch!(level, simd => row::<_, T>(simd, format, bytes, floats)));
-}
-
-/// Turns padded working values into a row of pixels.
-pub(super) fn store(level: Level, format: &Format, floats: &[f32], bytes: &mut [u8]) {
-    #[inline(always)]
-    fn row<S: Simd, T: Stored>(simd: S, format: &Format, floats: &[f32], bytes: &mut [u8]) {
-        let colour = Colour::new(simd, format);
-        for (bytes, floats) in
-            bytes.chunks_mut(block_bytes::<S, T>()).zip(floats.chunks_exact(4 * Floats::<S>::LEN))
-        {
-            let block = [
-                get(simd, floats, 0),
-                get(simd, floats, 1),
-                get(simd, floats, 2),
-                get(simd, floats, 3),
-            ];
-            colour.store::<T>(block, bytes);
-        }
-    }
-    with_stored!(format.kind, T => dispatch!(level, simd => row::<_, T>(simd, format, floats, bytes)));
+    specialised!(level, format, row(format, bytes, ahead, floats));
 }

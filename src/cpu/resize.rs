@@ -3,8 +3,8 @@
 use super::horizontal::Strip;
 use super::lanes::{PADDING, Rows, lanes};
 use super::pixels;
-use super::vertical::{MOST_TAPS, Sum};
-use crate::kernel::Table;
+use super::vertical::{MOST_TAPS, Sum, to_floats};
+use crate::kernel::{Entry, Table};
 use crate::raster::{Format, Separable, Source, Target};
 use fearless_simd::Level;
 use rayon::prelude::*;
@@ -12,7 +12,9 @@ use std::cell::RefCell;
 use std::ops::Range;
 
 /// The most floats in a row of a tile, in or out.
-const STRIP_FLOATS: usize = 1024;
+const STRIP_FLOATS: usize = 1536;
+/// Outputs of a reduction that are summed together, while the rows that they share are in cache.
+const GROUP: usize = 4;
 /// Below this many samples in and out, waking other threads costs more than it gains.
 const PARALLEL_SAMPLES: usize = 1 << 17;
 /// A thread keeps its scratch between jobs, up to this size.
@@ -44,14 +46,11 @@ pub(crate) fn resize(level: Level, plan: &Separable, source: &Source, target: Ta
     let tasks = if parallel { 4 * rayon::current_num_threads() } else { 1 };
 
     // A tile reads its kernel's width again, so it must be several kernels wide and high.
-    let strip = (tune("S", STRIP_FLOATS) / channels) / PADDING * PADDING;
+    let strip = STRIP_FLOATS / channels / PADDING * PADDING;
     let strips = plan.x.runs(strip, (strip + 32).max(4 * plan.x.widest()));
     let least_rows = (8 * plan.y.widest()).max(64) * height / source_height;
-    let band = height
-        .div_ceil(tasks)
-        .min(tune("B", 512))
-        .max(least_rows.min(4096))
-        .next_multiple_of(lanes(level));
+    let band =
+        height.div_ceil(tasks).min(512).max(least_rows.min(4096)).next_multiple_of(lanes(level));
 
     let run_band = |(index, bytes): (usize, &mut [u8])| {
         let rows = index * band..height.min((index + 1) * band);
@@ -69,8 +68,16 @@ pub(crate) fn resize(level: Level, plan: &Separable, source: &Source, target: Ta
                 reach: plan.x.reach(outputs.clone()),
                 channels,
             };
-            let tile =
-                Tile { level, source, format: &format, strip, table: &plan.y, rows: rows.clone() };
+            let tile = Tile {
+                level,
+                source,
+                format: &format,
+                stride,
+
+                strip,
+                table: &plan.y,
+                rows: rows.clone(),
+            };
             SCRATCH.with_borrow_mut(|scratch| {
                 if plan.vertical_first {
                     tile.down_then_across(scratch, lines)
@@ -94,14 +101,13 @@ pub(crate) fn resize(level: Level, plan: &Separable, source: &Source, target: Ta
         bytes.chunks_mut(band * stride).enumerate().for_each(run_band);
     }
 }
-fn tune(n: &str, d: usize) -> usize {
-    std::env::var(n).ok().and_then(|v| v.parse().ok()).unwrap_or(d)
-}
 
 struct Tile<'a> {
     level: Level,
     source: &'a Source<'a>,
     format: &'a Format,
+    stride: usize,
+
     strip: Strip<'a>,
     table: &'a Table,
     rows: Range<usize>,
@@ -110,7 +116,7 @@ struct Tile<'a> {
 impl Tile<'_> {
     fn load(&self, y: i64, floats: &mut [f32], spare: &mut Vec<u8>) {
         let bytes = self.source.row(self.strip.reach.clone(), y, spare);
-        pixels::load(self.level, &self.source.format, bytes, floats);
+        pixels::load(self.level, &self.source.format, bytes, self.source.stride, floats);
     }
 
     /// For enlarging: the ring holds rows that are already filtered across.
@@ -141,7 +147,7 @@ impl Tile<'_> {
                 weights: self.table.weights(entry),
                 pull,
             };
-            sum.to_pixels(self.level, self.format, line);
+            sum.to_pixels(self.level, self.format, line, self.stride);
         }
     }
 
@@ -149,44 +155,86 @@ impl Tile<'_> {
     fn down_then_across(&self, scratch: &mut Scratch, lines: &mut [&mut [u8]]) {
         let Scratch { ring, input, output, columns, spare } = scratch;
         let (lanes, entries) = (lanes(self.level), &self.table.entries[self.rows.clone()]);
-        let capacity =
-            entries.iter().map(|entry| entry.count as usize).max().unwrap_or(1).min(MOST_TAPS);
+        let rows_of = |group: &[Entry]| {
+            group
+                .iter()
+                .map(Entry::taps)
+                .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
+                .unwrap_or(0..1)
+        };
+        let capacity_for = |group: usize| {
+            entries.chunks(group).map(|group| rows_of(group).count()).max().unwrap_or(1)
+        };
+        let group = if capacity_for(GROUP) <= MOST_TAPS { GROUP } else { 1 };
         let floats = self.strip.floats_in().next_multiple_of(PADDING);
-        ring.reshape(capacity, floats);
+        let mut ring = Ring {
+            capacity: capacity_for(group).min(MOST_TAPS),
+            rows: ring,
+            held: [i64::MIN; MOST_TAPS],
+            spare,
+        };
+        ring.rows.reshape(ring.capacity, floats);
         input.reshape(lanes, floats);
         output.reshape(lanes, self.strip.floats_out() + lanes * self.strip.channels);
-        let mut held = [i64::MIN; MOST_TAPS];
-        let mut totals: Vec<f64> = Vec::new();
 
         for (entries, lines) in entries.chunks(lanes).zip(lines.chunks_mut(lanes)) {
-            for (lane, entry) in entries.iter().enumerate() {
-                let row = &mut input.from_mut(lane)[..floats];
-                let is_long = entry.count as usize > MOST_TAPS;
-                totals.clear();
-                totals.resize(if is_long { floats } else { 0 }, 0.0);
-                for (top, weights) in
-                    entry.taps().step_by(MOST_TAPS).zip(self.table.weights(entry).chunks(MOST_TAPS))
-                {
-                    let first = top.rem_euclid(capacity as i64) as usize;
-                    for (y, slot) in
-                        (top..top + weights.len() as i64).zip((first..capacity).chain(0..))
-                    {
-                        if std::mem::replace(&mut held[slot], y) != y {
-                            self.load(y, ring.from_mut(slot), spare);
-                        }
-                    }
-                    Sum { ring, capacity, first, weights, pull: None }.to_floats(self.level, row);
-                    totals
-                        .iter_mut()
-                        .zip(&*row)
-                        .for_each(|(total, part)| *total += f64::from(*part));
+            for (lane, group) in (0..).step_by(group).zip(entries.chunks(group)) {
+                if group[0].count as usize > MOST_TAPS {
+                    self.long_sum(&mut ring, &group[0], floats, input, lane);
+                    continue;
                 }
-                row.iter_mut().zip(&totals).for_each(|(float, total)| *float = *total as f32);
+                ring.hold(self, rows_of(group));
+                let sum = |entry: &Entry| ring.sum(entry.first.into(), self.table.weights(entry));
+                let sums: [Sum; GROUP] =
+                    std::array::from_fn(|i| sum(group.get(i).unwrap_or(&group[0])));
+                to_floats(self.level, &sums[..group.len()], floats, input, lane);
             }
             self.strip.filter(self.level, input, columns, output, 0);
             for (lane, line) in lines.iter_mut().enumerate() {
-                pixels::store(self.level, self.format, output.from(lane), line);
+                Sum::copy(output, lane).to_pixels(self.level, self.format, line, self.stride);
             }
         }
+    }
+
+    /// A sum of more rows than the ring holds, in parts that are added up in f64.
+    fn long_sum(&self, ring: &mut Ring, entry: &Entry, floats: usize, sums: &mut Rows, row: usize) {
+        let mut totals = vec![0.0; floats];
+        for (top, weights) in
+            entry.taps().step_by(MOST_TAPS).zip(self.table.weights(entry).chunks(MOST_TAPS))
+        {
+            ring.hold(self, top..top + weights.len() as i64);
+            to_floats(self.level, &[ring.sum(top, weights)], floats, sums, row);
+            totals
+                .iter_mut()
+                .zip(sums.from(row))
+                .for_each(|(total, part)| *total += f64::from(*part));
+        }
+        sums.from_mut(row).iter_mut().zip(totals).for_each(|(float, total)| *float = total as f32);
+    }
+}
+
+/// The source rows that were read last, as working values.
+struct Ring<'a> {
+    rows: &'a mut Rows,
+    capacity: usize,
+    held: [i64; MOST_TAPS],
+    spare: &'a mut Vec<u8>,
+}
+
+impl Ring<'_> {
+    fn slot(&self, y: i64) -> usize {
+        y.rem_euclid(self.capacity as i64) as usize
+    }
+
+    fn hold(&mut self, tile: &Tile, rows: Range<i64>) {
+        for (slot, y) in (self.slot(rows.start)..self.capacity).chain(0..).zip(rows) {
+            if std::mem::replace(&mut self.held[slot], y) != y {
+                tile.load(y, self.rows.from_mut(slot), self.spare);
+            }
+        }
+    }
+
+    fn sum<'a>(&'a self, top: i64, weights: &'a [f32]) -> Sum<'a> {
+        Sum { ring: self.rows, capacity: self.capacity, first: self.slot(top), weights, pull: None }
     }
 }

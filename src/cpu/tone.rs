@@ -1,8 +1,9 @@
 //! Tone curves on vectors.
 
 use super::lanes::{Floats, splat};
+use super::native;
 use crate::raster::{Lookup, Octaves, ToneMap};
-use fearless_simd::{Level, f32x8, prelude::*};
+use fearless_simd::prelude::*;
 
 #[inline(always)]
 pub(super) fn apply<S: Simd>(simd: S, map: &ToneMap, values: &mut [Floats<S>; 4]) {
@@ -41,50 +42,14 @@ fn by_octave<S: Simd>(simd: S, curve: &Octaves, values: &mut [Floats<S>; 4]) {
 /// For each lane, the entry of `table` that the index's low three bits name.
 #[inline(always)]
 fn pick<S: Simd>(simd: S, table: &[f32; 8], index: S::u32s) -> Floats<S> {
-    match simd.level() {
-        #[cfg(target_arch = "x86_64")]
-        Level::Avx512(avx512) => {
-            use fearless_simd::{f32x16, u32x16};
-            use std::arch::x86_64::{__m512, __m512i, _mm512_permutexvar_ps};
-            fearless_simd::kernel!(
-                #[inline(always)]
-                fn permute(avx512: Avx512, table: __m512, index: __m512i) -> __m512 {
-                    _mm512_permutexvar_ps(index, table)
-                }
-            );
-            let table = f32x8::from_slice(avx512, table);
-            let picked = permute(
-                avx512,
-                table.combine(table).into(),
-                u32x16::from_slice(avx512, index.as_slice()).into(),
-            );
-            Floats::<S>::from_slice(simd, f32x16::simd_from(avx512, picked).as_slice())
-        }
-        #[cfg(target_arch = "x86_64")]
-        Level::Avx2(avx2) => {
-            use fearless_simd::u32x8;
-            use std::arch::x86_64::{__m256, __m256i, _mm256_permutevar8x32_ps};
-            fearless_simd::kernel!(
-                #[inline(always)]
-                fn permute(avx2: Avx2, table: __m256, index: __m256i) -> __m256 {
-                    _mm256_permutevar8x32_ps(table, index)
-                }
-            );
-            let picked = permute(
-                avx2,
-                f32x8::from_slice(avx2, table).into(),
-                u32x8::from_slice(avx2, index.as_slice()).into(),
-            );
-            Floats::<S>::from_slice(simd, f32x8::simd_from(avx2, picked).as_slice())
-        }
-        // Every other set has four lanes.
-        _ => {
-            let (low, high) = table.split_at(4);
-            let bytes = (index & 7) * 0x0404_0404 + u32::from_ne_bytes([0, 1, 2, 3]);
-            Floats::<S>::from_slice(simd, low)
-                .concat_swizzle_dyn(Floats::<S>::from_slice(simd, high), bytes.to_bytes())
-        }
+    if let Some(picked) = native::pick(simd, table, index) {
+        return picked;
     }
+    // Every other set has four lanes.
+    let (low, high) = table.split_at(4);
+    let bytes = (index & 7) * 0x0404_0404 + u32::from_ne_bytes([0, 1, 2, 3]);
+    Floats::<S>::from_slice(simd, low)
+        .concat_swizzle_dyn(Floats::<S>::from_slice(simd, high), bytes.to_bytes())
 }
 
 #[inline(always)]

@@ -1,7 +1,8 @@
 //! Filtering down columns: a weighted sum of whole rows.
 
-use super::lanes::{Floats, Rows, get, pull, put, splat};
-use super::pixels::{Colour, Stored, block_bytes, with_stored};
+use super::lanes::{Floats, MOST_LANES, Rows, get, pull, put, splat};
+use super::native;
+use super::pixels::{Codec, PLAIN, Stored, TONED, WEIGHTED, specialised};
 use crate::raster::{Format, Kind};
 use fearless_simd::{Level, dispatch, prelude::*};
 
@@ -23,34 +24,59 @@ pub(super) struct Sum<'a> {
     pub pull: Option<([usize; 2], f32)>,
 }
 
-impl Sum<'_> {
-    /// Writes the sum as working values into a padded row.
-    pub fn to_floats(&self, level: Level, floats: &mut [f32]) {
-        #[inline(always)]
-        fn row<S: Simd>(simd: S, sum: &Sum, floats: &mut [f32]) {
-            let step = WIDTH * Floats::<S>::LEN;
-            for (i, floats) in floats.chunks_exact_mut(step).enumerate() {
-                for (j, vector) in sum.at(simd, i * step).into_iter().enumerate() {
-                    put::<S>(vector, floats, j);
+/// Writes each sum's first `floats` working values, a padded number, into the rows from `row` on.
+pub(super) fn to_floats(level: Level, sums: &[Sum], floats: usize, rows: &mut Rows, row: usize) {
+    #[inline(always)]
+    fn together<S: Simd>(simd: S, sums: &[Sum], floats: usize, rows: &mut Rows, row: usize) {
+        let step = WIDTH * Floats::<S>::LEN;
+        for x in (0..floats).step_by(step) {
+            for (row, sum) in (row..).zip(sums) {
+                let floats = &mut rows.from_mut(row)[x..x + step];
+                for (i, vector) in sum.at(simd, x).iter().enumerate() {
+                    put::<S>(*vector, floats, i);
                 }
             }
         }
-        dispatch!(level, simd => row(simd, self, floats));
+    }
+    dispatch!(level, simd => together(simd, sums, floats, rows, row));
+}
+
+impl<'a> Sum<'a> {
+    /// One row, as it is.
+    pub fn copy(ring: &'a Rows, row: usize) -> Self {
+        Self { ring, capacity: row + 1, first: row, weights: &[1.0], pull: None }
     }
 
-    /// Writes the sum as pixels, straight from the registers.
-    pub fn to_pixels(&self, level: Level, format: &Format, bytes: &mut [u8]) {
+    /// Writes the sum as pixels, straight from the registers. The bytes that lie `ahead` further on
+    /// are fetched into cache meanwhile.
+    pub fn to_pixels(&self, level: Level, format: &Format, bytes: &mut [u8], ahead: usize) {
         #[inline(always)]
-        fn row<S: Simd, T: Stored>(simd: S, sum: &Sum, format: &Format, bytes: &mut [u8]) {
-            let colour = Colour::new(simd, format);
-            for (i, bytes) in bytes.chunks_mut(2 * block_bytes::<S, T>()).enumerate() {
-                let [a, b, c, d, e, f, g, h] = sum.at(simd, i * WIDTH * Floats::<S>::LEN);
-                let (left, right) = bytes.split_at_mut(bytes.len().min(block_bytes::<S, T>()));
-                colour.store::<T>([a, b, c, d], left);
-                colour.store::<T>([e, f, g, h], right);
+        fn row<S: Simd, T: Stored, const MODE: u8>(
+            simd: S,
+            sum: &Sum,
+            format: &Format,
+            bytes: &mut [u8],
+            ahead: usize,
+        ) {
+            let (codec, size) =
+                (Codec::<S, T, MODE>::new(simd, format), Codec::<S, T, MODE>::BYTES);
+            let (whole, rest) = bytes.split_at_mut(bytes.len() / (2 * size) * (2 * size));
+            let mut padded = [0; 32 * MOST_LANES];
+            let mut x = 0;
+            for bytes in [whole, &mut padded[..rest.len().next_multiple_of(2 * size)]] {
+                for bytes in bytes.chunks_exact_mut(2 * size) {
+                    native::prefetch(simd, bytes, ahead);
+                    let [a, b, c, d, e, f, g, h] = sum.at(simd, x);
+                    codec.store([a, b, c, d], &mut bytes[..size]);
+                    codec.store([e, f, g, h], &mut bytes[size..]);
+                    x += WIDTH * Floats::<S>::LEN;
+                }
+            }
+            if !rest.is_empty() {
+                rest.copy_from_slice(&padded[..rest.len()]);
             }
         }
-        with_stored!(format.kind, T => dispatch!(level, simd => row::<_, T>(simd, self, format, bytes)));
+        specialised!(level, format, row(self, format, bytes, ahead));
     }
 
     #[inline(always)]

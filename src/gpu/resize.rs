@@ -101,7 +101,7 @@ fn run_tiles(gpu: &Gpu, tiles: &Tiles, sources: &[Source], targets: &mut [Target
         let ([width, height], reach) = (tile.size(), tile.reach());
         let input = row_bytes(reach.size()[0], &from) * reach.size()[1];
         let (output, scratch) = (row_bytes(width, &to) * height, tile.scratch_bytes(&from));
-        let fixed = tile.x.table_bytes() + tile.y.table_bytes() + Upload::overhead(&from, &to);
+        let fixed = tile.table_bytes() + Upload::overhead(&from, &to);
         // The same tile of many small images is one dispatch.
         let together = (gpu.slot_bytes().saturating_sub(fixed) / input)
             .min(gpu.slot_bytes() / output)

@@ -13,7 +13,7 @@ use std::ops::Range;
 /// within the first; a reduction refills them too often to gain past the second.
 const FUSED_TAPS: [usize; 2] = [32, 12];
 /// Invocations that a dispatch should have before each is given a longer walk.
-const BUSY: usize = 1 << 16;
+const BUSY: usize = 1 << 14;
 
 /// The outputs along one axis of a tile.
 pub(super) struct Run {
@@ -28,7 +28,7 @@ impl Run {
         (self.reach.end - self.reach.start) as usize
     }
 
-    pub fn table_bytes(&self) -> usize {
+    fn table_bytes(&self) -> usize {
         size_of_val(self.table.entries.as_slice()) + size_of_val(self.table.weights.as_slice())
     }
 }
@@ -42,9 +42,46 @@ pub(super) struct Room {
     pub table: usize,
 }
 
+/// The constants of `enlarge.wgsl`.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Walk {
+    pub taps: [usize; 2],
+    pub columns: usize,
+    pub span: usize,
+}
+
+impl Walk {
+    /// Two columns share their loads, where a quad is one pixel and both fit in the registers.
+    fn new(plan: &Separable, channels: usize) -> Self {
+        let taps = [plan.x.widest(), plan.y.widest()];
+        let x = plan.x.padded();
+        let steps = x
+            .entries
+            .windows(2)
+            .map(|pair| pair[1].first.wrapping_sub(pair[0].first) as u32 as usize);
+        match steps.max() {
+            Some(step @ ..=1) if channels == 4 && taps[0].max(taps[1]) <= 8 => {
+                Self { taps, columns: 2, span: taps[0] + step }
+            }
+            _ => Self { taps, columns: 1, span: taps[0] },
+        }
+    }
+
+    /// The vertical table as the shader reads it: a row's weights lie with its entry.
+    fn records(table: &Table) -> Vec<[u32; 4]> {
+        let mut words = Vec::new();
+        for entry in &table.entries {
+            words.extend([entry.first as u32, entry.nearest]);
+            words.extend(table.weights(entry).iter().map(|weight| weight.to_bits()));
+            words.resize(words.len().next_multiple_of(4), 0);
+        }
+        words.as_chunks().0.to_vec()
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 enum Method {
-    Fused { taps: [usize; 2] },
+    Fused(Walk),
     TwoPasses { vertical_first: bool },
 }
 
@@ -63,14 +100,14 @@ impl Tiles {
         let fused =
             order_is_free && taps[0].max(taps[1]) <= FUSED_TAPS[usize::from(plan.vertical_first)];
         let method = if fused {
-            Method::Fused { taps }
+            Method::Fused(Walk::new(plan, from.channels))
         } else {
             Method::TwoPasses { vertical_first: plan.vertical_first }
         };
-        let runs = |table: &Table, most: usize, reach: usize| -> Vec<Run> {
+        let runs = |table: &Table, records: bool, most: usize, reach: usize| -> Vec<Run> {
             let table = &if fused { table.padded() } else { table.clone() };
             let shared = size_of_val(table.weights.as_slice()) < room.table / 2;
-            let entry_bytes = if shared { 32 } else { 16 + 4 * table.widest() };
+            let entry_bytes = if shared && !records { 32 } else { 2 * (24 + 4 * table.widest()) };
             let run = |outputs: Range<usize>| {
                 let reach = table.reach(outputs.clone());
                 Run { table: table.slice(outputs.clone(), reach.start), outputs, reach }
@@ -91,7 +128,8 @@ impl Tiles {
         };
         let most = width_in(room.output, to).min(gpu.most_groups() * GROUP * 4 / to.channels);
         let reach = width_in(room.source, from).min(if scratch(true) { most } else { 1 << 30 });
-        let columns = runs(&plan.x, most.min(scratch_width(false)), reach.min(scratch_width(true)));
+        let columns =
+            runs(&plan.x, false, most.min(scratch_width(false)), reach.min(scratch_width(true)));
 
         let widest = |len: fn(&Run) -> usize| columns.iter().map(len).max().unwrap_or(1);
         let (width, reach) = (widest(|run| run.outputs.len()), widest(Run::reach_len));
@@ -102,7 +140,7 @@ impl Tiles {
         } else if scratch(false) {
             rows_in = rows_in.min(room.scratch / row_bytes(width, &working)).min(gpu.most_groups());
         }
-        Self { rows: runs(&plan.y, most, rows_in), columns, method }
+        Self { rows: runs(&plan.y, fused, most, rows_in), columns, method }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Tile<'_>> {
@@ -119,10 +157,12 @@ pub(super) struct Tile<'a> {
     method: Method,
 }
 
-pub(super) fn enlarge_shader(from: &End, to: &End, taps: [usize; 2], anti_ringing: bool) -> Shader {
+pub(super) fn enlarge_shader(from: &End, to: &End, walk: Walk, anti_ringing: bool) -> Shader {
     image_shader("enlarge", &[wgsl!("table"), wgsl!("enlarge")], from, to)
-        .number("TAPS_X", taps[0])
-        .number("TAPS_Y", taps[1])
+        .number("COLUMNS", walk.columns)
+        .number("SPAN", walk.span)
+        .number("TAPS_X", walk.taps[0])
+        .number("TAPS_Y", walk.taps[1])
         .constant("ANTI_RINGING", anti_ringing)
 }
 
@@ -144,7 +184,7 @@ impl Tile<'_> {
     /// The size of the image between the two passes.
     fn between(&self) -> [usize; 2] {
         match self.method {
-            Method::Fused { .. } => [0; 2],
+            Method::Fused(_) => [0; 2],
             Method::TwoPasses { vertical_first: true } => {
                 [self.x.reach_len(), self.y.outputs.len()]
             }
@@ -152,6 +192,16 @@ impl Tile<'_> {
                 [self.x.outputs.len(), self.y.reach_len()]
             }
         }
+    }
+
+    /// The most that its tables take.
+    pub fn table_bytes(&self) -> usize {
+        let records = if let Method::Fused(walk) = self.method {
+            self.y.outputs.len() * (24 + 4 * walk.taps[1])
+        } else {
+            0
+        };
+        self.x.table_bytes() + self.y.table_bytes().max(records)
     }
 
     pub fn scratch_bytes(&self, format: &Format) -> usize {
@@ -170,9 +220,16 @@ impl Tile<'_> {
         layers: usize,
     ) -> Result<Vec<(Dispatch, Route)>> {
         let tables = [&self.x.table, &self.y.table];
+        let across = [upload.push(&self.x.table.entries), upload.push(&self.x.table.weights)];
+        let (down, columns) = match self.method {
+            Method::Fused(walk) => ([upload.push(&Walk::records(&self.y.table)), 0], walk.columns),
+            Method::TwoPasses { .. } => {
+                ([upload.push(&self.y.table.entries), upload.push(&self.y.table.weights)], 1)
+            }
+        };
         let params = Params {
-            entries: tables.map(|table| upload.push(&table.entries)),
-            weights: tables.map(|table| upload.push(&table.weights)),
+            entries: [across[0], down[0]],
+            weights: [across[1], down[1]],
             anti_ringing: tables.map(|table| table.anti_ringing),
             ..base
         };
@@ -184,7 +241,8 @@ impl Tile<'_> {
                             walk: usize| {
             let params =
                 Params { size: [width as u32, height as u32], walk: walk as u32, ..params };
-            let groups = [quads(width, &to.format).div_ceil(GROUP), height.div_ceil(walk), layers];
+            let groups =
+                [quads(width, &to.format).div_ceil(GROUP * columns), height.div_ceil(walk), layers];
             gpu.pipeline(&shader).map(|pipeline| Dispatch {
                 pipeline,
                 params: upload.push_params(params, from, to),
@@ -192,12 +250,13 @@ impl Tile<'_> {
             })
         };
         match self.method {
-            Method::Fused { taps } => {
+            Method::Fused(constants) => {
                 // A walk starts by filling its registers, so a longer one wastes less.
                 let [width, height] = self.size();
-                let walk = (quads(width, &to.format) * height * layers / (BUSY / 4)).clamp(8, 128);
+                let walk =
+                    (quads(width, &to.format) * height * layers / (BUSY * columns)).clamp(8, 128);
                 let walk = height.div_ceil(height.div_ceil(walk));
-                let shader = enlarge_shader(from, to, taps, pulls[0] || pulls[1]);
+                let shader = enlarge_shader(from, to, constants, pulls[0] || pulls[1]);
                 Ok(vec![(dispatch(shader, params, [from, to], self.size(), walk)?, Route::Direct)])
             }
             Method::TwoPasses { vertical_first: vertical } => {

@@ -184,8 +184,20 @@ impl Gpu {
         let label = Some(label.as_str());
         let pipeline = self.scoped(|| {
             let source = wgpu::ShaderSource::Wgsl(shader.text().into());
-            let module =
-                &self.device.create_shader_module(wgpu::ShaderModuleDescriptor { label, source });
+            // The counter that wgpu adds to every loop keeps drivers from unrolling the short ones.
+            let checks = wgpu::ShaderRuntimeChecks {
+                force_loop_bounding: false,
+                ..wgpu::ShaderRuntimeChecks::checked()
+            };
+            // SAFETY: the shaders must not loop forever. Each loop counts an integer toward a fixed
+            // bound, whatever the data; none waits for a float. Bounds checks stay on.
+            #[allow(unsafe_code)]
+            let module = &unsafe {
+                self.device.create_shader_module_trusted(
+                    wgpu::ShaderModuleDescriptor { label, source },
+                    checks,
+                )
+            };
             let layout = wgpu::PipelineLayoutDescriptor {
                 label,
                 bind_group_layouts: &[Some(&layout)],

@@ -1,7 +1,7 @@
 //! Checks of the shaders that need no adapter.
 
 use super::passes::{Access, End, Params, Plane};
-use super::separable::{convolve_shader, enlarge_shader};
+use super::separable::{Walk, convolve_shader, enlarge_shader};
 use super::shader::Shader;
 use crate::kernel::Entry;
 use crate::raster::Kind;
@@ -20,7 +20,9 @@ fn variants() -> Vec<(String, Shader)> {
     let mut all = Vec::new();
     let mut images = |name: String, from: &End, to: &End, pull: bool| {
         for taps in [4, 6] {
-            all.push((format!("enlarge-{taps}-{name}"), enlarge_shader(from, to, [taps; 2], pull)));
+            let columns = if from.format.channels == 4 { 2 } else { 1 };
+            let walk = Walk { taps: [taps; 2], columns, span: taps + columns - 1 };
+            all.push((format!("enlarge-{taps}-{name}"), enlarge_shader(from, to, walk, pull)));
         }
         let middle = End::packed(0, [1, 1], from.format.working());
         all.push((format!("convolve-down-{name}"), convolve_shader(from, &middle, true, pull)));
