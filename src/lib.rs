@@ -7,6 +7,8 @@ mod cpu;
 mod difference;
 mod engine;
 mod error;
+#[cfg(feature = "files")]
+pub mod files;
 mod gpu;
 mod kernel;
 mod limits;

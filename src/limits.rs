@@ -57,6 +57,17 @@ impl Limits {
         Err(Error::TooLarge(format!("{what} of {width}×{height} is past {cause}")))
     }
 
+    #[cfg(feature = "files")]
+    pub(crate) fn check_frames(&self, frames: f64, pixels: f64) -> Result<()> {
+        let limit = self.pixels;
+        if frames * pixels <= limit as f64 {
+            return Ok(());
+        }
+        Err(Error::TooLarge(format!(
+            "{frames} frames of {pixels} pixels are past the limit of {limit} pixels (--max-pixels)"
+        )))
+    }
+
     pub(crate) fn check_elements(&self, what: &str, count: f64) -> Result<()> {
         if count <= self.elements as f64 {
             return Ok(());

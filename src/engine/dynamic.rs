@@ -2,7 +2,7 @@
 
 use super::{Backend, Engine};
 use crate::error::invalid;
-use crate::{Difference, ImageView, Resize, Result, Sample};
+use crate::{ImageView, Resize, Result, Sample};
 use image::{DynamicImage, ImageBuffer, Pixel};
 
 /// Resizes an image to exactly `width` × `height` with Lanczos3, on the `cpu` back end, which has
@@ -20,50 +20,34 @@ pub fn resize(image: &DynamicImage, width: u32, height: u32) -> Result<DynamicIm
 impl Engine {
     /// Resizes one of the `image` crate's images, and keeps its pixel type and colour space.
     pub fn resize_image(&self, image: &DynamicImage, resize: &Resize) -> Result<DynamicImage> {
-        Ok(self.resize_and_compare(image, resize, false)?.0)
-    }
-
-    pub(crate) fn resize_and_compare(
-        &self,
-        image: &DynamicImage,
-        resize: &Resize,
-        compare: bool,
-    ) -> Result<(DynamicImage, Option<Difference>)> {
-        let (mut result, difference) = match image {
-            DynamicImage::ImageLuma8(buffer) => self.resize_buffer(buffer, resize, compare),
-            DynamicImage::ImageLumaA8(buffer) => self.resize_buffer(buffer, resize, compare),
-            DynamicImage::ImageRgb8(buffer) => self.resize_buffer(buffer, resize, compare),
-            DynamicImage::ImageRgba8(buffer) => self.resize_buffer(buffer, resize, compare),
-            DynamicImage::ImageLuma16(buffer) => self.resize_buffer(buffer, resize, compare),
-            DynamicImage::ImageLumaA16(buffer) => self.resize_buffer(buffer, resize, compare),
-            DynamicImage::ImageRgb16(buffer) => self.resize_buffer(buffer, resize, compare),
-            DynamicImage::ImageRgba16(buffer) => self.resize_buffer(buffer, resize, compare),
-            DynamicImage::ImageRgb32F(buffer) => self.resize_buffer(buffer, resize, compare),
-            DynamicImage::ImageRgba32F(buffer) => self.resize_buffer(buffer, resize, compare),
+        let mut result = match image {
+            DynamicImage::ImageLuma8(buffer) => self.resize_buffer(buffer, resize),
+            DynamicImage::ImageLumaA8(buffer) => self.resize_buffer(buffer, resize),
+            DynamicImage::ImageRgb8(buffer) => self.resize_buffer(buffer, resize),
+            DynamicImage::ImageRgba8(buffer) => self.resize_buffer(buffer, resize),
+            DynamicImage::ImageLuma16(buffer) => self.resize_buffer(buffer, resize),
+            DynamicImage::ImageLumaA16(buffer) => self.resize_buffer(buffer, resize),
+            DynamicImage::ImageRgb16(buffer) => self.resize_buffer(buffer, resize),
+            DynamicImage::ImageRgba16(buffer) => self.resize_buffer(buffer, resize),
+            DynamicImage::ImageRgb32F(buffer) => self.resize_buffer(buffer, resize),
+            DynamicImage::ImageRgba32F(buffer) => self.resize_buffer(buffer, resize),
             other => Err(invalid!("{:?} pixels are not supported", other.color())),
         }?;
         result.set_rgb_primaries(image.color_space().primaries);
         result.set_transfer_function(image.color_space().transfer);
-        Ok((result, difference))
+        Ok(result)
     }
 
     fn resize_buffer<T: Sample, P: Pixel<Subpixel = T>>(
         &self,
         buffer: &ImageBuffer<P, Vec<T>>,
         resize: &Resize,
-        compare: bool,
-    ) -> Result<(DynamicImage, Option<Difference>)>
+    ) -> Result<DynamicImage>
     where
         DynamicImage: From<ImageBuffer<P, Vec<T>>>,
     {
-        let source = ImageView::try_from(buffer)?;
-        let plan = self.plan_resize(source.width(), source.height(), source.channels(), resize)?;
-        let result = plan.run(source)?;
-        let difference = compare.then(|| plan.compare(source, result.view())).transpose()?;
+        let result = self.resize(ImageView::try_from(buffer)?, resize)?;
         let buffer = ImageBuffer::from_raw(result.width(), result.height(), result.into_vec());
-        Ok((
-            buffer.ok_or_else(|| invalid!("the result does not fit its buffer"))?.into(),
-            difference,
-        ))
+        Ok(buffer.ok_or_else(|| invalid!("the result does not fit its buffer"))?.into())
     }
 }

@@ -14,6 +14,19 @@ impl Engine {
         self.plan_resize(source.width(), source.height(), source.channels(), resize)?.run(source)
     }
 
+    #[cfg(feature = "files")]
+    pub(crate) fn resize_and_compare<T: Sample>(
+        &self,
+        source: ImageView<T>,
+        resize: &Resize,
+        compare: bool,
+    ) -> Result<(Image<T>, Option<Difference>)> {
+        let plan = self.plan_resize(source.width(), source.height(), source.channels(), resize)?;
+        let result = plan.run(source)?;
+        let difference = compare.then(|| plan.compare(source, result.view())).transpose()?;
+        Ok((result, difference))
+    }
+
     /// Prepares a resize once, for any number of images of this size and kind.
     pub fn plan_resize<T: Sample>(
         &self,

@@ -101,7 +101,7 @@ impl Transfer {
     }
 
     /// The sample of a light in [0, 1].
-    pub(super) fn encode(&self, light: f64) -> f64 {
+    pub(crate) fn encode(&self, light: f64) -> f64 {
         match &self.0 {
             Shape::Power { toe, knee, .. } if light * toe <= *knee => light * toe,
             Shape::Power { gamma, offset, .. } => light.powf(1.0 / gamma) * (1.0 + offset) - offset,

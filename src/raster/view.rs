@@ -194,6 +194,11 @@ impl<T: Sample> Image<T> {
         &self.samples
     }
 
+    /// The samples, to change.
+    pub fn samples_mut(&mut self) -> &mut [T] {
+        &mut self.samples
+    }
+
     /// Gives up the samples.
     pub fn into_vec(self) -> Vec<T> {
         self.samples

@@ -1,5 +1,6 @@
 //! The tests that go through the public API, as one program: linking wgpu is slow.
 
+mod oracles;
 mod resize;
 mod resize_cases;
 mod support;

@@ -1,0 +1,160 @@
+#!/usr/bin/env python3
+"""Writes tests/data/expected.json: what Pillow and SciPy make of some seeded inputs.
+
+The reference back end is tested against these values. With --check, the file is left alone and
+compared with fresh ones.
+"""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+from scipy import interpolate, ndimage
+
+Case = dict[str, Any]
+Floats = NDArray[np.float64]
+
+TARGET = Path(__file__).resolve().parent.parent / "tests/data/expected.json"
+RANDOM = np.random.RandomState(7)
+IMAGE: Floats = RANDOM.randint(0, 257, (7, 9)) / 256
+MODES = {
+    "clamp": "nearest",
+    "reflect": "reflect",
+    "mirror": "mirror",
+    "wrap": "grid-wrap",
+    "constant:0.25": "grid-constant",
+}
+# Each kernel as SciPy's spline order, with or without its prefilter.
+SPLINES = {
+    "nearest": (0, False),
+    "linear": (1, False),
+    "quadratic": (2, False),
+    "b-spline": (3, False),
+    "spline3": (3, True),
+}
+PILLOW = {
+    "box": Image.Resampling.BOX,
+    "linear": Image.Resampling.BILINEAR,
+    "catmull-rom": Image.Resampling.BICUBIC,
+    "lanczos3": Image.Resampling.LANCZOS,
+}
+
+
+def listed(values: Any) -> Any:
+    return np.round(np.asarray(values, dtype=np.float64), 9).tolist()
+
+
+def pillow_resizes() -> list[Case]:
+    source = Image.fromarray(IMAGE.astype(np.float32))
+    jobs = [((13, 11), (0, 0, 9, 7)), ((4, 3), (0, 0, 9, 7)), ((14, 2), (0, 0, 9, 7))]
+    jobs.append(((8, 3), (1.25, 0.5, 6.75, 6.125)))
+    return [
+        {
+            "kernel": kernel,
+            "edge": "renormalize",
+            "size": size,
+            "crop": [box[0], box[1], box[2] - box[0], box[3] - box[1]],
+            "values": listed(np.ravel(source.resize(size, method, box))),
+        }
+        for kernel, method in PILLOW.items()
+        for size, box in jobs
+    ]
+
+
+def scipy_cases() -> dict[str, list[Case]]:
+    """Enlargements, points and an affine map, for every spline order and edge rule."""
+    points = RANDOM.uniform(-4, 12, (10, 2)).round(3)
+    positions = RANDOM.uniform(-9, 18, 10).round(3)
+    cos, sin = 0.8 * np.cos(0.5), 0.8 * np.sin(0.5)
+    matrix, offset = np.array([[cos, sin + 0.1], [-sin, cos]]), np.array([-0.7, 1.9])
+    rows, columns = np.meshgrid(np.arange(8), np.arange(11), indexing="ij")
+    grid = [(rows + 0.5) * 7 / 8 - 0.5, (columns + 0.5) * 9 / 11 - 0.5]
+    cases: dict[str, list[Case]] = {"resize": [], "points": [], "affine": [], "positions": []}
+    for kernel, (order, prefilter) in SPLINES.items():
+        for edge, mode in MODES.items():
+            how = {"order": order, "prefilter": prefilter, "mode": mode, "cval": 0.25}
+            case = {"kernel": kernel, "edge": edge}
+            values = ndimage.map_coordinates(IMAGE, grid, **how).ravel()
+            cases["resize"].append(case | {"size": [11, 8], "values": listed(values)})
+            values = ndimage.map_coordinates(IMAGE, points.T[::-1], **how)
+            cases["points"].append(case | {"at": listed(points), "values": listed(values)})
+            values = ndimage.map_coordinates(IMAGE[0], [positions], **how)
+            cases["positions"].append(case | {"at": listed(positions), "values": listed(values)})
+            values = ndimage.affine_transform(IMAGE, matrix, offset, (5, 6), **how).ravel()
+            # SciPy's map takes (row, column); this one takes (x, y).
+            map_rows = [[*matrix[1, ::-1], offset[1]], [*matrix[0, ::-1], offset[0]]]
+            cases["affine"].append(case | {"map": listed(map_rows), "values": listed(values)})
+    return cases
+
+
+def area_spline() -> list[Case]:
+    """Straight from its definition: the rise of a spline through the running sum."""
+    row = np.pad(IMAGE[0], 30, mode="edge")
+    spline = interpolate.CubicSpline(np.arange(-30, 40), np.concatenate([[0], row.cumsum()]))
+    return [
+        {"width": m, "values": listed(np.diff(spline(np.linspace(0, 9, m + 1))) * m / 9)}
+        for m in (4, 13, 27)
+    ]
+
+
+def curves() -> dict[str, Any]:
+    points = RANDOM.uniform(-50, 50, (7, 3)).round(2)
+    loop = np.vstack([points, points[:1]])
+    x, y = np.array([0, 0.5, 2, 2.25, 5, 6, 9]), np.array([1, 3, 2.5, 2.5, -4, 0, 0.25])
+    t, at = np.linspace(0, 1, 30), np.linspace(0, 9, 25)
+
+    def natural(through: Floats, ends: str) -> Any:
+        knots = np.linspace(0, 1, len(through))
+        return listed(interpolate.CubicSpline(knots, through, bc_type=ends)(t))
+
+    def b_spline(control: Floats) -> Any:
+        spline = interpolate.BSpline(np.arange(len(control) + 4), control, 3)
+        return listed(spline(3 + t * (len(control) - 3)))
+
+    slopes = np.concatenate([[4], (y[2:] - y[:-2]) / (x[2:] - x[:-2]), [0.25 / 3]])
+    return {
+        "points": listed(points),
+        "natural": natural(points, "natural"),
+        "natural-closed": natural(loop, "periodic"),
+        "b-spline": b_spline(points),
+        "b-spline-closed": b_spline(np.vstack([points, points[:3]])),
+        "bezier": listed(interpolate.BPoly(points[:, None, :], [0, 1])(t)),
+        "table": {
+            "x": listed(x),
+            "y": listed(y),
+            "at": listed(at),
+            "natural": listed(interpolate.CubicSpline(x, y, bc_type="natural")(at)),
+            "monotone": listed(interpolate.PchipInterpolator(x, y)(at)),
+            "catmull-rom": listed(interpolate.CubicHermiteSpline(x, y, slopes)(at)),
+            "linear": listed(np.interp(at, x, y)),
+        },
+    }
+
+
+def agree(a: Any, b: Any) -> bool:
+    if isinstance(a, dict):
+        return a.keys() == b.keys() and all(agree(a[key], b[key]) for key in a)
+    if isinstance(a, list):
+        return len(a) == len(b) and all(map(agree, a, b))
+    return a == b if isinstance(a, str) else abs(a - b) < 1e-6
+
+
+def main() -> int:
+    expected: dict[str, Any] = {"image": listed(IMAGE.ravel()), **scipy_cases()}
+    expected["resize"] += pillow_resizes()
+    expected |= {"area-spline": area_spline(), "curves": curves()}
+    text = json.dumps(expected, separators=(",", ":")).replace("},", "},\n") + "\n"
+    if "--check" not in sys.argv:
+        TARGET.write_text(text)
+    elif not agree(json.loads(text), json.loads(TARGET.read_text())):
+        print(f"{TARGET} is not what Pillow and SciPy give", file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,65 @@
+//! The `respline` command: arguments and messages.
+
+mod common;
+mod resize;
+
+use clap::{Parser, Subcommand};
+use common::{Failure, say};
+use respline::{Backend, Engine};
+use std::io::Write;
+use std::process::ExitCode;
+
+/// Resamples images and signals, and tessellates curves, on the GPU or on SIMD.
+///
+/// Exit status: 0 all done, 1 some input failed, 2 wrong usage.
+#[derive(Parser)]
+#[command(version)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Resize image files and folders
+    Resize(Box<resize::Arguments>),
+    /// List the GPU adapters, and what `auto` would pick
+    Adapters,
+}
+
+fn adapters() -> Result<ExitCode, Failure> {
+    let lines: Vec<String> = (respline::adapters().iter().map(|adapter| adapter.get_info()))
+        .map(|info| {
+            let kind = if info.device_type == respline::wgpu::DeviceType::Cpu {
+                "software"
+            } else {
+                "hardware"
+            };
+            format!(
+                "{:<7} {kind}  {} ({})",
+                info.backend.to_str(),
+                info.name,
+                format!("{} {}", info.driver, info.driver_info).trim()
+            )
+        })
+        .collect();
+    let found = if lines.is_empty() { "no GPU adapter was found".into() } else { lines.join("\n") };
+    writeln!(std::io::stdout(), "{found}\nauto picks {}", Engine::new(Backend::Auto)?)
+        .map_err(respline::Error::Io)?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn main() -> ExitCode {
+    let result = match Arguments::parse().command {
+        Command::Resize(arguments) => resize::run(*arguments),
+        Command::Adapters => adapters(),
+    };
+    result.unwrap_or_else(|Failure { error, status }| {
+        // A reader such as `head` has all that it wants.
+        if matches!(&error, respline::Error::Io(error) if error.kind() == std::io::ErrorKind::BrokenPipe) {
+            return ExitCode::SUCCESS;
+        }
+        say(format_args!("error: {error}"));
+        ExitCode::from(status)
+    })
+}

@@ -1,0 +1,272 @@
+//! `respline resize`.
+
+use crate::common::{EngineArguments, Failure, counted, say, usage};
+use indicatif::{ProgressBar, ProgressStyle};
+use respline::files::{Batch, Compression, Event, Summary, read_path_list};
+use respline::{Alpha, Edge, Engine, Error, Filter, Fit, Kernel, Light, Limits, Resize};
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Instant;
+
+/// The status of a program that Ctrl-C ended.
+const INTERRUPTED: u8 = 130;
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+#[command(group = clap::ArgGroup::new("size").args(["scale", "width", "height", "rotate"]).required(true).multiple(true))]
+pub struct Arguments {
+    /// Image files and folders
+    #[arg(value_name = "INPUT", required_unless_present = "files_from")]
+    inputs: Vec<PathBuf>,
+    /// A folder; or a file, for one input file
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+
+    /// Multiply both sides by F
+    #[arg(long, value_name = "F", conflicts_with_all = ["width", "height"], help_heading = "Size")]
+    scale: Option<f64>,
+    /// Reach this width
+    #[arg(long, value_name = "W", help_heading = "Size")]
+    width: Option<u32>,
+    /// Reach this height
+    #[arg(long, value_name = "H", help_heading = "Size")]
+    height: Option<u32>,
+    /// With both sizes: stretch (the default), contain or cover
+    #[arg(long, requires = "width", requires = "height", help_heading = "Size")]
+    fit: Option<Fit>,
+    /// Show only this window of the upright source; fractions are allowed
+    #[arg(long, value_name = "X,Y,W,H", value_parser = crop, allow_hyphen_values = true, help_heading = "Size")]
+    crop: Option<[f64; 4]>,
+    /// Turn clockwise. The corners show the edge rule, so try --edge constant
+    #[arg(long, value_name = "DEGREES", help_heading = "Size")]
+    rotate: Option<f64>,
+
+    /// nearest, box, linear, quadratic, catmull-rom, mitchell, b-spline, lanczos2, lanczos3,
+    /// lanczos4, spline3, area-spline, ewa-lanczos, mitchell:B,C, keys:A or duff:B
+    #[arg(long, value_name = "NAME", default_value = "lanczos3", help_heading = "Filter")]
+    kernel: Kernel,
+    /// clamp, reflect, mirror, wrap, constant, constant:VALUE or renormalize
+    #[arg(long, value_name = "NAME", default_value = "clamp", help_heading = "Filter")]
+    edge: Edge,
+    /// Filter the samples as encoded, in linear light, or in a sigmoid of it
+    #[arg(
+        long,
+        value_name = "encoded|linear|sigmoid",
+        default_value = "encoded",
+        help_heading = "Filter"
+    )]
+    light: Light,
+    /// Pull enlarged samples toward the range of their nearest source samples
+    #[arg(long, value_name = "0..1", default_value_t = 0.0, help_heading = "Filter")]
+    anti_ringing: f64,
+    /// What the last of two or four channels is: straight, premultiplied or none (plain data)
+    #[arg(long, value_name = "NAME", default_value = "straight", help_heading = "Filter")]
+    alpha: Alpha,
+
+    /// png, jpg, webp, tiff, gif, bmp or exr [default: each input's own]
+    #[arg(long, value_name = "EXT", help_heading = "Output")]
+    format: Option<String>,
+    /// For JPEG and lossy WebP [default: 90]
+    #[arg(long, value_name = "1..100", value_parser = clap::value_parser!(u8).range(1..=100), help_heading = "Output")]
+    quality: Option<u8>,
+    /// Write WebP without loss
+    #[arg(long, conflicts_with = "quality", help_heading = "Output")]
+    lossless: bool,
+    /// How hard the lossless formats try
+    #[arg(long, value_name = "fast|best", default_value = "fast", help_heading = "Output")]
+    compression: Compression,
+    /// The colour under transparency in JPEG: white, black, #RRGGBB or R,G,B
+    #[arg(long, value_name = "COLOUR", default_value = "white", value_parser = colour, help_heading = "Output")]
+    background: [u8; 3],
+    /// Drop the EXIF data
+    #[arg(long, help_heading = "Output")]
+    strip: bool,
+
+    /// Replace outputs that exist
+    #[arg(long, conflicts_with = "skip_existing", help_heading = "Batch")]
+    overwrite: bool,
+    /// Pass over inputs whose output exists
+    #[arg(long, help_heading = "Batch")]
+    skip_existing: bool,
+    /// Take more inputs from a list: one a line, or separated by zero bytes
+    #[arg(long, value_name = "FILE|-", help_heading = "Batch")]
+    files_from: Option<PathBuf>,
+    /// Keep the subfolders that inputs have below this folder
+    #[arg(long, value_name = "FOLDER", help_heading = "Batch")]
+    base: Option<PathBuf>,
+    /// The most pixels in an image, in or out
+    #[arg(long, value_name = "N", default_value_t = 1 << 30, help_heading = "Batch")]
+    max_pixels: u64,
+    /// Threads, and files in work at once [default: the cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "Batch")]
+    jobs: Option<u16>,
+    /// Print only errors, and the result of --verify
+    #[arg(short, long, help_heading = "Batch")]
+    quiet: bool,
+
+    #[command(flatten)]
+    engine: EngineArguments,
+}
+
+fn crop(text: &str) -> Result<[f64; 4], &'static str> {
+    let numbers: Option<Vec<f64>> =
+        text.split(',').map(|number| number.trim().parse().ok()).collect();
+    numbers
+        .and_then(|numbers| numbers.try_into().ok())
+        .ok_or("it needs four numbers, as in 10,20,640,480")
+}
+
+fn colour(text: &str) -> Result<[u8; 3], &'static str> {
+    let hex = text.trim_start_matches('#');
+    let parts: Option<Vec<u8>> = match text.to_ascii_lowercase().as_str() {
+        "white" => Some(vec![255; 3]),
+        "black" => Some(vec![0; 3]),
+        _ if text.contains(',') => text.split(',').map(|part| part.trim().parse().ok()).collect(),
+        _ if hex.len() == 6 => {
+            (0..3).map(|i| u8::from_str_radix(hex.get(2 * i..2 * i + 2)?, 16).ok()).collect()
+        }
+        _ => hex.chars().map(|digit| Some(17 * digit.to_digit(16)? as u8)).collect(),
+    };
+    parts.and_then(|parts| parts.try_into().ok()).ok_or("use white, black, #RRGGBB or R,G,B")
+}
+
+impl Arguments {
+    fn resize(&self) -> Resize {
+        let mut resize = match (self.width, self.height) {
+            (Some(width), Some(height)) => {
+                Resize::to(width, height).fit(self.fit.unwrap_or_default())
+            }
+            (Some(width), None) => Resize::width(width),
+            (None, Some(height)) => Resize::height(height),
+            (None, None) => Resize::scale(self.scale.unwrap_or(1.0)),
+        };
+        if let Some([x, y, width, height]) = self.crop {
+            resize = resize.crop(x, y, width, height);
+        }
+        let filter =
+            Filter::new(self.kernel.clone()).edge(self.edge).light(self.light).alpha(self.alpha);
+        resize.rotate(self.rotate.unwrap_or(0.0)).filter(filter.anti_ringing(self.anti_ringing))
+    }
+
+    fn batch(&self, limits: &Limits) -> Result<Batch, Failure> {
+        let resize = self.resize();
+        resize.check().map_err(usage)?;
+        let listed =
+            self.files_from.as_ref().map(|list| read_path_list(list, limits)).transpose()?;
+        let mut batch =
+            Batch::new(self.inputs.iter().chain(listed.iter().flatten()), &self.output, resize)
+                .lossless(self.lossless)
+                .compression(self.compression)
+                .background(self.background)
+                .strip(self.strip)
+                .overwrite(self.overwrite)
+                .skip_existing(self.skip_existing)
+                .verify(self.engine.verify)
+                .cpu_fallback(self.engine.is_auto())
+                .jobs(self.jobs.unwrap_or(0).into());
+        if let Some(format) = &self.format {
+            batch = batch.format(format).map_err(usage)?;
+        }
+        if let Some(quality) = self.quality {
+            batch = batch.quality(quality);
+        }
+        Ok(if let Some(base) = &self.base { batch.base(base) } else { batch })
+    }
+}
+
+/// The first Ctrl-C lets the files in work finish; a second ends the program at once.
+fn watch_for_interrupts() -> &'static AtomicBool {
+    static ASKED: AtomicBool = AtomicBool::new(false);
+    // Without a handler, Ctrl-C simply ends the program, which is safe too.
+    let _ = ctrlc::set_handler(|| {
+        if ASKED.swap(true, Relaxed) {
+            std::process::exit(INTERRUPTED.into());
+        }
+        say("\nstopping after the files in work; press Ctrl-C again to stop now");
+    });
+    &ASKED
+}
+
+/// A codec's panic comes back as its file's error, so it need not be printed twice.
+fn quieten_codec_panics() {
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if std::thread::current().name() != Some("respline-batch") {
+            usual(panic);
+        }
+    }));
+}
+
+pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
+    let start = Instant::now();
+    if let Some(jobs) = arguments.jobs {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.into()).build_global();
+        pool.map_err(|error| Error::Io(std::io::Error::other(error)))?;
+    }
+    let limits = Limits::default().max_pixels(arguments.max_pixels);
+    let batch = arguments.batch(&limits)?;
+    let engine = arguments.engine.engine(limits)?;
+    let interrupted = watch_for_interrupts();
+    quieten_codec_panics();
+
+    // The bar hides itself when standard error is not a terminal.
+    let bar = if arguments.quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
+    bar.set_style(
+        ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left")
+            .unwrap_or(ProgressStyle::default_bar()),
+    );
+    let summary = batch.run(&engine, |event| {
+        match event {
+            Event::Started { files, .. } => bar.set_length(files as u64),
+            Event::Warning { input, message, .. } if !arguments.quiet => {
+                bar.suspend(|| say(format_args!("warning: {}: {message}", input.display())))
+            }
+            Event::Failed { error, .. } => bar.suspend(|| say(format_args!("error: {error}"))),
+            _ => {}
+        }
+        bar.inc(
+            matches!(event, Event::Written { .. } | Event::Skipped { .. } | Event::Failed { .. })
+                .into(),
+        );
+        if interrupted.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    });
+    bar.finish_and_clear();
+    let summary = summary.map_err(usage)?;
+
+    if let Some(difference) = summary.difference {
+        say(format_args!("verified: {difference}"));
+    }
+    if !arguments.quiet {
+        say(closing_line(&summary, &engine, start));
+    }
+    if interrupted.load(Relaxed) {
+        say("interrupted; add --skip-existing to go on from here");
+        return Ok(ExitCode::from(INTERRUPTED));
+    }
+    // An empty list is a worker's fair share. Folders with no image in them are a mistake.
+    if summary.written + summary.skipped + summary.failed == 0 && arguments.files_from.is_none() {
+        return Err(Error::Invalid("no images were found".into()).into());
+    }
+    Ok(ExitCode::from(u8::from(summary.failed > 0)))
+}
+
+fn closing_line(summary: &Summary, engine: &Engine, start: Instant) -> String {
+    let then = if summary.fell_back { ", then on cpu" } else { "" };
+    let mut line = format!(
+        "resized {} in {:.2} s on {engine}{then}",
+        counted(summary.written, "image", "images"),
+        start.elapsed().as_secs_f64()
+    );
+    for (count, what) in [
+        (summary.skipped, "skipped"),
+        (summary.failed, "failed"),
+        (summary.passed_over, "passed over"),
+    ] {
+        if count > 0 {
+            line += &format!("; {count} {what}");
+        }
+    }
+    line
+}

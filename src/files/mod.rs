@@ -1,0 +1,15 @@
+//! Files: batches of images, drawings in JSON and SVG, and tables in CSV.
+//!
+//! Every output appears whole or not at all, and none replaces a file unless asked to.
+
+mod batch;
+mod codec;
+mod colour;
+mod output;
+mod picture;
+mod text;
+
+pub use batch::{Batch, Event, Summary};
+pub use codec::{Compression, ImageFormat};
+pub use output::write_whole;
+pub use text::read_path_list;

@@ -1,0 +1,65 @@
+//! Writing a file whole or not at all.
+
+use crate::error::invalid;
+use crate::{Error, Result};
+use std::fs::File;
+use std::io::{BufWriter, ErrorKind};
+use std::path::Path;
+
+pub(super) fn exists_error() -> Error {
+    invalid!("the file exists; use --overwrite to replace it")
+}
+
+/// Has `write` fill a hidden file beside `path`, and then gives it that name. Missing folders are
+/// made. Without `overwrite`, an existing file is an error, even one that appears meanwhile.
+pub fn write_whole(
+    path: &Path,
+    overwrite: bool,
+    write: impl FnOnce(&mut BufWriter<&File>) -> Result<()>,
+) -> Result<()> {
+    if write_unless_present(path, overwrite, write)? {
+        Ok(())
+    } else {
+        Err(exists_error().in_file(path))
+    }
+}
+
+/// [`write_whole`], which returns `false` where a file was in the way.
+pub(super) fn write_unless_present(
+    path: &Path,
+    overwrite: bool,
+    write: impl FnOnce(&mut BufWriter<&File>) -> Result<()>,
+) -> Result<bool> {
+    let attempt = || {
+        let existing = path.metadata().ok();
+        if let Some(existing) = &existing {
+            if !existing.is_file() {
+                return Err(invalid!("it exists, and is not a regular file"));
+            } else if !overwrite {
+                return Ok(false);
+            }
+        }
+        let folder =
+            path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        std::fs::create_dir_all(folder)?;
+        // Opened as any new file is, so that it gets the usual permissions and not private ones.
+        let temporary = tempfile::Builder::new()
+            .prefix(".respline-")
+            .suffix(".part")
+            .make_in(folder, |path| File::create_new(path))?;
+        let mut writer = BufWriter::with_capacity(1 << 16, temporary.as_file());
+        write(&mut writer)?;
+        let file = writer.into_inner().map_err(|error| error.into_error())?;
+        if let Some(existing) = existing {
+            file.set_permissions(existing.permissions())?;
+            // The old file may be the only copy, so the new one reaches the disk first.
+            file.sync_all()?;
+        }
+        match if overwrite { temporary.persist(path) } else { temporary.persist_noclobber(path) } {
+            Ok(_) => Ok(true),
+            Err(failure) if failure.error.kind() == ErrorKind::AlreadyExists => Ok(false),
+            Err(failure) => Err(Error::Io(failure.error)),
+        }
+    };
+    attempt().map_err(|error| error.in_file(path))
+}

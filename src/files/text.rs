@@ -1,0 +1,92 @@
+//! Reading text, in the encodings that people save it in.
+
+use crate::error::invalid;
+use crate::{Error, Limits, Result};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+/// All of a file, or of standard input for `-`.
+pub(super) fn read_bytes(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
+    if path == Path::new("-") {
+        return read_limited(std::io::stdin().lock(), 0, limits);
+    }
+    let file = std::fs::File::open(path)?;
+    read_limited(&file, file.metadata()?.len(), limits)
+}
+
+pub(super) fn read_limited(reader: impl Read, known_len: u64, limits: &Limits) -> Result<Vec<u8>> {
+    let (limit, mut bytes) = (limits.text_bytes, Vec::new());
+    if known_len > limit
+        || reader.take(limit.saturating_add(1)).read_to_end(&mut bytes)? as u64 > limit
+    {
+        return Err(Error::TooLarge(format!(
+            "the text is past the limit of {limit} bytes (--max-text-bytes)"
+        )));
+    }
+    Ok(bytes)
+}
+
+/// The encoding that a byte-order mark or the pattern of zero bytes shows, and the mark's length.
+fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+    let zeros = |parity: usize| {
+        bytes.iter().take(400).skip(parity).step_by(2).filter(|byte| **byte == 0).count()
+    };
+    let most = bytes.len().min(400) / 4;
+    Encoding::for_bom(bytes).or(match (zeros(0) > most, zeros(1) > most) {
+        (false, true) => Some((UTF_16LE, 0)),
+        (true, false) => Some((UTF_16BE, 0)),
+        _ => None,
+    })
+}
+
+/// Decodes UTF-8 or UTF-16, with or without a mark. Other bytes are in the `declared` encoding,
+/// or else Windows-1252.
+pub(super) fn decode(bytes: Vec<u8>, declared: Option<&'static Encoding>) -> Result<String> {
+    let (bytes, (encoding, mark)) = match marked_encoding(&bytes) {
+        Some(marked) => (bytes, marked),
+        None => match String::from_utf8(bytes) {
+            Ok(text) if !text.contains('\0') => return Ok(text),
+            Ok(_) => return Err(invalid!("it is not text in UTF-8, UTF-16 or Windows-1252")),
+            Err(error) => (
+                error.into_bytes(),
+                (
+                    declared
+                        .filter(|e| ![UTF_8, UTF_16LE, UTF_16BE].contains(e))
+                        .unwrap_or(WINDOWS_1252),
+                    0,
+                ),
+            ),
+        },
+    };
+    match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
+        Some(text) if !text.contains('\0') => Ok(text.trim_start_matches('\u{feff}').to_owned()),
+        _ => Err(invalid!("it is not valid text in {}", encoding.name())),
+    }
+}
+
+/// Reads a list of paths from a file, or from standard input for `-`: one a line, or separated by
+/// zero bytes as `find -print0` writes them.
+pub fn read_path_list(path: &Path, limits: &Limits) -> Result<Vec<PathBuf>> {
+    let mut bytes = read_bytes(path, limits).map_err(|error| error.in_file(path))?;
+    // `a`, `b` and so on, each ended by a zero byte, look like UTF-16; a real list has longer names.
+    if marked_encoding(&bytes).is_some() {
+        bytes = decode(bytes, None).map_err(|error| error.in_file(path))?.into_bytes();
+    }
+    let separators: &[u8] = if bytes.contains(&0) { b"\0" } else { b"\r\n" };
+    Ok(bytes
+        .split(|byte| separators.contains(byte))
+        .filter(|name| !name.trim_ascii().is_empty())
+        .map(path_from_bytes)
+        .collect())
+}
+
+#[cfg(unix)]
+fn path_from_bytes(bytes: &[u8]) -> PathBuf {
+    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
+}
+
+#[cfg(not(unix))]
+fn path_from_bytes(bytes: &[u8]) -> PathBuf {
+    String::from_utf8_lossy(bytes).into_owned().into()
+}

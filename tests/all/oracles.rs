@@ -1,0 +1,117 @@
+//! The reference against Pillow and SciPy. `scripts/make_expected.py` made the values.
+
+use crate::support::*;
+use respline::*;
+use serde_json::Value;
+use std::sync::LazyLock;
+
+pub static EXPECTED: LazyLock<Value> =
+    LazyLock::new(|| serde_json::from_str(include_str!("../data/expected.json")).unwrap());
+
+/// All the numbers in a value, however they are nested.
+pub fn numbers(value: &Value) -> Vec<f64> {
+    value.as_array().map_or_else(
+        || vec![value.as_f64().unwrap()],
+        |items| items.iter().flat_map(numbers).collect(),
+    )
+}
+
+#[track_caller]
+pub fn assert_close<T: Copy + Into<f64>>(
+    got: &[T],
+    expected: &[f64],
+    bound: f64,
+    what: impl std::fmt::Display,
+) {
+    assert_eq!(got.len(), expected.len(), "{what}");
+    for (i, (&got, expected)) in got.iter().zip(expected).enumerate() {
+        assert!(
+            (got.into() - expected).abs() <= bound,
+            "{what}: value {i} is {}, not {expected}",
+            got.into()
+        );
+    }
+}
+
+fn image() -> Image<f32> {
+    Image::from_vec(
+        numbers(&EXPECTED["image"]).iter().map(|&value| value as f32).collect(),
+        9,
+        7,
+        1,
+    )
+    .unwrap()
+}
+
+/// Checks `run` on each case of a group, with the case's kernel and edge.
+fn each_case(group: &str, run: impl Fn(&Value, Kernel, Edge) -> Vec<f32>) {
+    let cases = EXPECTED[group].as_array().unwrap();
+    assert!(cases.len() >= 25);
+    for case in cases {
+        let [kernel, edge] = ["kernel", "edge"].map(|key| case[key].as_str().unwrap());
+        let got = run(case, kernel.parse().unwrap(), edge.parse().unwrap());
+        assert_close(
+            &got,
+            &numbers(&case["values"]),
+            1e-6,
+            format!("{group} {kernel} {edge} {}", case["size"]),
+        );
+    }
+}
+
+#[test]
+fn the_reference_resizes_as_pillow_and_scipy_do() {
+    each_case("resize", |case, kernel, edge| {
+        let size = numbers(&case["size"]);
+        let mut resize =
+            Resize::to(size[0] as u32, size[1] as u32).filter(Filter::new(kernel).edge(edge));
+        if let Some(crop) = case.get("crop").map(numbers) {
+            resize = resize.crop(crop[0], crop[1], crop[2], crop[3]);
+        }
+        reference().resize(image().view(), &resize).unwrap().into_vec()
+    });
+}
+
+#[test]
+fn area_spline_is_the_rise_of_scipys_spline_through_the_running_sum() {
+    let image = image();
+    for case in EXPECTED["area-spline"].as_array().unwrap() {
+        let resize =
+            Resize::to(case["width"].as_u64().unwrap() as u32, 1).filter(Kernel::AREA_SPLINE);
+        let row = reference()
+            .resize(ImageView::new(&image.samples()[..9], 9, 1, 1).unwrap(), &resize)
+            .unwrap();
+        assert_close(row.samples(), &numbers(&case["values"]), 1e-6, "area-spline");
+    }
+}
+
+#[test]
+fn the_cubic_families_have_their_written_values() {
+    let keys = |a: f64, x: f64| {
+        if x <= 1.0 {
+            (a + 2.0) * x.powi(3) - (a + 3.0) * x * x + 1.0
+        } else {
+            a * (x.powi(3) - 5.0 * x * x + 8.0 * x - 4.0)
+        }
+    };
+    for x in [0.0, 0.3, 1.0, 1.6] {
+        assert_close(
+            &["keys:-0.75".parse::<Kernel>().unwrap().weight(-x)],
+            &[keys(-0.75, x)],
+            1e-14,
+            "keys",
+        );
+    }
+    assert_close(
+        &[0.0, 1.0].map(|x| Kernel::MITCHELL.weight(x)),
+        &[8.0 / 9.0, 1.0 / 18.0],
+        1e-14,
+        "mitchell",
+    );
+    assert_close(
+        &[0.0, 1.0].map(|x| Kernel::duff(0.6).unwrap().weight(x)),
+        &[0.8, 0.1],
+        1e-14,
+        "duff",
+    );
+}
