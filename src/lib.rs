@@ -4,6 +4,7 @@
 
 mod affine;
 mod cpu;
+mod curve;
 mod difference;
 mod engine;
 mod error;
@@ -17,12 +18,15 @@ mod reference;
 
 pub use affine::Affine;
 pub use cpu::InstructionSet;
+pub use curve::{
+    Cap, Curve, Curves, Join, Polylines, SlopeKind, SlopeSpline, Stroke, StrokeVertex, Tessellate,
+};
 pub use difference::Difference;
 #[cfg(feature = "image")]
 pub use engine::resize;
 pub use engine::{Backend, Engine, ResizePlan};
 pub use error::{Error, Result};
-pub use gpu::{Gpu, GpuImage, GpuResize, adapters};
+pub use gpu::{Gpu, GpuCurves, GpuImage, GpuResize, GpuStatus, GpuStrokes, adapters};
 #[cfg(feature = "image")]
 pub use image;
 pub use kernel::{Edge, Kernel};

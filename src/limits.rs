@@ -68,6 +68,12 @@ impl Limits {
         )))
     }
 
+    pub(crate) fn check_vertices(&self, count: f64) -> Result<()> {
+        // The prefix sum stops at `u32::MAX`, so that itself means too many.
+        self.max_elements(self.elements.min(u64::from(u32::MAX) - 1))
+            .check_elements("vertices", count)
+    }
+
     pub(crate) fn check_elements(&self, what: &str, count: f64) -> Result<()> {
         if count <= self.elements as f64 {
             return Ok(());
@@ -79,10 +85,19 @@ impl Limits {
     }
 }
 
+/// Room for more items, or an error where the allocator would abort.
+pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
+    items.try_reserve(more).map_err(|_| out_of_memory::<T>(items.len().saturating_add(more)))
+}
+
+fn out_of_memory<T>(len: usize) -> Error {
+    Error::TooLarge(format!(
+        "there is not enough memory for {} bytes",
+        len as u128 * size_of::<T>() as u128
+    ))
+}
+
 /// A zeroed vector, or an error where the allocator would abort.
 pub(crate) fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
-    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| {
-        let bytes = len as u128 * size_of::<T>() as u128;
-        Error::TooLarge(format!("there is not enough memory for {bytes} bytes"))
-    })
+    bytemuck::allocation::try_zeroed_vec(len).map_err(|()| out_of_memory::<T>(len))
 }

@@ -1,5 +1,7 @@
 //! The SIMD back end. Each stage is written once, and compiled for every instruction set.
 
+mod cubics;
+mod emit;
 mod horizontal;
 mod lanes;
 #[cfg_attr(target_arch = "x86_64", path = "native/x86.rs")]
@@ -7,6 +9,7 @@ mod lanes;
 mod native;
 mod pixels;
 pub(crate) mod resize;
+pub(crate) mod tessellate;
 mod tone;
 mod vertical;
 

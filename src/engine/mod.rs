@@ -3,6 +3,7 @@
 #[cfg(feature = "image")]
 mod dynamic;
 mod resize;
+mod tessellate;
 
 #[cfg(feature = "image")]
 pub use dynamic::resize;

@@ -5,11 +5,12 @@
 mod batch;
 mod codec;
 mod colour;
+mod drawing;
 mod output;
 mod picture;
 mod text;
 
 pub use batch::{Batch, Event, Summary};
 pub use codec::{Compression, ImageFormat};
-pub use output::write_whole;
+pub use drawing::{Drawing, FlatDrawing};
 pub use text::read_path_list;

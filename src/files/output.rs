@@ -12,7 +12,7 @@ pub(super) fn exists_error() -> Error {
 
 /// Has `write` fill a hidden file beside `path`, and then gives it that name. Missing folders are
 /// made. Without `overwrite`, an existing file is an error, even one that appears meanwhile.
-pub fn write_whole(
+pub(super) fn write_whole(
     path: &Path,
     overwrite: bool,
     write: impl FnOnce(&mut BufWriter<&File>) -> Result<()>,

@@ -90,3 +90,18 @@ fn path_from_bytes(bytes: &[u8]) -> PathBuf {
 fn path_from_bytes(bytes: &[u8]) -> PathBuf {
     String::from_utf8_lossy(bytes).into_owned().into()
 }
+
+/// Displays a number with every digit that it needs, and an exponent only if it is far from 1.
+pub(super) struct Number(pub f64);
+
+impl std::fmt::Display for Number {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        // Adding 0 turns −0 into 0.
+        let x = self.0 + 0.0;
+        if x == 0.0 || (1e-5..1e16).contains(&x.abs()) {
+            write!(f, "{x}")
+        } else {
+            write!(f, "{x:e}")
+        }
+    }
+}

@@ -1,5 +1,6 @@
 //! A device, with its failures turned into errors.
 
+use super::curves::Job;
 use super::shader::Pipelines;
 use super::transfer::Slot;
 use crate::{Error, Result};
@@ -24,6 +25,8 @@ pub(super) struct Shared {
     pub pipelines: Mutex<Pipelines>,
     /// Transfer buffers that no job is using.
     pub slots: Mutex<Vec<Slot>>,
+    /// The buffers of the last job on curves in main memory.
+    pub idle_job: Mutex<Option<Job>>,
     /// GL has one context, and wgpu panics when a thread waits long for it. So jobs take turns.
     turn: Option<Mutex<()>>,
 }
@@ -45,6 +48,7 @@ impl Gpu {
             limits: device.limits(),
             pipelines: Mutex::default(),
             slots: Mutex::default(),
+            idle_job: Mutex::default(),
             turn: (device.adapter_info().backend == wgpu::Backend::Gl).then(Mutex::default),
         };
         Self { device: device.clone(), queue: queue.clone(), shared: Arc::new(shared) }

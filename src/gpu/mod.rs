@@ -1,6 +1,7 @@
 //! The WGSL back end.
 
 mod adapter;
+pub(crate) mod curves;
 mod device;
 mod image;
 mod passes;
@@ -14,6 +15,7 @@ mod validate;
 
 pub use adapter::adapters;
 pub(crate) use adapter::{hardware_adapter, named_adapter};
+pub use curves::{GpuCurves, GpuStatus, GpuStrokes};
 pub use device::Gpu;
 pub use image::GpuImage;
 pub use resident::GpuResize;

@@ -10,7 +10,7 @@ use wgpu::{BindGroup, BindGroupLayout, BindingResource, ComputePipeline};
 /// The text of a file in `shaders/`.
 macro_rules! wgsl {
     ($name:literal) => {
-        include_str!(concat!("../../shaders/", $name, ".wgsl"))
+        include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/shaders/", $name, ".wgsl"))
     };
 }
 pub(super) use wgsl;
@@ -48,6 +48,10 @@ impl Shader {
             bindings: bindings.to_vec(),
             constants: String::new(),
         }
+    }
+
+    pub fn entry(self, entry: &'static str) -> Self {
+        Self { entry, ..self }
     }
 
     pub fn number(self, name: &str, value: usize) -> Self {
@@ -171,6 +175,21 @@ impl Gpu {
         let descriptor =
             wgpu::BindGroupDescriptor { label: Some("respline"), layout, entries: &entries };
         self.scoped(|| Ok(self.device.create_bind_group(&descriptor)))
+    }
+
+    /// A dispatch of this many workgroups, folded into rows if one row cannot hold them.
+    pub(super) fn folded(&self, shader: &Shader, params: usize, groups: usize) -> Result<Dispatch> {
+        let rows = groups.div_ceil(self.most_groups());
+        if rows > self.most_groups() {
+            return Err(crate::Error::TooLarge(format!(
+                "{groups} workgroups are more than this device dispatches"
+            )));
+        }
+        Ok(Dispatch {
+            pipeline: self.pipeline(shader)?,
+            params,
+            groups: [groups.div_ceil(rows), rows, 1],
+        })
     }
 
     pub(super) fn pipeline(&self, shader: &Shader) -> Result<ComputePipeline> {

@@ -1,8 +1,10 @@
 //! Checks of the shaders that need no adapter.
 
+use super::curves::{self, Level, Params as Job, Status};
 use super::passes::{Access, End, Params, Plane};
 use super::separable::{Walk, convolve_shader, enlarge_shader};
 use super::shader::Shader;
+use crate::curve::{Pen, Span};
 use crate::kernel::Entry;
 use crate::raster::Kind;
 use crate::{Alpha, Edge, Filter, Light};
@@ -58,6 +60,8 @@ fn variants() -> Vec<(String, Shader)> {
             false,
         );
     }
+    all.extend(curves::shader_variants());
+    all.extend(curves::scan_shaders().map(|shader| ("scan".into(), shader)));
     all
 }
 
@@ -133,6 +137,35 @@ fn host_structs_have_the_layouts_of_the_shaders() {
             anti_ringing,
             fill,
             walk
+        }),
+        layout!(Job {
+            transform,
+            spans,
+            curves,
+            base,
+            capacity,
+            tolerance,
+            steps,
+            weights,
+            list_starts,
+            lists,
+            transform_rounding,
+            writing,
+            triangles
+        }),
+        layout!(Span { first, info, curve, start, width }),
+        layout!(Level { start, count, above }),
+        layout!(Pen { radius, miter, cos, sin, flags }),
+        layout!(Status {
+            index_count,
+            instance_count,
+            first_index,
+            base_vertex,
+            first_instance,
+            vertices,
+            smallest_tolerance,
+            triangles,
+            stroke
         }),
         layout!(Entry { first, count, offset, nearest }),
     ] {

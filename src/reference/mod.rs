@@ -2,3 +2,4 @@
 
 pub(crate) mod pixels;
 pub(crate) mod resize;
+pub(crate) mod tessellate;

@@ -64,3 +64,33 @@ impl EngineArguments {
         Ok(engine.with_limits(limits))
     }
 }
+
+/// For the subcommands that read one text file and write another.
+#[derive(clap::Args)]
+#[command(next_help_heading = "Files")]
+pub struct TextArguments {
+    /// Replace the output if it exists
+    #[arg(long)]
+    pub overwrite: bool,
+    /// The most vertices or samples to make
+    #[arg(long, value_name = "N", default_value_t = 1 << 28)]
+    max_elements: u64,
+    /// The most bytes in the input
+    #[arg(long, value_name = "N", default_value_t = 1 << 30)]
+    max_text_bytes: u64,
+    /// Print only errors, and the result of --verify
+    #[arg(short, long)]
+    pub quiet: bool,
+}
+
+impl TextArguments {
+    pub fn limits(&self) -> Limits {
+        Limits::default().max_elements(self.max_elements).max_text_bytes(self.max_text_bytes)
+    }
+
+    pub fn warn(&self, input: &std::path::Path, warnings: &[String]) {
+        for warning in warnings.iter().filter(|_| !self.quiet) {
+            say(format_args!("warning: {}: {warning}", input.display()));
+        }
+    }
+}

@@ -2,6 +2,7 @@
 
 mod common;
 mod resize;
+mod tessellate;
 
 use clap::{Parser, Subcommand};
 use common::{Failure, say};
@@ -23,6 +24,8 @@ struct Arguments {
 enum Command {
     /// Resize image files and folders
     Resize(Box<resize::Arguments>),
+    /// Turn the curves of a JSON or SVG file into polylines
+    Tessellate(tessellate::Arguments),
     /// List the GPU adapters, and what `auto` would pick
     Adapters,
 }
@@ -52,6 +55,7 @@ fn adapters() -> Result<ExitCode, Failure> {
 fn main() -> ExitCode {
     let result = match Arguments::parse().command {
         Command::Resize(arguments) => resize::run(*arguments),
+        Command::Tessellate(arguments) => tessellate::run(arguments),
         Command::Adapters => adapters(),
     };
     result.unwrap_or_else(|Failure { error, status }| {

@@ -1,0 +1,196 @@
+// How many vertices each span needs, with an invocation for each span.
+//
+// The compact rule runs this again after the prefix sum, to leave each step's parameter in its
+// vertex for `emit.wgsl`. One pipeline does both, so both walks round alike and take the same steps.
+
+// What `GpuCurves::read_status` reads. The first five are the arguments of an indexed draw.
+struct Status {
+    index_count: u32,
+    instance_count: u32,
+    first_index: u32,
+    base_vertex: u32,
+    first_instance: u32,
+    vertices: u32,
+    // As a float's bits, which order as the floats do. 0 if the tolerance was kept.
+    smallest_tolerance: atomic<u32>,
+    triangles: u32,
+    // The arguments of a stroke's draw.
+    stroke: vec4<u32>,
+}
+
+@group(0) @binding(6) var<storage, read_write> status: Status;
+@group(0) @binding(7) var<storage, read_write> curve_offsets: array<u32>;
+
+// These are explained in `curve/bezier.rs` and `cpu/cubics.rs`.
+const ROUNDING = 1.0 / 16777216.0;
+const MOST_STEPS = 524288.0;
+const AIM = 0.86;
+const ENOUGH = 0.5;
+const PATIENCE = 2u;
+const LAST_TRY = 6u;
+
+// A length whose square would be out of range.
+fn wide_length(v: vec3<f32>) -> f32 {
+    let largest = max(max(abs(v.x), abs(v.y)), max(abs(v.z), 1e-30));
+    return largest * length(v / largest);
+}
+
+// The tolerance that rounding leaves, for a span with coordinates up to `size` and offsets up to
+// `extent`. If that is less than half, the status says so, and half is used.
+fn allowed(size: vec3<f32>, extent: vec3<f32>, operations: f32) -> f32 {
+    let before = ROUNDING * ((3.0 + job.transform_rounding) * size) + (ROUNDING * operations) * extent;
+    let after = vec3(dot(abs(job.transform[0].xyz), before), dot(abs(job.transform[1].xyz), before), dot(abs(job.transform[2].xyz), before));
+    let rounding = wide_length(after + ROUNDING * job.transform_rounding * abs(shift()));
+    if !(2.0 * rounding <= job.tolerance) {
+        miss(2.02 * rounding);
+        return 0.5 * job.tolerance;
+    }
+    return job.tolerance - rounding;
+}
+
+fn miss(smallest: f32) {
+    atomicMax(&status.smallest_tolerance, bitcast<u32>(smallest) & 0x7fffffffu);
+}
+
+// Wang's bound with its margin, from the flatness over the allowed error.
+fn steps_for(flatness: f32) -> f32 {
+    let steps = sqrt(flatness);
+    if !(steps <= MOST_STEPS) {
+        miss(1.01 * job.tolerance * (flatness / (MOST_STEPS * MOST_STEPS)));
+        return 1.0;
+    }
+    return max(steps * (1.0 + 1e-6 * (1.0 + steps)), 1.0);
+}
+
+// Bounded as an integer, whatever the float was.
+fn whole(steps: f32) -> u32 {
+    return clamp(u32(ceil(steps)), 1u, 2u * u32(MOST_STEPS));
+}
+
+fn general_steps(span: Span) -> f32 {
+    let n = span.info & DEGREE;
+    let start = control(span, 0u);
+    var size = abs(start);
+    var extent = vec3(0.0);
+    var radius = 0.0;
+    var lightest = weight(span, 0u);
+    for (var i = 1u; i <= n; i++) {
+        let point = control(span, i);
+        size = max(size, abs(point));
+        extent = max(extent, abs(point - start));
+        radius = max(radius, wide_length(turned(point - start)));
+        lightest = min(lightest, weight(span, i));
+    }
+    let scale = 1.0 / allowed(size, extent, f32(40u + n * select(2u, 5u, has(span, RATIONAL))));
+    var bend = 0.0;
+    var a = vec4(vec3(0.0), weight(span, 0u) / lightest);
+    var b = vec4(turned(control(span, 1u) - start) * scale, 1.0) * (weight(span, 1u) / lightest);
+    for (var i = 2u; i <= n; i++) {
+        let c = vec4(turned(control(span, i) - start) * scale, 1.0) * (weight(span, i) / lightest);
+        let second = (c - b) - (b - a);
+        bend = max(bend, wide_length(second.xyz) + select(0.0, radius * scale * abs(second.w), has(span, RATIONAL)));
+        a = b;
+        b = c;
+    }
+    return steps_for(f32(n * (n - 1u)) / 8.0 * bend);
+}
+
+// c1·t + c2·t² + c3·t³, in units of the allowed error.
+struct Powers {
+    c1: vec3<f32>,
+    c2: vec3<f32>,
+    c3: vec3<f32>,
+}
+
+fn powers(span: Span) -> Powers {
+    let c = cubic(span);
+    let high = max(max(max(c.a, c.b) * (1.0 / 3.0), c.end), vec3(0.0));
+    let low = min(min(min(c.a, c.b) * (1.0 / 3.0), c.end), vec3(0.0));
+    let scale = 1.0 / allowed(max(c.start + high, -(c.start + low)), max(high, -low), 16.0);
+    return Powers(turned(c.a) * scale, turned(c.b - 2.0 * c.a) * scale, turned(c.end - c.b + c.a) * scale);
+}
+
+fn cubic_steps(c: Powers) -> f32 {
+    return steps_for(0.25 * max(length(c.c2), length(c.c2 + 3.0 * c.c3)));
+}
+
+// A bound on the square of the distance from the part t..t + h to its chord.
+fn stray(c: Powers, t: f32, h: f32) -> f32 {
+    let bend = c.c2 + 3.0 * t * c.c3;
+    let mean_bend = bend + h * c.c3;
+    let chord = h * (c.c1 + t * (bend + c.c2) + h * mean_bend);
+    let inverse = 1.0 / max(dot(chord, chord), 1e-20);
+    var e1 = mean_bend * (h * h * (-1.0 / 3.0));
+    var e2 = (mean_bend + h * c.c3) * (h * h * (-1.0 / 3.0));
+    e1 -= chord * clamp(dot(e1, chord) * inverse, -1.0 / 3.0, 2.0 / 3.0);
+    e2 -= chord * clamp(dot(e2, chord) * inverse, -2.0 / 3.0, 1.0 / 3.0);
+    return 9.0 / 64.0 * (dot(e1 + e2, e1 + e2) + 0.5 * dot(e2 - e1, e2 - e1));
+}
+
+// Takes the longest steps that keep the tolerance, and returns their number.
+fn walk(c: Powers, first_vertex: u32) -> u32 {
+    let equal = cubic_steps(c);
+    let safe = 1.0 / equal;
+    let most_tries = (LAST_TRY + 2u) * (min(whole(equal), 4096u) + 2u);
+    var t = 0.0;
+    var guess = 1.0;
+    var tries = 0u;
+    var count = 0u;
+    for (var i = 0u; i < most_tries && t < 1.0; i++) {
+        let is_last = guess * select(1.0, 1.1, tries == 0u) >= 1.0 - t;
+        let step = select(guess, 1.0 - t, is_last);
+        let error = stray(c, t, step);
+        if (error <= 0.999 || step <= safe) && (is_last || error >= ENOUGH || tries >= PATIENCE) {
+            let slot = first_vertex + count - job.base;
+            if job.writing == 1u && slot < job.capacity {
+                vertices[slot * DIMENSIONS] = t;
+            }
+            t = select(t + step, 1.0, is_last);
+            count++;
+            tries = 0u;
+        } else {
+            tries++;
+        }
+        guess = select(max(step * inverseSqrt(sqrt(max(error / AIM, 1.0 / 16.0))), safe), safe, tries >= LAST_TRY);
+    }
+    return max(count, 1u);
+}
+
+@compute @workgroup_size(64)
+fn count(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>) {
+    let index = invocation(id, groups);
+    if index >= job.spans {
+        return;
+    }
+    let span = spans[index];
+    var steps = job.steps;
+    if has(span, LISTED) {
+        steps = extras[job.list_starts + index + 1u] - extras[job.list_starts + index] - u32(has(span, LAST));
+    } else if RULE != EQUAL && has(span, GENERAL) {
+        steps = whole(general_steps(span));
+    } else if RULE == TOLERANCE {
+        steps = whole(cubic_steps(powers(span)));
+    } else if RULE == COMPACT {
+        steps = walk(powers(span), offsets[index]);
+    }
+    if job.writing == 0u {
+        offsets[index] = steps + u32(has(span, LAST));
+    }
+}
+
+// After the prefix sum: each curve's first vertex, and the draw. If the buffers are too small, the
+// draw is empty.
+@compute @workgroup_size(64)
+fn finish(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>) {
+    let index = invocation(id, groups);
+    if index < job.spans && has(spans[index], FIRST) {
+        curve_offsets[spans[index].curve] = offsets[index];
+    }
+    if index == 0u {
+        let total = offsets[job.spans];
+        curve_offsets[job.curves] = total;
+        status.vertices = total;
+        status.index_count = select(0u, 2u * (total - job.curves), total <= job.capacity);
+        status.instance_count = 1u;
+    }
+}

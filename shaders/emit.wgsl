@@ -1,0 +1,139 @@
+// Writing the vertices. Each invocation takes RUN of them, whichever spans they belong to, so the
+// work is even however unequal the curves are.
+
+@group(0) @binding(6) var<storage, read_write> tangents: array<f32>;
+@group(0) @binding(7) var<storage, read_write> parameters: array<f32>;
+@group(0) @binding(8) var<storage, read_write> indices: array<u32>;
+
+// What goes into `indices`.
+const NOTHING = 0u;
+const LINES = 1u;
+// For `stroke.wgsl`: each vertex's curve. `tangents` then has two for the segment that the vertex
+// starts: the curve's direction at each end that is a span's end, and 0 at any other.
+const OWNERS = 2u;
+
+// The last span that starts at or before the vertex.
+fn span_of(vertex: u32) -> u32 {
+    var low = 0u;
+    var high = job.spans;
+    while high - low > 1u {
+        let middle = (low + high) / 2u;
+        if offsets[middle] <= vertex {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
+}
+
+// The mean of the control points first..=first + degree, as an offset from the span's start.
+// Each is mixed into the mean of those before it (Woźny and Chudy): convex steps, as in De
+// Casteljau's algorithm, but with no array to hold.
+fn mean(span: Span, first: u32, degree: u32, t: f32) -> vec3<f32> {
+    let start = control(span, 0u);
+    var share = 1.0;
+    var sum = control(span, first) - start;
+    for (var k = 1u; k <= degree; k++) {
+        let gain = f32(degree - k + 1u) * weight(span, first + k) / (f32(k) * weight(span, first + k - 1u));
+        let ahead = share * t * gain;
+        share = ahead / max((1.0 - t) + ahead, 1e-37);
+        sum += share * ((control(span, first + k) - start) - sum);
+    }
+    return sum;
+}
+
+fn largest(v: vec3<f32>) -> f32 {
+    return max(max(abs(v.x), abs(v.y)), abs(v.z));
+}
+
+// The unit direction. Where the derivative vanishes, it is the way to or from the nearest control
+// point that is elsewhere, and the x axis if there is none.
+fn tangent(span: Span, t: f32) -> vec3<f32> {
+    let n = span.info & DEGREE;
+    var direction = vec3(0.0);
+    if t > 0.0 && t < 1.0 {
+        direction = turned(mean(span, 1u, n - 1u, t) - mean(span, 0u, n - 1u, t));
+    }
+    for (var i = 1u; i <= n && largest(direction) < 1e-35; i++) {
+        direction = turned(select(control(span, n) - control(span, n - i), control(span, i) - control(span, 0u), t < 0.5));
+    }
+    return select(normalize(direction / largest(direction)), vec3(1.0, 0.0, 0.0), largest(direction) < 1e-35);
+}
+
+@compute @workgroup_size(64)
+fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>) {
+    let total = offsets[job.spans];
+    let room = min(job.capacity, total - min(total, job.base));
+    var slot = invocation(id, groups) * RUN;
+    let stop = min(slot + RUN, room);
+    var index = 0u;
+    // Each turn takes one span's share of the run, so there are RUN at most.
+    for (var turn = 0u; turn < RUN && slot < stop; turn++) {
+        index++;
+        if turn == 0u || (FLAGS & LISTED) != 0u {
+            // The host's lists can leave any number of spans with no vertex.
+            index = span_of(job.base + slot);
+        }
+        let span = spans[index];
+        let first = offsets[index];
+        let end = offsets[index + 1u];
+        let steps = end - first - u32(has(span, LAST));
+        let c = cubic(span);
+        let step = 1.0 / f32(max(steps, 1u));
+
+        for (; slot < min(stop, end - job.base); slot++) {
+            let i = job.base + slot - first;
+            var t = f32(i) * step;
+            if has(span, LISTED) {
+                t = bitcast<f32>(extras[job.lists + extras[job.list_starts + index] + i]);
+            } else if RULE == COMPACT && !has(span, GENERAL) {
+                t = vertices[slot * DIMENSIONS];
+            }
+            let s = 1.0 - t;
+            var point = c.start + t * (s * (s * c.a + t * c.b) + t * t * c.end);
+            if has(span, GENERAL) {
+                point = c.start + mean(span, 0u, span.info & DEGREE, t);
+            }
+            // Ends are copied, so that neighbours meet bit for bit.
+            point = select(point, c.start, t == 0.0);
+            if i == steps {
+                t = 1.0;
+                point = control(span, span.info & DEGREE);
+            }
+            write_vertex(slot, turned(point) + shift(), span, t, i, steps);
+        }
+    }
+}
+
+fn write_vertex(slot: u32, point: vec3<f32>, span: Span, t: f32, i: u32, steps: u32) {
+    for (var axis = 0u; axis < DIMENSIONS; axis++) {
+        vertices[slot * DIMENSIONS + axis] = point[axis];
+    }
+    if TANGENTS {
+        let direction = tangent(span, t);
+        for (var axis = 0u; axis < DIMENSIONS; axis++) {
+            tangents[slot * DIMENSIONS + axis] = direction[axis];
+        }
+    }
+    if PARAMETERS {
+        parameters[slot] = select(span.start + t * span.width, 1.0, i == steps);
+    }
+    if INDICES == LINES && i < steps {
+        // Each earlier curve has one segment fewer than vertices.
+        indices[2u * (slot - span.curve)] = slot;
+        indices[2u * (slot - span.curve) + 1u] = slot + 1u;
+    } else if INDICES == OWNERS {
+        indices[slot] = span.curve;
+        var ends = vec4(0.0);
+        if i == 0u {
+            ends = vec4(tangent(span, 0.0).xy, 0.0, 0.0);
+        }
+        if i + 1u == steps {
+            ends = vec4(ends.xy, tangent(span, 1.0).xy);
+        }
+        for (var k = 0u; k < 4u; k++) {
+            tangents[4u * slot + k] = ends[k];
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! `respline tessellate`.
+
+use crate::common::{EngineArguments, Failure, TextArguments, counted, say, usage};
+use respline::Tessellate;
+use respline::files::{Drawing, FlatDrawing};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+#[command(group = clap::ArgGroup::new("rule").args(["tolerance", "segments", "steps", "spacing"]))]
+pub struct Arguments {
+    /// Curves as .json, or a drawing as .svg; - is standard input
+    input: PathBuf,
+    /// The polylines, as .json or .svg
+    #[arg(short, long, value_name = "OUT")]
+    output: PathBuf,
+    /// Every point of a curve is within T of its polyline [default: 0.25]
+    #[arg(long, value_name = "T")]
+    tolerance: Option<f64>,
+    /// Spend more time for fewer segments, within the same tolerance
+    #[arg(long, conflicts_with_all = ["segments", "steps", "spacing"])]
+    compact: bool,
+    /// N equal parameter steps in each span
+    #[arg(long, value_name = "N")]
+    segments: Option<u32>,
+    /// M equal parameter steps over each whole curve
+    #[arg(long, value_name = "M")]
+    steps: Option<u32>,
+    /// Steps of equal arc length, at most D
+    #[arg(long, value_name = "D")]
+    spacing: Option<f64>,
+    #[command(flatten)]
+    text: TextArguments,
+    #[command(flatten)]
+    engine: EngineArguments,
+}
+
+pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
+    let Arguments { input, output, text, .. } = &arguments;
+    let options = (arguments.segments.map(Tessellate::segments))
+        .or(arguments.steps.map(Tessellate::steps))
+        .or(arguments.spacing.map(Tessellate::spacing))
+        .unwrap_or(
+            Tessellate::tolerance(arguments.tolerance.unwrap_or(0.25)).compact(arguments.compact),
+        );
+    options.check().and_then(|()| FlatDrawing::check_path(output)).map_err(usage)?;
+    let engine = arguments.engine.engine(text.limits())?;
+    let drawing = Drawing::read(input, &text.limits())?;
+    text.warn(input, drawing.warnings());
+    let flat = drawing.tessellate(&engine, &options).map_err(|error| error.in_file(input))?;
+    if arguments.engine.verify {
+        say(format_args!("verified: {}", flat.compare(&engine)?.check()?));
+    }
+    flat.write(output, text.overwrite)?;
+    if !text.quiet {
+        let (curves, vertices) =
+            (counted(drawing.curves().len(), "curve", "curves"), flat.vertex_count());
+        say(format_args!("tessellated {curves} into {vertices} vertices on {engine}"));
+    }
+    Ok(ExitCode::SUCCESS)
+}

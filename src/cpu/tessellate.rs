@@ -1,0 +1,277 @@
+//! Tessellation in two sweeps: count each span's vertices, then write them in place.
+
+use super::cubics::{Cubics, Walk};
+use super::emit::{self, Steps};
+use super::lanes::{Floats, MOST_LANES, put};
+use crate::curve::{BLOCK, Curves, Polylines, Sampling, Span, Vertices};
+use crate::{Limits, Result};
+use fearless_simd::{Level, dispatch, prelude::*};
+use rayon::prelude::*;
+
+/// The most spans in one thread's task.
+const TASK: usize = 1024;
+/// Compact steps are kept from one sweep to the other, so only this many spans are taken at once.
+const COMPACT_WAVE: usize = 32 * TASK;
+
+/// Some spans, between the two sweeps.
+struct Task {
+    first: usize,
+    spans: usize,
+    vertices: usize,
+    /// The parameters of the cubics, in turn, if they were walked.
+    walked: Vec<f32>,
+}
+
+pub(crate) fn tessellate(
+    level: Level,
+    curves: &Curves,
+    sampling: &Sampling,
+    limits: &Limits,
+    result: &mut Polylines,
+) -> Result<()> {
+    let (spans, is_compact) = (curves.spans.len(), matches!(sampling, Sampling::Compact(..)));
+    // In nanoseconds, roughly. Waking other threads takes some tens of microseconds.
+    let work = (3.0 * spans as f64 + 0.3 * sampling.most_vertices(curves))
+        * if is_compact { 6.0 } else { 1.0 };
+    let parallel = work > 50e3 && rayon::current_num_threads() > 1;
+    let task = if parallel {
+        spans.div_ceil(4 * rayon::current_num_threads()).next_multiple_of(BLOCK).min(TASK)
+    } else {
+        COMPACT_WAVE
+    };
+    let wave = if is_compact { COMPACT_WAVE / task * task } else { spans.max(1) };
+    let job = Job { level, curves, sampling };
+    let mut sweeps = || {
+        for first in (0..spans).step_by(wave) {
+            let range = first..spans.min(first + wave);
+            let count = |(i, counts): (usize, &mut [u32])| job.count(first + i * task, counts);
+            let counts = &mut result.span_offsets[range.clone()];
+            let tasks: Vec<Task> = if parallel {
+                counts.par_chunks_mut(task).enumerate().map(count).collect()
+            } else {
+                counts.chunks_mut(task).enumerate().map(count).collect()
+            };
+
+            let mut base = result.vertex_count();
+            let (mut vertices, counts) =
+                result.grow(tasks.iter().map(|task| task.vertices).sum(), limits)?;
+            let parts = tasks.iter().zip(counts[range].chunks_mut(task)).map(|(task, counts)| {
+                base += task.vertices;
+                (task, counts, base - task.vertices, vertices.split_off(task.vertices))
+            });
+            let emit = |(task, counts, base, vertices)| job.emit(task, counts, base, vertices);
+            if parallel {
+                parts.collect::<Vec<_>>().into_par_iter().for_each(emit)
+            } else {
+                parts.for_each(emit)
+            }
+        }
+        Ok(())
+    };
+    // From inside the pool, the threads stay awake between the sweeps.
+    if parallel { rayon::scope(|_| sweeps()) } else { sweeps() }
+}
+
+struct Job<'a> {
+    level: Level,
+    curves: &'a Curves,
+    sampling: &'a Sampling,
+}
+
+impl Job<'_> {
+    /// Gives each span from `first` on its number of vertices.
+    fn count(&self, first: usize, counts: &mut [u32]) -> Task {
+        let (curves, mut walked) = (self.curves, Vec::new());
+        let spans = &curves.spans[first..first + counts.len()];
+        match (self.sampling, curves.dimensions()) {
+            (Sampling::Equal(steps), _) => counts.fill(*steps),
+            (Sampling::Listed(listed), _) => (first..)
+                .zip(&mut *counts)
+                .for_each(|(span, count)| *count = listed.of(span).len() as u32),
+            (Sampling::Tolerance(tolerance), 2) => {
+                dispatch!(self.level, simd => equal_steps::<_, 2>(simd, curves, first, *tolerance as f32, counts))
+            }
+            (Sampling::Tolerance(tolerance), _) => {
+                dispatch!(self.level, simd => equal_steps::<_, 3>(simd, curves, first, *tolerance as f32, counts))
+            }
+            (Sampling::Compact(tolerance, _), 2) => {
+                dispatch!(self.level, simd => walk::<_, 2>(simd, curves, first, *tolerance as f32, counts, &mut walked))
+            }
+            (Sampling::Compact(tolerance, _), _) => {
+                dispatch!(self.level, simd => walk::<_, 3>(simd, curves, first, *tolerance as f32, counts, &mut walked))
+            }
+        }
+        let general =
+            &curves.general[curves.general.partition_point(|span| (*span as usize) < first)..];
+        for index in
+            general.iter().map(|span| *span as usize).take_while(|span| *span < first + spans.len())
+        {
+            let span = &curves.spans[index];
+            match self.sampling {
+                Sampling::Tolerance(tolerance) => {
+                    counts[index - first] =
+                        (curves.bezier(span).steps(*tolerance).ceil() as u32).max(1)
+                }
+                Sampling::Compact(_, listed) => {
+                    counts[index - first] =
+                        listed.of(index).len() as u32 - u32::from(span.has(Span::LAST))
+                }
+                _ => {}
+            }
+        }
+        // A curve's last vertex is no step's start, but the host's lists include it.
+        let curves_ended = spans[spans.len() - 1].curve - spans[0].curve
+            + u32::from(spans[spans.len() - 1].has(Span::LAST));
+        let ends =
+            if matches!(self.sampling, Sampling::Listed(_)) { 0 } else { curves_ended as usize };
+        Task {
+            first,
+            spans: spans.len(),
+            vertices: ends + counts.iter().map(|count| *count as usize).sum::<usize>(),
+            walked,
+        }
+    }
+
+    /// Writes the task's vertices, and turns its counts into offsets.
+    fn emit(&self, task: &Task, counts: &mut [u32], base: usize, out: Vertices) {
+        let is_plain =
+            self.curves.general.is_empty() && out.tangents.is_empty() && out.parameters.is_empty();
+        match (self.curves.dimensions(), self.sampling) {
+            (2, Sampling::Equal(_) | Sampling::Tolerance(_)) if is_plain => {
+                dispatch!(self.level, simd => self.emit_spans::<_, 2, PLAIN_EQUAL>(simd, task, counts, base, out))
+            }
+            (2, Sampling::Compact(..)) if is_plain => {
+                dispatch!(self.level, simd => self.emit_spans::<_, 2, PLAIN_WALKED>(simd, task, counts, base, out))
+            }
+            (2, _) => {
+                dispatch!(self.level, simd => self.emit_spans::<_, 2, ANY>(simd, task, counts, base, out))
+            }
+            _ => {
+                dispatch!(self.level, simd => self.emit_spans::<_, 3, ANY>(simd, task, counts, base, out))
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn emit_spans<S: Simd, const D: usize, const CASE: u8>(
+        &self,
+        simd: S,
+        task: &Task,
+        counts: &mut [u32],
+        base: usize,
+        mut out: Vertices,
+    ) {
+        let (curves, coordinates) = (self.curves, std::mem::take(&mut out.coordinates));
+        let (blocks, points) =
+            (curves.cubics.as_chunks::<D>().0, curves.coordinates.as_chunks::<D>().0);
+        let is_walked =
+            CASE == PLAIN_WALKED || (CASE == ANY && matches!(self.sampling, Sampling::Compact(..)));
+        let (mut at, mut walked) = (0, task.walked.as_slice());
+        for ((index, span), offset) in
+            (task.first..).zip(&curves.spans[task.first..][..task.spans]).zip(counts)
+        {
+            let last = usize::from(span.has(Span::LAST));
+            let (count, steps) = match self.sampling.listed(index, span).filter(|_| CASE == ANY) {
+                Some(list) => (list.len() - last, Steps::Listed(list)),
+                None if is_walked => (*offset as usize, Steps::Listed(walked)),
+                None => (*offset as usize, Steps::Equal(1.0 / *offset as f32)),
+            };
+            *offset = (base + at) as u32;
+            let floats = &mut coordinates[at * D..];
+            if CASE == ANY && span.has(Span::GENERAL) {
+                emit::general::<S, D>(simd, &curves.bezier(span), steps, count, floats);
+            } else {
+                emit::cubic::<S, D>(
+                    simd,
+                    &blocks[index / BLOCK],
+                    index % BLOCK,
+                    steps,
+                    count,
+                    floats,
+                );
+                walked = if is_walked { &walked[count..] } else { walked };
+            }
+            if last == 1 {
+                floats[count * D..][..D]
+                    .copy_from_slice(&points[span.points().end - 1].map(|x| x as f32));
+            }
+            if CASE == ANY && !(out.tangents.is_empty() && out.parameters.is_empty()) {
+                emit::extras::<S, D>(simd, curves, span, steps, out.split_off(count + last));
+            }
+            at += count + last;
+        }
+    }
+}
+
+/// Cubics alone, with no tangents or parameters: in equal steps, or walked.
+const PLAIN_EQUAL: u8 = 0;
+const PLAIN_WALKED: u8 = 1;
+const ANY: u8 = 2;
+
+#[inline(always)]
+fn cubics_at<S: Simd, const D: usize>(
+    simd: S,
+    curves: &Curves,
+    span: usize,
+    tolerance: f32,
+) -> Cubics<S, D> {
+    Cubics::new(simd, &curves.cubics[span / BLOCK * D..][..D], span % BLOCK, tolerance)
+}
+
+#[inline(always)]
+fn equal_steps<S: Simd, const D: usize>(
+    simd: S,
+    curves: &Curves,
+    first: usize,
+    tolerance: f32,
+    counts: &mut [u32],
+) {
+    let lanes = Floats::<S>::LEN;
+    for (i, counts) in counts.chunks_mut(lanes).enumerate() {
+        let steps = cubics_at::<S, D>(simd, curves, first + i * lanes, tolerance).steps();
+        let steps: S::u32s = steps.ceil().max(1.0).to_int::<S::i32s>().bitcast();
+        if counts.len() == lanes {
+            steps.store_slice(counts)
+        } else {
+            counts.copy_from_slice(&steps.as_slice()[..counts.len()])
+        }
+    }
+}
+
+/// Walks the cubics, and appends the start of each one's steps in turn.
+#[inline(always)]
+fn walk<S: Simd, const D: usize>(
+    simd: S,
+    curves: &Curves,
+    first: usize,
+    tolerance: f32,
+    counts: &mut [u32],
+    walked: &mut Vec<f32>,
+) {
+    let lanes = Floats::<S>::LEN;
+    // Where each lane stood at each try, and which lanes stepped on from there.
+    let mut tries: Vec<([f32; MOST_LANES], u64)> = Vec::new();
+    let mut len = 0;
+    for (i, counts) in counts.chunks_mut(lanes).enumerate() {
+        let mut walk =
+            Walk::new(simd, cubics_at::<S, D>(simd, curves, first + i * lanes, tolerance));
+        tries.clear();
+        while walk.t.simd_lt(1.0).any_true() {
+            let mut starts = [0.0; MOST_LANES];
+            put::<S>(walk.t, &mut starts, 0);
+            tries.push((starts, walk.advance(simd).to_bitmask()));
+        }
+        walked.resize(walked.len().max(len + (lanes + 1) * tries.len() + lanes), 0.0);
+        for (lane, (count, span)) in
+            counts.iter_mut().zip(&curves.spans[first + i * lanes..]).enumerate()
+        {
+            let before = len;
+            for (starts, took) in &tries {
+                walked[len] = starts[lane];
+                len += (took >> lane & 1) as usize;
+            }
+            *count = (len - before) as u32;
+            len = if span.has(Span::GENERAL) { before } else { len };
+        }
+    }
+}

@@ -1,0 +1,198 @@
+//! One Bézier span in f64: its points, and the bounds that tessellation rests on.
+
+pub(crate) type Point = [f64; 3];
+
+/// A point times its weight, and the weight.
+type Homogeneous = [f64; 4];
+
+pub(super) const MAX_DEGREE: usize = 63;
+/// The most steps in a span. Past this, f32 parameters are too coarse for equal steps.
+const MOST_STEPS: f64 = (1 << 19) as f64;
+
+pub(super) fn subtract(a: Point, b: Point) -> Point {
+    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
+}
+
+/// `a + b·scale`.
+pub(super) fn add_scaled(a: Point, b: Point, scale: f64) -> Point {
+    [a[0] + b[0] * scale, a[1] + b[1] * scale, a[2] + b[2] * scale]
+}
+
+fn dot(a: Point, b: Point) -> f64 {
+    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+}
+
+pub(super) fn length(a: Point) -> f64 {
+    dot(a, a).sqrt()
+}
+
+pub(crate) fn distance_to_segment(point: Point, start: Point, end: Point) -> f64 {
+    let (offset, chord) = (subtract(point, start), subtract(end, start));
+    let along = if chord == [0.0; 3] {
+        0.0
+    } else {
+        dot(offset, chord) / dot(chord, chord).max(f64::MIN_POSITIVE)
+    };
+    length(add_scaled(offset, chord, -along.clamp(0.0, 1.0)))
+}
+
+fn mix(a: Homogeneous, b: Homogeneous, t: f64) -> Homogeneous {
+    std::array::from_fn(|i| (1.0 - t) * a[i] + t * b[i])
+}
+
+fn project([x, y, z, w]: Homogeneous) -> Point {
+    [x / w, y / w, z / w]
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Bezier<'a> {
+    coordinates: &'a [f64],
+    stride: usize,
+    /// Empty unless they differ.
+    weights: &'a [f64],
+}
+
+impl<'a> Bezier<'a> {
+    pub fn new(coordinates: &'a [f64], stride: usize, weights: &'a [f64]) -> Self {
+        let differ = weights.windows(2).any(|pair| pair[0] != pair[1]);
+        Self { coordinates, stride, weights: if differ { weights } else { &[] } }
+    }
+
+    pub fn degree(&self) -> usize {
+        self.coordinates.len() / self.stride - 1
+    }
+
+    pub fn is_rational(&self) -> bool {
+        !self.weights.is_empty()
+    }
+
+    /// Whether it is a polynomial of degree 3 or less, which the back ends have fast paths for.
+    pub fn is_cubic(&self) -> bool {
+        self.degree() <= 3 && !self.is_rational()
+    }
+
+    pub fn control(&self, i: usize) -> Point {
+        let point = &self.coordinates[i * self.stride..][..self.stride];
+        [point[0], point[1], point.get(2).copied().unwrap_or(0.0)]
+    }
+
+    pub fn weight(&self, i: usize) -> f64 {
+        self.weights.get(i).copied().unwrap_or(1.0)
+    }
+
+    /// A control point, measured from the first.
+    pub fn offset(&self, i: usize) -> Point {
+        subtract(self.control(i), self.control(0))
+    }
+
+    fn homogeneous(&self, i: usize) -> Homogeneous {
+        let ([x, y, z], w) = (self.offset(i), self.weight(i));
+        [x * w, y * w, z * w, w]
+    }
+
+    /// The point and the derivative at `t`, by De Casteljau's repeated interpolation.
+    pub fn evaluate(&self, t: f64) -> (Point, Point) {
+        fn last_pair<const N: usize>(span: &Bezier, t: f64) -> [Homogeneous; 2] {
+            let mut row = [[0.0; 4]; N];
+            (0..=span.degree()).for_each(|i| row[i] = span.homogeneous(i));
+            for len in (2..=span.degree()).rev() {
+                (0..len).for_each(|i| row[i] = mix(row[i], row[i + 1], t));
+            }
+            [row[0], row[1]]
+        }
+        let n = self.degree();
+        let [a, b] =
+            if n <= 3 { last_pair::<4>(self, t) } else { last_pair::<{ MAX_DEGREE + 1 }>(self, t) };
+        let here = mix(a, b, t);
+        let speed = n as f64 * (a[3] / here[3]) * (b[3] / here[3]);
+        let point = if t == 1.0 {
+            self.control(n)
+        } else {
+            add_scaled(self.control(0), project(here), 1.0)
+        };
+        (point, subtract(project(b), project(a)).map(|x| x * speed))
+    }
+
+    /// The unit direction at `t`. Where the derivative vanishes, it is the way to or from the
+    /// nearest control point that is elsewhere, and the x axis if there is none.
+    pub fn tangent(&self, t: f64) -> Point {
+        let n = self.degree();
+        let fallbacks = (1..=n).map(|i| {
+            if t < 0.5 { self.offset(i) } else { subtract(self.control(n), self.control(n - i)) }
+        });
+        let direction = std::iter::once(self.evaluate(t).1)
+            .chain(fallbacks)
+            .find(|direction| length(*direction) > 0.0);
+        direction.map_or([1.0, 0.0, 0.0], |direction| direction.map(|x| x / length(direction)))
+    }
+
+    /// With n equal steps, the chords are within `flatness / n²` of the curve.
+    ///
+    /// For a polynomial this is Wang's bound. For a rational span, the same bound holds for the
+    /// numerator and for the denominator, and the two errors add (Zheng and Sederberg).
+    pub fn flatness(&self) -> f64 {
+        let n = self.degree();
+        let radius = if self.is_rational() {
+            (1..=n).map(|i| length(self.offset(i))).fold(0.0, f64::max)
+        } else {
+            0.0
+        };
+        let lightest = (0..=n).map(|i| self.weight(i)).fold(f64::INFINITY, f64::min);
+        let bend = |i: usize| {
+            let [a, b, c] = [i - 1, i, i + 1].map(|i| self.homogeneous(i));
+            let [x, y, z, w] = std::array::from_fn(|k| (a[k] - 2.0 * b[k] + c[k]) / lightest);
+            length([x, y, z]) + radius * w.abs()
+        };
+        (n * (n - 1)) as f64 / 8.0 * (1..n).map(bend).fold(0.0, f64::max)
+    }
+
+    /// How far f32 may move a vertex off the curve. Storing the control points, the last addition
+    /// and printing the result each round at the coordinates' size; the rest works on offsets.
+    /// `count.wgsl` and `cpu/cubics.rs` use the same sum.
+    pub fn rounding(&self) -> f64 {
+        let n = self.degree();
+        let operations =
+            if self.is_cubic() { 16 } else { 40 + n * if self.is_rational() { 5 } else { 2 } }
+                as f64;
+        let (mut size, mut extent) = ([0.0; 3], [0.0; 3]);
+        for (point, offset) in (0..=n).map(|i| (self.control(i), self.offset(i))) {
+            size = std::array::from_fn(|axis| point[axis].abs().max(size[axis]));
+            extent = std::array::from_fn(|axis| offset[axis].abs().max(extent[axis]));
+        }
+        length(add_scaled(size.map(|x| 3.0 * x), extent, operations)) * f64::from(f32::EPSILON)
+            / 2.0
+    }
+
+    /// Half of a tolerance may go to rounding. Below 10⁻³⁰, GPUs flush the terms to zero.
+    pub fn smallest_tolerance(&self) -> f64 {
+        2.02 * self.rounding().max(self.flatness() / MOST_STEPS.powi(2)).max(1e-30)
+    }
+
+    /// The equal steps that keep the tolerance, not yet rounded up. The margin allows for f32
+    /// parameters, whose steps are not quite equal.
+    pub fn steps(&self, tolerance: f64) -> f64 {
+        let steps = (self.flatness() / (tolerance - self.rounding())).sqrt();
+        steps * (1.0 + 1e-6 * (1.0 + steps))
+    }
+
+    /// A bound on how far the part from `start` to `end` strays from its chord.
+    pub fn stray(&self, start: f64, end: f64) -> f64 {
+        let n = self.degree();
+        let mut part: Vec<Homogeneous> = (0..=n).map(|i| self.homogeneous(i)).collect();
+        for first in 1..=n {
+            (first..=n).rev().for_each(|i| part[i] = mix(part[i - 1], part[i], end));
+        }
+        for len in (1..=n).rev() {
+            (0..len).for_each(|i| part[i] = mix(part[i], part[i + 1], start / end));
+        }
+        // The curve is a mean of its control points, in which the inner ones have a limited share.
+        let inner = &part[1..n];
+        let furthest = inner
+            .iter()
+            .map(|point| distance_to_segment(project(*point), project(part[0]), project(part[n])))
+            .fold(0.0, f64::max);
+        let ends = 0.5_f64.powi(n as i32 - 1);
+        let share = (1.0 - ends) * inner.iter().map(|point| point[3]).fold(0.0, f64::max);
+        furthest * share / (share + ends * part[0][3].min(part[n][3]))
+    }
+}

@@ -1,0 +1,147 @@
+//! The result of a tessellation.
+
+use super::{Curves, Tessellate};
+use crate::limits::zeroed;
+use crate::{Limits, Result};
+
+/// One polyline for each curve, in order, in one vertex buffer. A closed curve's repeats its first
+/// vertex. Passing it to [`Engine::tessellate_into`](crate::Engine::tessellate_into) again reuses its memory.
+#[derive(Clone, Debug, Default)]
+pub struct Polylines {
+    is_3d: bool,
+    vertices: usize,
+    /// Coordinates, tangents and parameters. Each may be longer than is in use.
+    buffers: [Vec<f32>; 3],
+    /// The floats that a vertex has in each.
+    widths: [usize; 3],
+    offsets: Vec<u32>,
+    /// The first vertex of each span, and then their number.
+    pub(crate) span_offsets: Vec<u32>,
+}
+
+/// Consecutive vertices to write. What was not asked for is empty.
+pub(crate) struct Vertices<'a> {
+    pub coordinates: &'a mut [f32],
+    pub tangents: &'a mut [f32],
+    pub parameters: &'a mut [f32],
+    pub dimensions: usize,
+}
+
+impl Vertices<'_> {
+    /// Takes the first `count` off.
+    pub fn split_off(&mut self, count: usize) -> Self {
+        let dimensions = self.dimensions;
+        Self {
+            coordinates: self.coordinates.split_off_mut(..count * dimensions).unwrap_or_default(),
+            tangents: self.tangents.split_off_mut(..count * dimensions).unwrap_or_default(),
+            parameters: self.parameters.split_off_mut(..count).unwrap_or_default(),
+            dimensions,
+        }
+    }
+}
+
+impl Polylines {
+    /// The number of polylines.
+    pub fn len(&self) -> usize {
+        self.offsets().len() - 1
+    }
+
+    /// Whether there is no polyline.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// Coordinates in a vertex: 2 or 3.
+    pub fn dimensions(&self) -> usize {
+        2 + usize::from(self.is_3d)
+    }
+
+    /// The number of vertices in all the polylines.
+    pub fn vertex_count(&self) -> usize {
+        self.vertices
+    }
+
+    /// The coordinates of every vertex in turn.
+    pub fn coordinates(&self) -> &[f32] {
+        self.used(0)
+    }
+
+    /// The first vertex of each polyline, and then the number of vertices.
+    pub fn offsets(&self) -> &[u32] {
+        if self.offsets.is_empty() { &[0] } else { &self.offsets }
+    }
+
+    /// The coordinates of one polyline, if there is one at this index.
+    pub fn get(&self, index: usize) -> Option<&[f32]> {
+        let [start, end] = self
+            .offsets()
+            .get(index..)?
+            .first_chunk()?
+            .map(|vertex| vertex as usize * self.dimensions());
+        Some(&self.coordinates()[start..end])
+    }
+
+    /// The coordinates of each polyline.
+    pub fn iter(&self) -> impl Iterator<Item = &[f32]> {
+        (0..self.len()).filter_map(|index| self.get(index))
+    }
+
+    /// A unit tangent for each vertex, laid out as the coordinates are; empty unless asked for.
+    pub fn tangents(&self) -> &[f32] {
+        self.used(1)
+    }
+
+    /// Each vertex's parameter on its curve; empty unless asked for.
+    pub fn parameters(&self) -> &[f32] {
+        self.used(2)
+    }
+
+    fn used(&self, buffer: usize) -> &[f32] {
+        &self.buffers[buffer][..self.vertices * self.widths[buffer]]
+    }
+
+    /// Empties it, for these curves.
+    pub(crate) fn start(&mut self, curves: &Curves, options: &Tessellate) {
+        let dimensions = curves.dimensions();
+        (self.is_3d, self.vertices) = (dimensions == 3, 0);
+        self.widths = [
+            dimensions,
+            dimensions * usize::from(options.tangents),
+            usize::from(options.parameters),
+        ];
+        self.offsets.clear();
+        self.span_offsets.resize(curves.spans.len() + 1, 0);
+    }
+
+    /// Adds `count` vertices, for the caller to write, and lends `span_offsets` with them.
+    pub(crate) fn grow(
+        &mut self,
+        count: usize,
+        limits: &Limits,
+    ) -> Result<(Vertices<'_>, &mut [u32])> {
+        let (old, new, dimensions) = (self.vertices, self.vertices + count, self.dimensions());
+        limits.check_vertices(new as f64)?;
+        for (buffer, width) in self.buffers.iter_mut().zip(self.widths) {
+            if old == 0 && buffer.len() < new * width {
+                // Fresh zeroed pages are first touched by the threads that fill them.
+                *buffer = Vec::new();
+                *buffer = zeroed(new * width)?;
+            } else if buffer.len() < new * width {
+                crate::limits::reserve(buffer, new * width - buffer.len())?;
+                buffer.resize(new * width, 0.0);
+            }
+        }
+        self.vertices = new;
+        let ([a, b, c], widths) = (&mut self.buffers, self.widths);
+        let [coordinates, tangents, parameters] = [(a, widths[0]), (b, widths[1]), (c, widths[2])]
+            .map(|(buffer, width)| &mut buffer[old * width..new * width]);
+        Ok((Vertices { coordinates, tangents, parameters, dimensions }, &mut self.span_offsets))
+    }
+
+    /// Ends a job whose spans all have their offsets.
+    pub(crate) fn finish(&mut self, curves: &Curves) {
+        self.span_offsets[curves.spans.len()] = self.vertices as u32;
+        self.offsets.extend(curves.firsts.iter().map(|first| self.span_offsets[*first as usize]));
+        self.offsets.push(self.vertices as u32);
+    }
+}

@@ -1,0 +1,183 @@
+//! What a tessellation is asked to do.
+
+use super::{Curves, Listed};
+use crate::error::ensure;
+use crate::{Error, Limits, Result};
+
+#[derive(Clone, Copy, Debug)]
+enum Rule {
+    Tolerance(f64),
+    Segments(u32),
+    Steps(u32),
+    Spacing(f64),
+}
+
+/// Where the vertices go, and what comes with them.
+///
+/// ```
+/// let few_and_directed = respline::Tessellate::tolerance(0.25).compact(true).tangents(true);
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Tessellate {
+    rule: Rule,
+    compact: bool,
+    pub(crate) tangents: bool,
+    pub(crate) parameters: bool,
+}
+
+/// A rule as the back ends take it.
+#[derive(Clone, Debug)]
+pub(crate) enum Sampling {
+    /// This many equal steps in each span.
+    Equal(u32),
+    /// In each span, the equal steps that keep this tolerance.
+    Tolerance(f64),
+    /// The longest steps that keep it. The host lists them for spans that are not cubics.
+    Compact(f64, Listed),
+    /// The host's parameters for every span.
+    Listed(Listed),
+}
+
+impl Tessellate {
+    fn new(rule: Rule) -> Self {
+        Self { rule, compact: false, tangents: false, parameters: false }
+    }
+
+    /// Every point of each curve is within `tolerance` of its polyline, f32 rounding included.
+    /// A tolerance that f32 cannot keep is an [`Error::Tolerance`].
+    pub fn tolerance(tolerance: f64) -> Self {
+        Self::new(Rule::Tolerance(tolerance))
+    }
+
+    /// `count` equal parameter steps in each span.
+    pub fn segments(count: u32) -> Self {
+        Self::new(Rule::Segments(count))
+    }
+
+    /// `count` equal parameter steps over each whole curve.
+    pub fn steps(count: u32) -> Self {
+        Self::new(Rule::Steps(count))
+    }
+
+    /// The fewest steps of equal arc length, at most `distance`, over each whole curve.
+    pub fn spacing(distance: f64) -> Self {
+        Self::new(Rule::Spacing(distance))
+    }
+
+    /// With a tolerance, spends more time to make fewer segments. The guarantee is the same.
+    pub fn compact(self, compact: bool) -> Self {
+        Self { compact, ..self }
+    }
+
+    /// Also gives each vertex's unit tangent. Where two spans meet, it is the later one's.
+    pub fn tangents(self, tangents: bool) -> Self {
+        Self { tangents, ..self }
+    }
+
+    /// Also gives each vertex's parameter on its [`Curve`](crate::Curve).
+    pub fn parameters(self, parameters: bool) -> Self {
+        Self { parameters, ..self }
+    }
+
+    /// Checks every setting that does not depend on the curves.
+    pub fn check(&self) -> Result<()> {
+        match self.rule {
+            Rule::Tolerance(t) => ensure!(
+                t > 0.0 && t.is_finite(),
+                "the tolerance must be finite and above 0, not {t}"
+            ),
+            Rule::Spacing(d) => {
+                ensure!(d > 0.0 && d.is_finite(), "the spacing must be finite and above 0, not {d}")
+            }
+            Rule::Segments(n) => ensure!(n > 0, "the number of segments must be at least 1"),
+            Rule::Steps(n) => ensure!(n > 0, "the number of steps must be at least 1"),
+        }
+        ensure!(!self.compact || self.promise().is_some(), "compact goes only with a tolerance");
+        Ok(())
+    }
+
+    /// The tolerance, if that is the rule.
+    pub(crate) fn promise(&self) -> Option<f64> {
+        if let Rule::Tolerance(tolerance) = self.rule { Some(tolerance) } else { None }
+    }
+
+    /// The rule for curves whose control points the host may never see.
+    pub(crate) fn unchecked_sampling(&self, curves: &Curves, limits: &Limits) -> Result<Sampling> {
+        self.check()?;
+        if curves.control_points() >= u32::MAX as usize {
+            return Err(Error::TooLarge("a batch holds fewer than 2³² control points".into()));
+        }
+        Ok(match self.rule {
+            // No curve is this large, and f32 holds the tolerance.
+            Rule::Tolerance(tolerance) if self.compact => {
+                Sampling::Compact(tolerance.min(1e38), Listed::default())
+            }
+            Rule::Tolerance(tolerance) => Sampling::Tolerance(tolerance.min(1e38)),
+            Rule::Segments(count) => {
+                limits.check_vertices(
+                    f64::from(count) * curves.spans.len() as f64 + curves.len() as f64,
+                )?;
+                Sampling::Equal(count)
+            }
+            Rule::Steps(count) => Sampling::Listed(Listed::steps(curves, count, limits)?),
+            Rule::Spacing(distance) => Sampling::Listed(Listed::spacing(curves, distance, limits)?),
+        })
+    }
+
+    pub(crate) fn sampling(&self, curves: &Curves, limits: &Limits) -> Result<Sampling> {
+        let sampling = self.unchecked_sampling(curves, limits)?;
+        if let Some(tolerance) = self.promise().filter(|tolerance| *tolerance < curves.smallest.0) {
+            return Err(Error::Tolerance {
+                curve: curves.smallest.1,
+                tolerance,
+                smallest: curves.smallest_tolerance(),
+            });
+        }
+        Ok(match sampling {
+            Sampling::Compact(tolerance, _) => Sampling::Compact(
+                tolerance,
+                Listed::longest_steps(curves, &curves.general, tolerance),
+            ),
+            Sampling::Tolerance(tolerance)
+                if limits.check_vertices(sampling.most_vertices(curves)).is_err() =>
+            {
+                let steps = curves
+                    .spans
+                    .iter()
+                    .map(|span| curves.bezier(span).steps(tolerance).ceil().max(1.0));
+                limits.check_vertices(steps.sum::<f64>() + curves.len() as f64)?;
+                sampling
+            }
+            sampling => sampling,
+        })
+    }
+}
+
+impl Sampling {
+    /// The vertices that the curves need at most, where rounding takes little of the tolerance.
+    pub fn most_vertices(&self, curves: &Curves) -> f64 {
+        let (spans, ends) = (curves.spans.len() as f64, curves.len() as f64);
+        match self {
+            Self::Equal(count) => f64::from(*count) * spans + ends,
+            Self::Tolerance(tolerance) | Self::Compact(tolerance, _) => {
+                (1.5 * curves.bends / tolerance.sqrt()).ceil() + spans + ends
+            }
+            Self::Listed(listed) => listed.parameters.len() as f64,
+        }
+    }
+
+    /// The parameters that the host chose for a span, if it did.
+    #[inline]
+    pub fn listed(&self, index: usize, span: &super::Span) -> Option<&[f32]> {
+        match self {
+            Self::Listed(listed) => Some(listed.of(index)),
+            Self::Compact(_, listed)
+                if span.has(super::Span::GENERAL) && !listed.starts.is_empty() =>
+            {
+                Some(listed.of(index))
+            }
+            _ => None,
+        }
+    }
+}

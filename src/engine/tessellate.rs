@@ -1,0 +1,118 @@
+//! Tessellating and stroking curves.
+
+use super::{Engine, Worker};
+use crate::curve::{Pen, outline};
+use crate::error::ensure;
+use crate::{Curves, Difference, Error, Polylines, Result, Stroke, StrokeVertex, Tessellate};
+use crate::{cpu, gpu, reference};
+use rayon::prelude::*;
+
+impl Engine {
+    /// Turns each curve into a polyline.
+    ///
+    /// ```
+    /// use respline::{Backend, Curve, Curves, Engine, Tessellate};
+    /// let arch = Curve::bezier(&[[0.0, 0.0], [1.0, 2.0], [3.0, 2.0], [4.0, 0.0]])?;
+    /// let curves: Curves = [arch].into_iter().collect();
+    /// let polylines = Engine::new(Backend::Auto)?.tessellate(&curves, &Tessellate::segments(2))?;
+    /// assert_eq!(polylines.coordinates(), [0.0, 0.0, 2.0, 1.5, 4.0, 0.0]);
+    /// # Ok::<(), respline::Error>(())
+    /// ```
+    pub fn tessellate(&self, curves: &Curves, options: &Tessellate) -> Result<Polylines> {
+        let mut result = Polylines::default();
+        self.tessellate_into(curves, options, &mut result).map(|()| result)
+    }
+
+    /// [`tessellate`](Self::tessellate) into the memory of an earlier result. After an error, the
+    /// result is empty.
+    pub fn tessellate_into(
+        &self,
+        curves: &Curves,
+        options: &Tessellate,
+        result: &mut Polylines,
+    ) -> Result<()> {
+        result.start(curves, options);
+        let outcome =
+            options.sampling(curves, &self.limits).and_then(|sampling| match &self.worker {
+                Worker::Cpu(set) => {
+                    cpu::tessellate::tessellate(set.level, curves, &sampling, &self.limits, result)
+                }
+                Worker::Gpu(gpu) => {
+                    gpu::curves::tessellate(gpu, curves, &sampling, options, &self.limits, result)
+                }
+                Worker::Reference => {
+                    reference::tessellate::tessellate(curves, sampling, &self.limits, result)
+                }
+            });
+        match outcome {
+            Ok(()) => result.finish(curves),
+            Err(_) => result.start(curves, options),
+        }
+        outcome
+    }
+
+    /// Measures polylines against the curves in f64. With a tolerance, it is the largest distance
+    /// from a curve to its polyline, by dense sampling, once each vertex is found to be on its
+    /// curve. With any other rule, it is the largest distance of a vertex from its exact place.
+    pub fn compare_polylines(
+        &self,
+        curves: &Curves,
+        options: &Tessellate,
+        polylines: &Polylines,
+    ) -> Result<Difference> {
+        ensure!(
+            curves.len() == polylines.len(),
+            "there are {} polylines for {} curves",
+            polylines.len(),
+            curves.len()
+        );
+        Ok(reference::tessellate::compare(
+            curves,
+            &options.compact(false).sampling(curves, &self.limits)?,
+            polylines,
+        ))
+    }
+
+    /// Turns 2-D curves into a list of triangles, with one stroke for all or one each. The outline
+    /// is within `tolerance` of the true one. Triangles overlap, and face either way.
+    ///
+    /// ```
+    /// use respline::{Backend, Curve, Curves, Engine, Stroke};
+    /// let curves: Curves = [Curve::lines(&[[0.0, 0.0], [9.0, 0.0]])?].into_iter().collect();
+    /// let triangles = Engine::new(Backend::Auto)?.stroke(&curves, &[Stroke::new(2.0)], 0.25)?;
+    /// assert!(triangles.iter().any(|corner| corner.position() == [9.0, 1.0]));
+    /// # Ok::<(), respline::Error>(())
+    /// ```
+    pub fn stroke(
+        &self,
+        curves: &Curves,
+        strokes: &[Stroke],
+        tolerance: f64,
+    ) -> Result<Vec<StrokeVertex>> {
+        let options = Stroke::centre_line(tolerance)?;
+        let pens = Pen::for_curves(curves, strokes, &options)?;
+        let sampling = options.sampling(curves, &self.limits).map_err(|error| match error {
+            Error::Tolerance { curve, smallest, .. } => {
+                Error::Tolerance { curve, tolerance, smallest: 2.0 * smallest }
+            }
+            other => other,
+        })?;
+        if let Worker::Gpu(gpu) = &self.worker {
+            return gpu::curves::stroke(gpu, curves, &sampling, &pens, &self.limits);
+        }
+        let (polylines, mut mesh) = (self.tessellate(curves, &options)?, Vec::new());
+        // A few curves at a time, so that the limit is met before much memory is taken.
+        for (wave, pens) in pens.chunks(4096).enumerate() {
+            let add = |mut part: Vec<StrokeVertex>, (i, pen): (usize, &Pen)| {
+                outline(curves, &polylines, 4096 * wave + i, pen, tolerance / 4096.0, &mut part);
+                part
+            };
+            for part in pens.par_iter().enumerate().fold(Vec::new, add).collect::<Vec<_>>() {
+                self.limits.check_vertices((mesh.len() + part.len()) as f64)?;
+                crate::limits::reserve(&mut mesh, part.len())?;
+                mesh.extend(part);
+            }
+        }
+        Ok(mesh)
+    }
+}

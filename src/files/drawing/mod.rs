@@ -1,0 +1,201 @@
+//! Curves in from JSON and SVG, and polylines out.
+
+mod json;
+mod svg;
+
+use super::codec::extension;
+use super::output::write_whole;
+use super::text;
+use crate::error::{ensure, invalid};
+use crate::{Curve, Curves, Difference, Engine, Error, Limits, Polylines, Result, Tessellate};
+use std::io::Write;
+use std::path::Path;
+
+/// The curves of a JSON or SVG file.
+///
+/// ```no_run
+/// use respline::{Backend, Engine, Limits, Tessellate, files::Drawing};
+/// let drawing = Drawing::read("tiger.svg".as_ref(), &Limits::default())?;
+/// let flat = drawing.tessellate(&Engine::new(Backend::Auto)?, &Tessellate::tolerance(0.25))?;
+/// flat.write("tiger.json".as_ref(), false)?;
+/// # Ok::<(), respline::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Drawing {
+    curves: Vec<Curve>,
+    warnings: Vec<String>,
+    /// How an SVG painted its curves.
+    looks: Option<svg::Looks>,
+}
+
+/// A [`Drawing`]'s polylines, each kept relative to an origin of its own.
+#[derive(Debug)]
+pub struct FlatDrawing<'a> {
+    drawing: &'a Drawing,
+    options: Tessellate,
+    origins: Vec<[f64; 3]>,
+    curves: Curves,
+    polylines: Polylines,
+}
+
+/// A round origin near a curve that is far from 0. Appending points to a curve does not move it.
+fn round_origin(curve: &Curve) -> [f64; 3] {
+    curve.control_points()[0]
+        .map(|x| if x.abs() < 4096.0 { 0.0 } else { (x / 64.0).round() * 64.0 })
+}
+
+/// The origin that leaves f32 the most precision.
+fn middle(curve: &Curve) -> [f64; 3] {
+    let along = |axis: usize| curve.control_points().iter().map(move |point| point[axis]);
+    [0, 1, 2].map(|axis| {
+        along(axis)
+            .fold(f64::INFINITY, f64::min)
+            .midpoint(along(axis).fold(f64::NEG_INFINITY, f64::max))
+    })
+}
+
+impl Drawing {
+    /// Reads curves or polylines in JSON, or an SVG, told apart by their content. `-` is standard input.
+    pub fn read(path: &Path, limits: &Limits) -> Result<Self> {
+        let read = || {
+            let mut bytes = text::read_bytes(path, limits)?;
+            if bytes.starts_with(&[0x1f, 0x8b]) {
+                bytes =
+                    text::read_limited(flate2::read::GzDecoder::new(bytes.as_slice()), 0, limits)?;
+            }
+            let declared = svg::declared_encoding(&bytes);
+            let text = text::decode(bytes, declared)?;
+            match text.trim_start().chars().next() {
+                None => Err(invalid!("the file is empty")),
+                Some('<') => svg::read(text.trim_start()),
+                Some(_) => Ok(Self { curves: json::read(&text)?, ..Self::default() }),
+            }
+        };
+        read().map_err(|error| error.in_file(path))
+    }
+
+    /// The curves. From an SVG, there is one for each subpath, in the pixels of its viewport.
+    pub fn curves(&self) -> &[Curve] {
+        &self.curves
+    }
+
+    /// What the file has that the curves leave out.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// Tessellates each curve relative to an origin near it, so that map coordinates keep a fine
+    /// tolerance although vertices are f32.
+    pub fn tessellate(&self, engine: &Engine, options: &Tessellate) -> Result<FlatDrawing<'_>> {
+        let attempt = |origin_of: fn(&Curve) -> [f64; 3]| {
+            // Adding the origin back rounds too, in f64. One that f32 could tell from 0 is no use.
+            let usable = |curve: &Curve| {
+                let (origin, points) = (origin_of(curve), curve.control_points());
+                let extent = |axis: usize| {
+                    points
+                        .iter()
+                        .map(|point| (point[axis] - origin[axis]).abs())
+                        .fold(0.0, f64::max)
+                };
+                let extent = extent(0).max(extent(1)).max(extent(2));
+                origin.map(|x| {
+                    if extent == 0.0
+                        || x.abs() < extent * 1e8
+                        || options.promise().is_none_or(|t| x.abs() < t * 1e12)
+                    {
+                        x
+                    } else {
+                        0.0
+                    }
+                })
+            };
+            let origins: Vec<[f64; 3]> = self.curves.iter().map(usable).collect();
+            let curves: Curves = self
+                .curves
+                .iter()
+                .zip(&origins)
+                .map(|(curve, origin)| curve.relative_to(*origin))
+                .collect::<Result<_>>()?;
+            let polylines = engine.tessellate(&curves, options)?;
+            Ok(FlatDrawing { drawing: self, options: *options, origins, curves, polylines })
+        };
+        attempt(round_origin).or_else(|error| {
+            if matches!(error, Error::Tolerance { .. }) { attempt(middle) } else { Err(error) }
+        })
+    }
+}
+
+impl FlatDrawing<'_> {
+    /// The number of vertices in all the polylines.
+    pub fn vertex_count(&self) -> usize {
+        self.polylines.vertex_count()
+    }
+
+    /// See [`Engine::compare_polylines`].
+    pub fn compare(&self, engine: &Engine) -> Result<Difference> {
+        engine.compare_polylines(&self.curves, &self.options, &self.polylines)
+    }
+
+    /// Fails unless [`write`](Self::write) knows this path's extension.
+    pub fn check_path(path: &Path) -> Result<()> {
+        ensure!(
+            matches!(extension(path).as_str(), "json" | "svg"),
+            "{}: the output must be named .json or .svg",
+            path.display()
+        );
+        Ok(())
+    }
+
+    /// Writes JSON, or an SVG that looks like the drawing, as the path's extension says.
+    pub fn write(&self, path: &Path, overwrite: bool) -> Result<()> {
+        Self::check_path(path)?;
+        write_whole(path, overwrite, |out| {
+            Ok(if extension(path) == "svg" {
+                svg::write(self, out)
+            } else {
+                json::write(self, out)
+            }?)
+        })
+    }
+
+    /// A curve's vertices, with its origin added. The ends are the curve's own, in f64.
+    fn vertices(&self, curve: usize) -> impl Iterator<Item = [f64; 3]> {
+        let (origin, points) = (self.origins[curve], self.drawing.curves[curve].control_points());
+        let vertices =
+            self.polylines.get(curve).unwrap_or_default().chunks(self.polylines.dimensions());
+        let last = vertices.len() - 1;
+        vertices.enumerate().map(move |(i, vertex)| match i {
+            0 => points[0],
+            _ if i == last => points[points.len() - 1],
+            _ => std::array::from_fn(|axis| {
+                vertex.get(axis).map_or(0.0, |offset| shortest_sum(origin[axis], *offset))
+            }),
+        })
+    }
+}
+
+/// A short decimal that is within half a unit of `offset`'s last place from `origin + offset`.
+fn shortest_sum(origin: f64, offset: f32) -> f64 {
+    let (sum, slack) =
+        (origin + f64::from(offset), f64::from(offset.abs().next_up() - offset.abs()) / 2.0);
+    let finest = (-slack.log10()).ceil() as i32;
+    // Powers of ten are exact up to here, and so each quotient prints as its few digits.
+    let rounded = |digits: i32| (sum * 10_f64.powi(digits)).round() / 10_f64.powi(digits);
+    (finest - 2..=finest)
+        .filter(|digits| (0..=22).contains(digits))
+        .map(rounded)
+        .find(|short| (short - sum).abs() <= slack)
+        .unwrap_or(sum)
+}
+
+fn write_list<W: Write, T>(
+    out: &mut W,
+    items: impl IntoIterator<Item = T>,
+    separator: &str,
+    mut write: impl FnMut(&mut W, T) -> std::io::Result<()>,
+) -> std::io::Result<()> {
+    items.into_iter().enumerate().try_for_each(|(i, item)| {
+        out.write_all(if i == 0 { b"" } else { separator.as_bytes() })
+            .and_then(|()| write(out, item))
+    })
+}

@@ -1,0 +1,316 @@
+//! SVG in, through usvg, and out again with its paints around the polylines.
+
+use super::{Drawing, FlatDrawing, write_list};
+use crate::error::invalid;
+use crate::files::text::Number;
+use crate::{Affine, Curve, Result};
+use std::collections::BTreeSet;
+use std::io::Write;
+use usvg::tiny_skia_path::{PathSegment, Point};
+use usvg::{Node, Paint, roxmltree};
+
+/// The output's markup, with holes for the polylines.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Looks {
+    /// For each curve: the markup before it, and the map into the space that its path is drawn in.
+    holes: Vec<(String, Affine)>,
+    tail: String,
+}
+
+/// The encoding that an XML declaration names.
+pub(super) fn declared_encoding(bytes: &[u8]) -> Option<&'static encoding_rs::Encoding> {
+    let head =
+        String::from_utf8_lossy(bytes.strip_prefix(b"<?xml")?.split(|byte| *byte == b'>').next()?);
+    encoding_rs::Encoding::for_label(
+        head.split_once("encoding")?.1.split(['"', '\'']).nth(1)?.as_bytes(),
+    )
+}
+
+fn affine(t: usvg::Transform) -> Affine {
+    Affine::from_rows([[t.sx, t.kx, t.tx], [t.ky, t.sy, t.ty]].map(|row| row.map(f64::from)))
+}
+
+fn matrix(map: Affine) -> String {
+    let [[a, c, e], [b, d, f]] = map.rows.map(|row| row.map(Number));
+    format!("matrix({a} {b} {c} {d} {e} {f})")
+}
+
+fn hex(colour: usvg::Color) -> String {
+    format!("#{:02x}{:02x}{:02x}", colour.red, colour.green, colour.blue)
+}
+
+#[derive(Default)]
+struct Reader {
+    curves: Vec<Curve>,
+    looks: Looks,
+    left_out: BTreeSet<&'static str>,
+    gradients: usize,
+}
+
+pub(super) fn read(text: &str) -> Result<Drawing> {
+    let not_svg = |error: &dyn std::fmt::Display| invalid!("not valid SVG: {error}");
+    let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
+    let document =
+        roxmltree::Document::parse_with_options(text, options).map_err(|error| not_svg(&error))?;
+    let mut reader = Reader::default();
+    for node in document.descendants() {
+        match node.tag_name().name() {
+            "text" => reader.left_out.insert("text (convert it to paths first)"),
+            "image" => reader.left_out.insert("images"),
+            "foreignObject" => reader.left_out.insert("foreign objects"),
+            "path" => {
+                svgtypes::PathParser::from(node.attribute("d").unwrap_or_default())
+                    .any(|segment| segment.is_err())
+                    && reader.left_out.insert("path data after an error in it")
+            }
+            _ => false,
+        };
+    }
+    // No image is needed, so no other file is read.
+    let mut resolvers = usvg::Resolvers::default();
+    resolvers.image_href = usvg::ImageHrefResolver {
+        resolve_data: Box::new(|_, _, _, _| None),
+        resolve_string: Box::new(|_, _, _| None),
+    };
+    let tree = usvg::Tree::from_xmltree(&document, &usvg::Options::default(), &resolvers)
+        .map_err(|error| not_svg(&error))?;
+    let (width, height) = (tree.size().width(), tree.size().height());
+    reader.looks.tail = format!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}">"#
+    ) + "\n";
+    reader.group(tree.root(), Affine::IDENTITY)?;
+    reader.looks.tail += "</svg>\n";
+    let warnings = reader.left_out.iter().map(|what| format!("left out: {what}")).collect();
+    Ok(Drawing { curves: reader.curves, warnings, looks: Some(reader.looks) })
+}
+
+impl Reader {
+    fn group(&mut self, group: &usvg::Group, outer: Affine) -> Result<()> {
+        let effects = [
+            (group.clip_path().is_some(), "clipping"),
+            (group.mask().is_some(), "masks"),
+            (!group.filters().is_empty(), "filters"),
+            (group.blend_mode() != usvg::BlendMode::Normal, "blend modes"),
+        ];
+        self.left_out.extend(effects.iter().filter(|(is_used, _)| *is_used).map(|(_, what)| what));
+        let (map, opacity) = (affine(group.transform()).then(outer), group.opacity().get());
+        if opacity < 1.0 {
+            self.looks.tail += &format!("<g opacity=\"{opacity}\">\n");
+        }
+        for child in group.children() {
+            match child {
+                Node::Group(group) => self.group(group, map)?,
+                Node::Path(path) => self.path(path, map)?,
+                Node::Image(_) | Node::Text(_) => {}
+            }
+        }
+        if opacity < 1.0 {
+            self.looks.tail += "</g>\n";
+        }
+        Ok(())
+    }
+
+    /// A paint's value, after defining its gradient if it has one.
+    fn paint(&mut self, paint: &Paint, map: Affine) -> String {
+        let (element, place, base): (_, _, &usvg::BaseGradient) = match paint {
+            Paint::Color(colour) => return hex(*colour),
+            Paint::Pattern(_) => {
+                self.left_out.insert("patterns, which are painted grey");
+                return "#808080".into();
+            }
+            Paint::LinearGradient(g) => (
+                "linearGradient",
+                format!(r#"x1="{}" y1="{}" x2="{}" y2="{}""#, g.x1(), g.y1(), g.x2(), g.y2()),
+                g,
+            ),
+            Paint::RadialGradient(g) => (
+                "radialGradient",
+                format!(
+                    r#"cx="{}" cy="{}" r="{}" fx="{}" fy="{}""#,
+                    g.cx(),
+                    g.cy(),
+                    g.r().get(),
+                    g.fx(),
+                    g.fy()
+                ),
+                g,
+            ),
+        };
+        self.gradients += 1;
+        let (id, transform) = (self.gradients, matrix(affine(base.transform()).then(map)));
+        let spread = format!("{:?}", base.spread_method()).to_lowercase();
+        let stop = |stop: &usvg::Stop| {
+            format!(
+                r#"<stop offset="{}" stop-color="{}" stop-opacity="{}"/>"#,
+                stop.offset().get(),
+                hex(stop.color()),
+                stop.opacity().get()
+            )
+        };
+        let stops: String = base.stops().iter().map(stop).collect();
+        self.looks.tail += &format!(
+            r#"<{element} id="g{id}" gradientUnits="userSpaceOnUse" gradientTransform="{transform}" spreadMethod="{spread}" {place}>{stops}</{element}>"#
+        );
+        format!("url(#g{id})")
+    }
+
+    /// The attributes that paint a path, for one that is drawn after `map`, which keeps shapes.
+    fn style(&mut self, path: &usvg::Path, map: Affine) -> String {
+        let mut style = match path.fill() {
+            Some(fill) => {
+                let rule = format!("{:?}", fill.rule()).to_lowercase();
+                format!(
+                    r#"fill="{}" fill-opacity="{}" fill-rule="{rule}""#,
+                    self.paint(fill.paint(), map),
+                    fill.opacity().get()
+                )
+            }
+            None => r#"fill="none""#.into(),
+        };
+        if let Some(stroke) = path.stroke() {
+            let scaled = |length: f32| {
+                Number(f64::from(length) * map.rows[0][0].hypot(map.rows[1][0])).to_string()
+            };
+            let [cap, join] =
+                [format!("{:?}", stroke.linecap()), format!("{:?}", stroke.linejoin())]
+                    .map(|name| name.to_lowercase().replace("clip", "-clip"));
+            let (paint, opacity, width, limit) = (
+                self.paint(stroke.paint(), map),
+                stroke.opacity().get(),
+                scaled(stroke.width().get()),
+                stroke.miterlimit().get(),
+            );
+            style += &format!(
+                r#" stroke="{paint}" stroke-opacity="{opacity}" stroke-width="{width}" stroke-linecap="{cap}" stroke-linejoin="{join}" stroke-miterlimit="{limit}""#
+            );
+            if let Some(dashes) = stroke.dasharray() {
+                let dashes: Vec<String> = dashes.iter().map(|dash| scaled(*dash)).collect();
+                style += &format!(
+                    r#" stroke-dasharray="{}" stroke-dashoffset="{}""#,
+                    dashes.join(" "),
+                    scaled(stroke.dashoffset())
+                );
+            }
+        }
+        if path.paint_order() == usvg::PaintOrder::StrokeAndFill {
+            style += r#" paint-order="stroke""#;
+        }
+        if path.is_visible() { style } else { style + r#" visibility="hidden""# }
+    }
+
+    fn path(&mut self, path: &usvg::Path, map: Affine) -> Result<()> {
+        let curves = subpaths(path, map).map_err(|error| {
+            error.about(format_args!("the path after curve {}", self.curves.len()))
+        })?;
+        if curves.is_empty() {
+            return Ok(());
+        }
+        // A stretched stroke has no width in the viewport, so it is drawn in its own space.
+        let [[a, b, _], [c, d, _]] = map.rows;
+        let stretches =
+            (a * b + c * d).abs() + (a * a + c * c - b * b - d * d).abs() > 1e-4 * (a * a + c * c);
+        let back = map.inverse().ok().filter(|_| stretches && path.stroke().is_some());
+        let style = self.style(path, if back.is_some() { Affine::IDENTITY } else { map });
+        let transform =
+            back.map(|_| format!(r#" transform="{}""#, matrix(map))).unwrap_or_default();
+        self.looks.tail += &format!(r#"<path {style}{transform} d=""#);
+        for curve in curves {
+            self.looks
+                .holes
+                .push((std::mem::take(&mut self.looks.tail), back.unwrap_or(Affine::IDENTITY)));
+            self.curves.push(curve);
+        }
+        self.looks.tail += "\"/>\n";
+        Ok(())
+    }
+}
+
+fn subpaths(path: &usvg::Path, map: Affine) -> Result<Vec<Curve>> {
+    let (mut curves, mut open): (Vec<Curve>, Option<Curve>) = Default::default();
+    let (mut start, mut at) = (Point::zero(), Point::zero());
+    for segment in path.data().segments() {
+        let points = match segment {
+            PathSegment::MoveTo(point) => {
+                curves.extend(open.take());
+                (start, at) = (point, point);
+                continue;
+            }
+            PathSegment::LineTo(end) => vec![at, end],
+            PathSegment::QuadTo(control, end) => vec![at, control, end],
+            PathSegment::CubicTo(first, second, end) => vec![at, first, second, end],
+            PathSegment::Close if open.is_some() => vec![start],
+            // A closed point still has caps.
+            PathSegment::Close => vec![at, start],
+        };
+        at = points[points.len() - 1];
+        if points.len() > 1 {
+            let span = Curve::bezier(
+                &points
+                    .iter()
+                    .map(|point| map.apply([point.x.into(), point.y.into()]))
+                    .collect::<Vec<_>>(),
+            )?;
+            open = Some(match open {
+                Some(curve) => curve.then(&span),
+                None => span,
+            });
+        }
+        if segment == PathSegment::Close {
+            curves.extend(open.take().map(Curve::close));
+        }
+    }
+    curves.extend(open);
+    Ok(curves)
+}
+
+/// Black lines in a frame that fits them, for curves that came with no looks.
+fn plain_looks(flat: &FlatDrawing) -> Looks {
+    let count = flat.drawing.curves.len();
+    let (mut low, mut high) = if count == 0 {
+        ([0.0; 2], [1.0; 2])
+    } else {
+        ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2])
+    };
+    for vertex in (0..count).flat_map(|curve| flat.vertices(curve)) {
+        (low, high) =
+            ([0, 1].map(|i| low[i].min(vertex[i])), [0, 1].map(|i| high[i].max(vertex[i])));
+    }
+    let extent = Some((high[0] - low[0]).max(high[1] - low[1]))
+        .filter(|extent| *extent > 0.0)
+        .unwrap_or(1.0);
+    // Viewers work in f32, so a drawing that is far from 0 is moved there.
+    let is_far = low[0].abs().max(low[1].abs()) > 1e3 * extent;
+    let map = if is_far { Affine::translation(-low[0], -low[1]) } else { Affine::IDENTITY };
+    let [x, y] = map.apply(low).map(|x| Number(x - extent / 50.0));
+    let size = [0, 1].map(|i| high[i] - low[i] + extent / 25.0);
+    let ([w, h], [width, height], line) = (
+        size.map(Number),
+        size.map(|side| (side / extent * 800.0).round()),
+        Number(extent / 500.0),
+    );
+    let mut before = format!(
+        r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="{x} {y} {w} {h}" "#
+    );
+    before += &format!(
+        r#"fill="none" stroke="black" stroke-width="{line}" stroke-linejoin="round" stroke-linecap="round">"#
+    );
+    let holes = (0..count)
+        .map(|_| (std::mem::replace(&mut before, "\"/>".into()) + "\n<path d=\"", map))
+        .collect();
+    Looks { holes, tail: before + "\n</svg>\n" }
+}
+
+pub(super) fn write<W: Write>(flat: &FlatDrawing, out: &mut W) -> std::io::Result<()> {
+    let plain = flat.drawing.looks.is_none().then(|| plain_looks(flat)).unwrap_or_default();
+    let looks = flat.drawing.looks.as_ref().unwrap_or(&plain);
+    for (index, ((markup, map), curve)) in looks.holes.iter().zip(&flat.drawing.curves).enumerate()
+    {
+        write!(out, "{markup}M")?;
+        write_list(out, flat.vertices(index), " ", |out, [x, y, _]| {
+            let [x, y] = map.apply([x, y]).map(Number);
+            write!(out, "{x},{y}")
+        })?;
+        out.write_all(if curve.is_closed() { b"Z" } else { b"" })?;
+    }
+    out.write_all(looks.tail.as_bytes())
+}

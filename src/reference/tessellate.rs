@@ -1,0 +1,127 @@
+//! Tessellation one vertex at a time, and the measurement of anyone's polylines.
+
+use crate::curve::{Curves, Listed, Point, Polylines, Sampling, Span, distance_to_segment};
+use crate::{Difference, Limits, Result};
+use rayon::prelude::*;
+
+fn parameters(curves: &Curves, sampling: &Sampling, index: usize) -> Vec<f64> {
+    let span = &curves.spans[index];
+    let steps = match sampling {
+        Sampling::Listed(listed) | Sampling::Compact(_, listed) => {
+            return listed.of(index).iter().map(|t| f64::from(*t)).collect();
+        }
+        Sampling::Equal(steps) => *steps,
+        Sampling::Tolerance(tolerance) => {
+            (curves.bezier(span).steps(*tolerance).ceil() as u32).max(1)
+        }
+    };
+    (0..steps + u32::from(span.has(Span::LAST))).map(|i| f64::from(i) / f64::from(steps)).collect()
+}
+
+pub(crate) fn tessellate(
+    curves: &Curves,
+    sampling: Sampling,
+    limits: &Limits,
+    result: &mut Polylines,
+) -> Result<()> {
+    let sampling = match sampling {
+        Sampling::Compact(tolerance, _) => {
+            let all: Vec<u32> = (0..curves.spans.len() as u32).collect();
+            Sampling::Listed(Listed::longest_steps(curves, &all, tolerance))
+        }
+        other => other,
+    };
+    for (index, span) in curves.spans.iter().enumerate() {
+        let (bezier, parameters, first) =
+            (curves.bezier(span), parameters(curves, &sampling, index), result.vertex_count());
+        let (mut vertices, offsets) = result.grow(parameters.len(), limits)?;
+        offsets[index] = first as u32;
+        for t in parameters {
+            let vertex = vertices.split_off(1);
+            let put = |floats: &mut [f32], values: &[f64]| {
+                floats.iter_mut().zip(values).for_each(|(float, value)| *float = *value as f32)
+            };
+            put(vertex.coordinates, &bezier.evaluate(t).0);
+            if !vertex.tangents.is_empty() {
+                put(vertex.tangents, &bezier.tangent(t));
+            }
+            let is_end = span.has(Span::LAST) && t == 1.0;
+            put(
+                vertex.parameters,
+                &[if is_end { 1.0 } else { f64::from(span.start) + t * f64::from(span.width) }],
+            );
+        }
+    }
+    Ok(())
+}
+
+/// How far the points are from the polyline. Both run the same way, so each search starts where
+/// the last one ended, and stops at the first dip that is within `bound`.
+fn furthest(points: &[Point], polyline: &[Point], bound: f64) -> Difference {
+    let (mut at, mut worst, segments) =
+        (0, Difference::new(0.0, bound), polyline.len().saturating_sub(1));
+    for point in points {
+        let mut nearest = (f64::INFINITY, at);
+        for segment in (at..segments).chain(0..at) {
+            let distance = distance_to_segment(*point, polyline[segment], polyline[segment + 1]);
+            if distance < nearest.0 {
+                nearest = (distance, segment);
+            } else if nearest.0 <= bound {
+                break;
+            }
+        }
+        (worst, at) = (worst.worse(Difference::new(nearest.0, bound)), nearest.1);
+        if nearest.0 > bound {
+            break;
+        }
+    }
+    worst
+}
+
+fn compare_curve(curves: &Curves, sampling: &Sampling, curve: usize, got: &[Point]) -> Difference {
+    let spans = curves.spans_of(curve..curve + 1);
+    if let Sampling::Tolerance(tolerance) | Sampling::Compact(tolerance, _) = *sampling {
+        // So dense that it stands for the curve, to a part in 256 of the tolerance.
+        let sample = |span: &Span| {
+            let bezier = curves.bezier(span);
+            let steps = 16 * (bezier.steps(tolerance).ceil() as u32).max(1);
+            (0..=steps).map(move |i| bezier.evaluate(f64::from(i) / f64::from(steps)).0)
+        };
+        let dense: Vec<Point> = curves.spans[spans.clone()].iter().flat_map(sample).collect();
+        let rounding = curves.spans[spans]
+            .iter()
+            .map(|span| curves.bezier(span).rounding())
+            .fold(0.0, f64::max);
+        let off_curve = furthest(got, &dense, rounding + tolerance / 256.0);
+        return off_curve.check().map_or(off_curve, |_| furthest(&dense, got, tolerance));
+    }
+    let (mut got, mut worst) = (got.iter(), Difference::NONE);
+    for index in spans {
+        let bezier = curves.bezier(&curves.spans[index]);
+        for t in parameters(curves, sampling, index) {
+            let ((point, derivative), origin) = (bezier.evaluate(t), [0.0; 3]);
+            // An f32 parameter is a little off too, which moves the vertex along the curve.
+            let bound = bezier.rounding()
+                + 2.0 * f64::from(f32::EPSILON) * distance_to_segment(derivative, origin, origin);
+            worst = worst.worse(Difference::new(
+                got.next().map_or(f64::INFINITY, |got| distance_to_segment(*got, point, point)),
+                bound,
+            ));
+        }
+    }
+    worst.worse(Difference::new(if got.next().is_some() { f64::INFINITY } else { 0.0 }, 0.0))
+}
+
+/// With a tolerance, how far the curves are from the polylines, and the vertices from the curves.
+/// With any other rule, how far each vertex is from its exact place.
+pub(crate) fn compare(curves: &Curves, sampling: &Sampling, got: &Polylines) -> Difference {
+    let compare = |curve: usize| {
+        let widen = |vertex: &[f32]| {
+            std::array::from_fn(|axis| vertex.get(axis).map_or(0.0, |x| f64::from(*x)))
+        };
+        let vertices: Vec<Point> =
+            got.get(curve).unwrap_or_default().chunks(got.dimensions()).map(widen).collect();
+        compare_curve(curves, sampling, curve, &vertices)
+    };
+    (0..curves.len()).into_par_iter().map(compare).reduce(|| Difference::NONE, Difference::worse)
+}
