@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
-from scipy import interpolate, ndimage
+from scipy import interpolate, ndimage, special
 
 Case = dict[str, Any]
 Floats = NDArray[np.float64]
@@ -101,6 +101,12 @@ def area_spline() -> list[Case]:
     ]
 
 
+def ewa_lanczos() -> Any:
+    angle = np.pi * np.arange(0.1, 3.2, 0.3)
+    window = angle * 1.2197 / 3.2383
+    return listed(4 * special.j1(angle) / angle * special.j1(window) / window)
+
+
 def curves() -> dict[str, Any]:
     points = RANDOM.uniform(-50, 50, (7, 3)).round(2)
     loop = np.vstack([points, points[:1]])
@@ -146,7 +152,7 @@ def agree(a: Any, b: Any) -> bool:
 def main() -> int:
     expected: dict[str, Any] = {"image": listed(IMAGE.ravel()), **scipy_cases()}
     expected["resize"] += pillow_resizes()
-    expected |= {"area-spline": area_spline(), "curves": curves()}
+    expected |= {"area-spline": area_spline(), "ewa-lanczos": ewa_lanczos(), "curves": curves()}
     text = json.dumps(expected, separators=(",", ":")).replace("},", "},\n") + "\n"
     if "--check" not in sys.argv:
         TARGET.write_text(text)

@@ -15,6 +15,7 @@ mod kernel;
 mod limits;
 mod raster;
 mod reference;
+mod signal;
 
 pub use affine::Affine;
 pub use cpu::InstructionSet;
@@ -24,14 +25,15 @@ pub use curve::{
 pub use difference::Difference;
 #[cfg(feature = "image")]
 pub use engine::resize;
-pub use engine::{Backend, Engine, ResizePlan};
+pub use engine::{Backend, Engine, ResizePlan, Stream};
 pub use error::{Error, Result};
 pub use gpu::{Gpu, GpuCurves, GpuImage, GpuResize, GpuStatus, GpuStrokes, adapters};
 #[cfg(feature = "image")]
 pub use image;
-pub use kernel::{Edge, Kernel};
+pub use kernel::{Edge, FourPointCubic, Kernel, PhaseTable};
 pub use limits::Limits;
 pub use raster::{
-    Alpha, Filter, Fit, Image, ImageView, ImageViewMut, Light, Resize, Sample, Transfer,
+    Alpha, Filter, Fit, Image, ImageView, ImageViewMut, Light, Resize, Sample, Transfer, Warp,
 };
+pub use signal::{Interpolant, Method, Outside, Resample, Signal};
 pub use wgpu;

@@ -53,6 +53,11 @@ impl Report {
         self.flags.iter().any(|given| given == flag)
     }
 
+    /// Whether the command line asks for just this group.
+    pub fn names(&self, group: &str) -> bool {
+        self.words == [group]
+    }
+
     /// Whether every word on the command line is part of the group's or the case's name.
     pub fn wants(&self, group: &str, case: &str) -> bool {
         self.words.iter().all(|word| format!("{group} {case}").contains(word))

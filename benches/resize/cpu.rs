@@ -65,7 +65,9 @@ pub fn run(report: &mut Report) {
         time!("rgb f32", float, F32x3, plan_rgb_resampling_f32());
         time!("rgba f32", float, F32x4, plan_rgba_resampling_f32(true));
     }
-    if !report.has_flag("--json") {
+    if report.names("cpu-kernels") {
+        kernels(report, &engine);
+    } else if !report.has_flag("--json") {
         extras(report, &engine);
     }
 }
@@ -184,6 +186,20 @@ pub fn with_image<'a>(source: &Image<u8>, kernel: &Kernel) -> Timed<'a> {
             .expect("a valid image");
     let filter = if kernel.radius() == 2.0 { CatmullRom } else { Lanczos3 };
     wall(move || drop(black_box(image::imageops::resize(&buffer, UHD[0], UHD[1], filter))))
+}
+
+/// The times in `docs/kernels.md`.
+fn kernels(report: &mut Report, engine: &Engine) {
+    let source = picture(HD, 3, byte);
+    let plain = ["lanczos3", "nearest", "mitchell", "catmull-rom", "lanczos4", "spline3", "area-spline", "ewa-lanczos"];
+    let filter = |name: &str| Filter::new(name.parse().expect("a known kernel"));
+    let mut filters = plain.map(|name| (name.to_owned(), filter(name))).to_vec();
+    filters.push(("lanczos3, sigmoid".into(), filter("lanczos3").light(Light::Sigmoid)));
+    filters.extend(["lanczos3", "area-spline", "ewa-lanczos"].map(|name| (format!("{name}, anti-ringing"), filter(name).anti_ringing(1.0))));
+    let times = medians(&mut filters.iter().map(|(_, filter)| ours(engine, &source, UHD, filter.clone())).collect::<Vec<_>>());
+    for ((name, _), time) in filters.iter().zip(&times) {
+        report.compare("cpu-kernels", name, "lanczos3", [*time, times[0]], "");
+    }
 }
 
 /// The `image` crate, and what the options cost.

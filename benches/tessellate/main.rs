@@ -217,9 +217,9 @@ fn on_gpu(report: &mut Report) {
     let Some(gpu) = device::open(report) else { return };
     // Steps grow with the root of the size, so these have a hundred times the vertices.
     for (case, long) in
-        [("200,000 cubics, all alike", 20.0), ("200,000 cubics, 1% 100× the steps", 200_000.0)]
+        [("200,000 cubics, all alike", 6.0), ("200,000 cubics, 1% 100× the steps", 60_000.0)]
     {
-        let points = random_cubics(200_000, |i| if i % 100 == 0 { long } else { 20.0 });
+        let points = random_cubics(200_000, |i| if i % 100 == 0 { long } else { 6.0 });
         let (curves, options) = (batch(&points), Tessellate::tolerance(TOLERANCE));
         let ours = gpu.plan_curves(&curves, &options).expect("it fits");
         let expected = Engine::new(Backend::Cpu)

@@ -2,6 +2,7 @@
 
 mod cubics;
 mod emit;
+pub(crate) mod gather;
 mod horizontal;
 mod lanes;
 #[cfg_attr(target_arch = "x86_64", path = "native/x86.rs")]

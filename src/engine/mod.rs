@@ -2,12 +2,18 @@
 
 #[cfg(feature = "image")]
 mod dynamic;
+mod gather;
+mod interpolate;
 mod resize;
+mod rows;
+mod signal;
+mod stream;
 mod tessellate;
 
 #[cfg(feature = "image")]
 pub use dynamic::resize;
 pub use resize::ResizePlan;
+pub use stream::Stream;
 
 use crate::error::invalid;
 use crate::gpu::{hardware_adapter, named_adapter};

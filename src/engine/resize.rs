@@ -1,9 +1,12 @@
 //! Resizing images.
 
+use super::gather::GatherJob;
 use super::{Engine, Worker};
 use crate::error::ensure;
-use crate::raster::{Format, Geometry, Kind, Resampling, Separable, Source, Target};
-use crate::{Difference, Edge, Image, ImageView, ImageViewMut, Resize, Result, Sample};
+use crate::raster::{Format, Geometry, Kind, Positions, Resampling, Separable, Source, Target};
+use crate::{
+    Affine, Difference, Edge, Image, ImageView, ImageViewMut, Resize, Result, Sample, Warp,
+};
 use crate::{cpu, gpu, reference};
 use rayon::prelude::*;
 use std::marker::PhantomData;
@@ -36,21 +39,22 @@ impl Engine {
         resize: &Resize,
     ) -> Result<ResizePlan<T>> {
         let geometry = resize.geometry(width, height, &self.limits)?;
-        let (input, output) = ([width as usize, height as usize], geometry.size());
-        let mut format = resize.filter.format(Kind::of::<T>(), channels)?;
-        let job = match geometry {
-            Geometry::Upright(grids) if !resize.filter.kernel.is_radial() => {
-                let axes = [0, 1].map(|i| Resampling::new(&resize.filter, input[i], grids[i]));
-                let tables = Separable::new(&axes, &format)?;
-                if tables.only_copies() {
-                    // Nothing is mixed, so even a transparent pixel can keep its colour.
-                    format = Format::plain(format.kind, channels);
-                }
-                Job::Separable(Box::new(SeparableJob::new(self, axes, tables, &format, &format)))
-            }
-            _ => todo!(),
+        let (input, output, filter) =
+            ([width as usize, height as usize], geometry.size(), &resize.filter);
+        let (Geometry::Upright(grids), false) = (&geometry, filter.kernel.is_radial()) else {
+            let warp = Warp::new(geometry.map(), output[0] as u32, output[1] as u32)
+                .filter(filter.clone());
+            return self.plan_warp(width, height, channels, &warp);
         };
-        Ok(ResizePlan { job, input, output, format, edge: resize.filter.edge, sample: PhantomData })
+        let mut format = filter.format(Kind::of::<T>(), channels)?;
+        let axes = Box::new([0, 1].map(|i| Resampling::new(filter, input[i], grids[i])));
+        let tables = Separable::new(&axes, &format)?;
+        if tables.only_copies() {
+            // Nothing is mixed, so even a transparent pixel can keep its colour.
+            format = Format::plain(format.kind, channels);
+        }
+        let job = Job::Separable { axes, fast: Prepared::new(self, tables, &format).map(Box::new) };
+        Ok(ResizePlan::new(job, input, output, format, filter.edge))
     }
 }
 
@@ -64,18 +68,13 @@ pub(super) enum Prepared {
 
 impl Prepared {
     /// None on the reference, which takes no tables.
-    pub fn new(engine: &Engine, tables: Separable, from: &Format, to: &Format) -> Option<Self> {
-        Some(
-            match (
-                &engine.worker,
-                tables.as_crop().filter(|_| from.is_plain() && from.kind == to.kind),
-            ) {
-                (Worker::Reference, None) => return None,
-                (_, Some(corner)) => Self::Crop(corner),
-                (Worker::Cpu(set), _) => Self::Cpu(set.level, tables),
-                (Worker::Gpu(gpu), _) => Self::Gpu(gpu::resize::Plan::new(gpu, &tables, from, to)),
-            },
-        )
+    pub fn new(engine: &Engine, tables: Separable, format: &Format) -> Option<Self> {
+        Some(match (&engine.worker, tables.as_crop().filter(|_| format.is_plain())) {
+            (Worker::Reference, None) => return None,
+            (_, Some(corner)) => Self::Crop(corner),
+            (Worker::Cpu(set), _) => Self::Cpu(set.level, tables),
+            (Worker::Gpu(gpu), _) => Self::Gpu(gpu::resize::Plan::new(gpu, &tables, format)),
+        })
     }
 
     pub fn run(&self, sources: &[Source], mut targets: Vec<Target>) -> Result<()> {
@@ -104,37 +103,20 @@ impl Prepared {
     }
 }
 
-pub(super) struct SeparableJob {
-    axes: [Resampling; 2],
-    fast: Option<Prepared>,
+pub(super) enum Job<T> {
+    Separable {
+        axes: Box<[Resampling; 2]>,
+        fast: Option<Box<Prepared>>,
+    },
+    /// A steep reduction is begun by a separable one.
+    Gather {
+        first: Option<Box<ResizePlan<T>>>,
+        job: Box<GatherJob>,
+        map: Affine,
+    },
 }
 
-impl SeparableJob {
-    pub fn new(
-        engine: &Engine,
-        axes: [Resampling; 2],
-        tables: Separable,
-        from: &Format,
-        to: &Format,
-    ) -> Self {
-        Self { axes, fast: Prepared::new(engine, tables, from, to) }
-    }
-
-    pub fn run(&self, sources: &[Source], targets: Vec<Target>) -> Result<()> {
-        match &self.fast {
-            Some(fast) => fast.run(sources, targets),
-            None => (targets.into_iter().zip(sources)).try_for_each(|(target, source)| {
-                reference::pixels::write(target, reference::resize::resize(source, &self.axes)?)
-            }),
-        }
-    }
-}
-
-enum Job {
-    Separable(Box<SeparableJob>),
-}
-
-/// A resize with its tables built, to run many times into your own memory.
+/// A resize or a warp with its tables built, to run many times into your own memory.
 ///
 /// ```
 /// use respline::{Backend, Engine, Image, Resize};
@@ -145,7 +127,7 @@ enum Job {
 /// # Ok::<(), respline::Error>(())
 /// ```
 pub struct ResizePlan<T> {
-    job: Job,
+    job: Job<T>,
     input: [usize; 2],
     output: [usize; 2],
     format: Format,
@@ -154,6 +136,16 @@ pub struct ResizePlan<T> {
 }
 
 impl<T: Sample> ResizePlan<T> {
+    pub(super) fn new(
+        job: Job<T>,
+        input: [usize; 2],
+        output: [usize; 2],
+        format: Format,
+        edge: Edge,
+    ) -> Self {
+        Self { job, input, output, format, edge, sample: PhantomData }
+    }
+
     /// The width and height of the result.
     pub fn output_size(&self) -> (u32, u32) {
         (self.output[0] as u32, self.output[1] as u32)
@@ -186,24 +178,53 @@ impl<T: Sample> ResizePlan<T> {
                 destination.height(),
                 destination.channels(),
             )?;
-            sources.push(self.source(source)?);
-            targets.push(destination.target(&self.format));
+            let (whole, target) = (self.source(source)?, destination.target(&self.format));
+            match &self.job {
+                Job::Gather { first, job, map } => {
+                    let smaller = first.as_ref().map(|first| first.run(source)).transpose()?;
+                    let source = smaller
+                        .as_ref()
+                        .map_or(whole, |smaller| smaller.view().source(&self.format, self.edge));
+                    job.run(Positions::Grid(*map), &source, target)?;
+                }
+                Job::Separable { axes, fast: None } => {
+                    reference::pixels::write(target, reference::resize::resize(&whole, axes)?)?
+                }
+                Job::Separable { .. } => {
+                    sources.push(whole);
+                    targets.push(target);
+                }
+            }
         }
-        match &self.job {
-            Job::Separable(job) => job.run(&sources, targets),
+        if let Job::Separable { fast: Some(fast), .. } = &self.job {
+            fast.run(&sources, targets)
+        } else {
+            Ok(())
         }
     }
 
-    /// Measures `result` against the f64 reference's unrounded resize of `source`.
+    /// Measures `result` against the f64 reference's unrounded result for `source`.
     pub fn compare(&self, source: ImageView<T>, result: ImageView<T>) -> Result<Difference> {
         self.expect("result", self.output, result.width(), result.height(), result.channels())?;
-        let (source, result) = (self.source(source)?, result.source(&self.format, self.edge));
+        let (whole, result) = (self.source(source)?, result.source(&self.format, self.edge));
         match &self.job {
-            Job::Separable(job) => reference::pixels::compare(
-                &source,
+            Job::Separable { axes, .. } => reference::pixels::compare(
+                &whole,
                 &result,
-                reference::resize::resize(&source, &job.axes)?,
+                reference::resize::resize(&whole, axes)?,
             ),
+            Job::Gather { first: None, job, map } => {
+                job.compare(Positions::Grid(*map), &whole, &result)
+            }
+            Job::Gather { first: Some(first), job, map } => {
+                let smaller = first.run(source)?;
+                let last = job.compare(
+                    Positions::Grid(*map),
+                    &smaller.view().source(&self.format, self.edge),
+                    &result,
+                )?;
+                Ok(last.worse(first.compare(source, smaller.view())?))
+            }
         }
     }
 

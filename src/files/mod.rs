@@ -8,9 +8,11 @@ mod colour;
 mod drawing;
 mod output;
 mod picture;
+mod table;
 mod text;
 
 pub use batch::{Batch, Event, Summary};
 pub use codec::{Compression, ImageFormat};
 pub use drawing::{Drawing, FlatDrawing};
+pub use table::{Decimal, Interpolated, Table};
 pub use text::read_path_list;

@@ -36,7 +36,7 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn lost() -> Error {
+pub(super) fn lost() -> Error {
     Error::Gpu("the device was lost".into())
 }
 
@@ -134,12 +134,15 @@ impl Gpu {
         self.scoped(|| Ok(self.device.create_buffer(&descriptor)))
     }
 
-    /// Writes in pieces, because running out of staging memory loses the device.
-    pub(super) fn upload(&self, buffer: &Buffer, offset: usize, bytes: &[u8]) {
+    /// Writes to the start of a buffer: in pieces, because running out of staging memory loses the
+    /// device. A lost device raises no error, so this is also where it is noticed.
+    pub(super) fn upload(&self, buffer: &Buffer, bytes: &[u8]) -> Result<()> {
         const PIECE: usize = 16 << 20;
         for (i, piece) in bytes.chunks(PIECE).enumerate() {
-            self.queue.write_buffer(buffer, (offset + i * PIECE) as u64, piece);
+            let size = wgpu::BufferSize::new(piece.len() as u64);
+            size.and_then(|size| self.queue.write_buffer_with(buffer, (i * PIECE) as u64, size)).ok_or_else(lost)?.copy_from_slice(piece);
         }
+        Ok(())
     }
 
     pub(super) fn encoder(&self) -> wgpu::CommandEncoder {

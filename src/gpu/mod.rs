@@ -3,6 +3,7 @@
 mod adapter;
 pub(crate) mod curves;
 mod device;
+pub(crate) mod gather;
 mod image;
 mod passes;
 mod resident;

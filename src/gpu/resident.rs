@@ -179,7 +179,7 @@ impl Gpu {
             upload.align(4),
             Usage::STORAGE | Usage::UNIFORM | Usage::COPY_DST,
         )?;
-        self.upload(&tables, 0, &upload.bytes);
+        self.upload(&tables, &upload.bytes)?;
         let scratch = self.buffer("resize scratch", scratch, Usage::STORAGE)?;
         let band = self.buffer("resize band", band, Usage::STORAGE | Usage::COPY_SRC)?;
         Ok(GpuResize { gpu: self.clone(), shapes, ends, tables, scratch, band, tiles: planned })

@@ -20,8 +20,8 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub fn new(gpu: &Gpu, plan: &Separable, from: &Format, to: &Format) -> Self {
-        let input = gpu.slot_bytes().saturating_sub(Upload::overhead(from, to));
+    pub fn new(gpu: &Gpu, plan: &Separable, format: &Format) -> Self {
+        let input = gpu.slot_bytes().saturating_sub(Upload::overhead(format, format));
         let room = Room {
             source: input / 4 * 3,
             table: input / 8,
@@ -31,7 +31,7 @@ impl Plan {
         // One output of a steep reduction reads more than a tile holds, and is too much work for
         // one invocation. So its taps are summed in parts, and the parts in a later stage.
         let most_taps = (room.source / 64).isqrt().max(LEAST_STAGE_TAPS);
-        let (mut plan, mut from, working) = (plan.clone(), from, from.working());
+        let (mut plan, mut from, working) = (plan.clone(), format, format.working());
         let mut stages = Vec::new();
         while plan.x.widest().max(plan.y.widest()) > most_taps {
             let ([x, rest_x], [y, rest_y]) = (split(plan.x, most_taps), split(plan.y, most_taps));
@@ -40,7 +40,7 @@ impl Plan {
                 .push((Tiles::new(gpu, &Separable { x, y, ..plan }, from, &working, &room), size));
             (plan, from) = (Separable { x: rest_x, y: rest_y, ..plan }, &working);
         }
-        stages.push((Tiles::new(gpu, &plan, from, to, &room), [plan.x.len(), plan.y.len()]));
+        stages.push((Tiles::new(gpu, &plan, from, format, &room), [plan.x.len(), plan.y.len()]));
         Self { gpu: gpu.clone(), stages }
     }
 

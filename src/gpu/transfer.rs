@@ -185,7 +185,7 @@ impl<Tag, Deliver: FnMut(Tag, &[u8])> Transfer<Tag, Deliver> {
             std::mem::take(&mut self.output_bytes),
         ];
         let buffers = self.gpu.slot_buffers(buffers, needed)?;
-        self.gpu.upload(&buffers.input, 0, &upload.bytes);
+        self.gpu.upload(&buffers.input, &upload.bytes)?;
         upload.clear();
         let mut encoder = self.gpu.encoder();
         let mut pass = compute_pass(&mut encoder, "respline tiles");

@@ -1,6 +1,7 @@
 //! Checks of the shaders that need no adapter.
 
 use super::curves::{self, Level, Params as Job, Status};
+use super::gather::{Footprint, gather_shader};
 use super::passes::{Access, End, Params, Plane};
 use super::separable::{Walk, convolve_shader, enlarge_shader};
 use super::shader::Shader;
@@ -25,6 +26,10 @@ fn variants() -> Vec<(String, Shader)> {
             let columns = if from.format.channels == 4 { 2 } else { 1 };
             let walk = Walk { taps: [taps; 2], columns, span: taps + columns - 1 };
             all.push((format!("enlarge-{taps}-{name}"), enlarge_shader(from, to, walk, pull)));
+        }
+        if from.access == Access::default() && to.access == Access::default() {
+            all.push((format!("gather-{name}"), gather_shader(from, to, false, pull)));
+            all.push((format!("gather-radial-{name}"), gather_shader(from, to, true, pull)));
         }
         let middle = End::packed(0, [1, 1], from.format.working());
         all.push((format!("convolve-down-{name}"), convolve_shader(from, &middle, true, pull)));
@@ -167,6 +172,7 @@ fn host_structs_have_the_layouts_of_the_shaders() {
             triangles,
             stroke
         }),
+        layout!(Footprint { to_kernel, counted, taps, per_unit, middle }),
         layout!(Entry { first, count, offset, nearest }),
     ] {
         let types = modules.iter().flat_map(|module| module.types.iter());

@@ -22,6 +22,11 @@ impl Place {
     pub fn at(t: f64) -> Self {
         Self { whole: t.floor() as i64, part: t - t.floor(), unit: 1.0, cell: 1.0 }
     }
+
+    /// Whether it is half a sample or more past the last of `len`.
+    pub fn is_beyond(&self, len: usize) -> bool {
+        self.whole + i64::from(2.0 * self.part >= self.unit) >= len as i64
+    }
 }
 
 /// `count` outputs spread evenly over the source window `start..start + extent`.
@@ -79,6 +84,11 @@ impl Axis {
         Self { radius: self.kernel.radius_within(error), ..self.clone() }
     }
 
+    /// The same axis, with a kernel that is quick to evaluate for many different phases.
+    pub fn quick(&self) -> Self {
+        Self { kernel: self.kernel.quick(self.radius), ..self.clone() }
+    }
+
     /// The kernel's scale, times the place's unit.
     fn scale(&self, place: Place) -> f64 {
         match self.kernel.0 {
@@ -126,7 +136,15 @@ impl Axis {
 
     /// Fills `window` with the weights at `place`. Fails if they cannot be scaled to sum to 1.
     pub fn window(&self, place: Place, window: &mut Window) -> Result<()> {
-        let (taps, n) = (self.taps(place), self.len as i64);
+        let n = self.len as i64;
+        // A signal's length is rounded up, which can put its last output past the border.
+        let is_beyond = self.edge == Edge::Renormalize && place.is_beyond(self.len);
+        let place = if is_beyond {
+            Place { whole: n - 1, part: place.unit * (0.5 - 1e-9), ..place }
+        } else {
+            place
+        };
+        let taps = self.taps(place);
         let fold = |k: i64| match self.edge {
             Edge::Wrap if k - taps.start() < n => k,
             Edge::Wrap => taps.start() + (k - taps.start()).rem_euclid(n),

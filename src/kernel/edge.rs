@@ -1,7 +1,7 @@
 //! What lies beyond the ends of the data.
 
 use crate::Result;
-use crate::error::invalid;
+use crate::error::{ensure, invalid};
 use std::str::FromStr;
 
 /// The rule for samples beyond the ends of `a b c d`.
@@ -26,6 +26,15 @@ pub enum Edge {
 }
 
 impl Edge {
+    pub(crate) fn check(self) -> Result<()> {
+        ensure!(
+            (self.fill() as f32).is_finite(),
+            "the constant edge value must be finite, not {}",
+            self.fill()
+        );
+        Ok(())
+    }
+
     /// The sample that stands at `k` when there are `len`, if any does.
     pub(crate) fn index(self, k: i64, len: usize) -> Option<usize> {
         let n = len as i64;

@@ -2,12 +2,16 @@
 
 mod axis;
 mod edge;
+mod phase;
+mod pieces;
 mod polynomial;
 mod special;
 mod table;
 
 pub(crate) use axis::{Axis, Grid, Place, Window};
 pub use edge::Edge;
+pub use phase::{FourPointCubic, PhaseTable};
+pub(crate) use pieces::Pieces;
 pub(crate) use polynomial::fit_polynomial;
 pub(crate) use table::{Entry, Table};
 
@@ -166,6 +170,14 @@ impl Kernel {
             }
             _ => self.radius(),
         }
+    }
+
+    /// The box with its sides sloped over a pixel or two, for a map that widens it `scale` times.
+    /// Turned, a hard box would take pixels in and out as rounding fell.
+    pub(crate) fn soft_box(scale: f64) -> Self {
+        let steepness = scale.max(1.0).log2().floor().exp2();
+        let weight = Arc::new(move |t: f64| ((0.5 - t.abs()) * steepness + 0.5).clamp(0.0, 1.0));
+        Self(Shape::Custom { radius: 0.5 + 0.5 / steepness, weight })
     }
 
     pub(crate) fn is_nearest(&self) -> bool {

@@ -89,9 +89,7 @@ impl Filter {
             (0.0..=1.0).contains(&strength),
             "anti-ringing must be from 0 to 1, not {strength}"
         );
-        let fill = self.edge.fill();
-        ensure!((fill as f32).is_finite(), "the constant edge value must be finite, not {fill}");
-        Ok(())
+        self.edge.check()
     }
 
     /// Checks the settings against a kind of image, and gives its format.

@@ -3,7 +3,7 @@
 use super::Filter;
 use crate::error::{ensure, invalid};
 use crate::kernel::Grid;
-use crate::{Limits, Result};
+use crate::{Affine, Limits, Result};
 use std::str::FromStr;
 
 /// How an image meets a size of another shape.
@@ -62,8 +62,8 @@ pub struct Resize {
 pub(crate) enum Geometry {
     /// Along the source's own axes.
     Upright([Grid; 2]),
-    /// Through the map from output to source coordinates.
-    Turned { map: crate::Affine, size: [usize; 2] },
+    /// Through the map from output to source, with pixel corners at whole numbers.
+    Turned { map: Affine, size: [usize; 2] },
 }
 
 impl Resize {
@@ -156,7 +156,7 @@ impl Resize {
             "the crop {x},{y},{w},{h} reaches outside the {width}×{height} image"
         );
 
-        let turn = crate::Affine::rotation(-self.degrees);
+        let turn = Affine::rotation(-self.degrees);
         let [cos, sin] = turn.apply([1.0, 0.0]).map(f64::abs);
         let (size, shown) = self.frame([w * cos + h * sin, w * sin + h * cos]);
         limits.check_pixels("the output", size[0], size[1])?;
@@ -174,10 +174,10 @@ impl Resize {
             Size::Scale(factor) if slanted => 1.0 / factor,
             _ => shown[i] / size[i],
         };
-        let map = crate::Affine::translation(-size[0] / 2.0, -size[1] / 2.0)
-            .then(crate::Affine::scaling(step(0), step(1)))
+        let map = Affine::translation(-size[0] / 2.0, -size[1] / 2.0)
+            .then(Affine::scaling(step(0), step(1)))
             .then(turn)
-            .then(crate::Affine::translation(x + w / 2.0, y + h / 2.0));
+            .then(Affine::translation(x + w / 2.0, y + h / 2.0));
         Ok(Geometry::Turned { map, size: size.map(|side| side as usize) })
     }
 
@@ -202,6 +202,17 @@ impl Resize {
 }
 
 impl Geometry {
+    /// The map from output to source, with pixel centres at whole numbers.
+    pub fn map(&self) -> Affine {
+        let by_corners = match self {
+            Self::Upright([x, y]) => {
+                Affine::scaling(x.step(), y.step()).then(Affine::translation(x.start, y.start))
+            }
+            Self::Turned { map, .. } => *map,
+        };
+        Affine::translation(0.5, 0.5).then(by_corners).then(Affine::translation(-0.5, -0.5))
+    }
+
     pub fn size(&self) -> [usize; 2] {
         match self {
             Self::Upright(grids) => grids.map(|grid| grid.count),

@@ -1,5 +1,7 @@
 //! The judge of the other back ends: scalar f64, and plainly the formulas.
 
+pub(crate) mod gather;
 pub(crate) mod pixels;
 pub(crate) mod resize;
+pub(crate) mod signal;
 pub(crate) mod tessellate;

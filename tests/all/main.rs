@@ -1,8 +1,15 @@
 //! The tests that go through the public API, as one program: linking wgpu is slow.
 
+mod command;
+mod command_text;
 mod curves;
+mod gather;
+mod memory;
 mod oracles;
+mod renderer;
 mod resize;
 mod resize_cases;
+mod signals;
+mod strokes;
 mod support;
 mod tessellate;

@@ -115,3 +115,72 @@ fn the_cubic_families_have_their_written_values() {
         "duff",
     );
 }
+
+#[test]
+fn points_and_positions_are_read_as_scipys_map_coordinates_reads_them() {
+    for engine in [reference(), cpu()] {
+        each_case("points", |case, kernel, edge| {
+            engine
+                .read_image(
+                    image().view(),
+                    numbers(&case["at"]).as_chunks().0,
+                    Filter::new(kernel).edge(edge),
+                )
+                .unwrap()
+        });
+        each_case("positions", |case, kernel, edge| {
+            engine
+                .read_signal(
+                    Signal::mono(&image().samples()[..9]),
+                    &numbers(&case["at"]),
+                    &kernel,
+                    edge,
+                )
+                .unwrap()
+        });
+    }
+}
+
+#[test]
+fn the_reference_warps_as_scipys_affine_transform_does() {
+    each_case("affine", |case, kernel, edge| {
+        let map = Affine::from_rows(numbers(&case["map"]).as_chunks().0.try_into().unwrap());
+        reference()
+            .warp(image().view(), &Warp::new(map, 6, 5).filter(Filter::new(kernel).edge(edge)))
+            .unwrap()
+            .into_vec()
+    });
+}
+
+#[test]
+fn tables_are_interpolated_as_scipy_does() {
+    let table = &EXPECTED["curves"]["table"];
+    let [x, y, at] = ["x", "y", "at"].map(|key| numbers(&table[key]));
+    for (name, engine) in ["natural", "monotone", "catmull-rom", "linear"]
+        .iter()
+        .flat_map(|name| engines().into_iter().map(move |engine| (name, engine)))
+    {
+        let values = engine
+            .interpolate(&Interpolant::new(&x, &y, &name.parse().unwrap()).unwrap(), &at)
+            .unwrap();
+        assert_close(
+            &values,
+            &numbers(&table[name]),
+            if engine.backend() == Backend::Reference { 1e-8 } else { 1e-5 },
+            name,
+        );
+    }
+}
+
+#[test]
+fn the_radial_kernel_has_scipys_bessel_values() {
+    let expected = numbers(&EXPECTED["ewa-lanczos"]);
+    assert_close(
+        &(0..expected.len())
+            .map(|i| Kernel::EWA_LANCZOS.weight(0.1 + 0.3 * i as f64))
+            .collect::<Vec<_>>(),
+        &expected,
+        1e-9,
+        "jinc",
+    );
+}

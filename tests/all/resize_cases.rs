@@ -163,7 +163,7 @@ fn the_same_size_is_the_input_bit_for_bit() {
 fn full_anti_ringing_leaves_a_step_without_overshoot() {
     let step: Vec<u8> = (0..256).map(|i| if i % 16 + i / 16 < 14 { 60 } else { 190 }).collect();
     let is_inside = |out: &[u8]| out.iter().all(|v| (60..=190).contains(v));
-    for kernel in [Kernel::LANCZOS3, Kernel::AREA_SPLINE] {
+    for kernel in [Kernel::LANCZOS3, Kernel::AREA_SPLINE, Kernel::EWA_LANCZOS] {
         let resize = |strength| {
             Resize::scale(3.3).filter(Filter::new(kernel.clone()).anti_ringing(strength))
         };

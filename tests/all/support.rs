@@ -73,14 +73,12 @@ pub fn random(seed: u64) -> impl FnMut() -> f64 {
 }
 
 pub trait Unit: Sample + PartialEq + std::fmt::Debug + Into<f64> {
-    const ONE: f64;
     fn from_unit(value: f64) -> Self;
 }
 
 macro_rules! unit {
     ($($type:ty: $one:literal),*) => {$(
         impl Unit for $type {
-            const ONE: f64 = $one;
             fn from_unit(value: f64) -> Self {
                 (value * $one) as Self
             }

@@ -1,6 +1,7 @@
 //! The `respline` command: arguments and messages.
 
 mod common;
+mod interpolate;
 mod resize;
 mod tessellate;
 
@@ -26,6 +27,8 @@ enum Command {
     Resize(Box<resize::Arguments>),
     /// Turn the curves of a JSON or SVG file into polylines
     Tessellate(tessellate::Arguments),
+    /// Interpolate the columns of a CSV table
+    Interpolate(interpolate::Arguments),
     /// List the GPU adapters, and what `auto` would pick
     Adapters,
 }
@@ -56,6 +59,7 @@ fn main() -> ExitCode {
     let result = match Arguments::parse().command {
         Command::Resize(arguments) => resize::run(*arguments),
         Command::Tessellate(arguments) => tessellate::run(arguments),
+        Command::Interpolate(arguments) => interpolate::run(arguments),
         Command::Adapters => adapters(),
     };
     result.unwrap_or_else(|Failure { error, status }| {

@@ -222,15 +222,6 @@ impl ImageFormat {
         extension(path).parse().ok()
     }
 
-    fn row(self) -> (&'static str, &'static [&'static str]) {
-        let (_, name, extensions) = FORMATS[self as usize];
-        (name, extensions)
-    }
-
-    pub(super) fn extension(self) -> &'static str {
-        self.row().1[0]
-    }
-
     /// Opens an image file, and tells its format from its content.
     pub(super) fn open(path: &Path) -> Result<(Self, Input)> {
         let metadata = path.metadata()?;
@@ -337,7 +328,7 @@ impl FromStr for ImageFormat {
 
 impl Display for ImageFormat {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.row().0)
+        f.pad(FORMATS[*self as usize].1)
     }
 }
 

@@ -223,8 +223,7 @@ impl Job {
 
     pub(super) fn upload<T: Pod>(&mut self, gpu: &Gpu, store: Store, items: &[T]) -> Result<()> {
         self.reserve(gpu, store, size_of_val(items))?;
-        gpu.upload(self.buffer(store), 0, bytemuck::cast_slice(items));
-        Ok(())
+        gpu.upload(self.buffer(store), bytemuck::cast_slice(items))
     }
 
     /// Uploads spans, and a pen for each of their curves if they are stroked.
@@ -275,7 +274,7 @@ impl Job {
     }
 
     /// Uploads the parameters: a block for counting, one for writing, and one for each scan level.
-    pub(super) fn write_params(&self, gpu: &Gpu) {
+    pub(super) fn write_params(&self, gpu: &Gpu) -> Result<()> {
         let mut blocks = [[0; PARAMS_BYTES]; 2 + 2 * MOST_LEVELS];
         for (writing, block) in (0..2).zip(&mut blocks) {
             block[..size_of::<Params>()]
@@ -286,7 +285,7 @@ impl Job {
                 block[..size_of_val(level)].copy_from_slice(bytemuck::bytes_of(level))
             });
         }
-        gpu.upload(self.buffer(Store::Params), 0, blocks.as_flattened());
+        gpu.upload(self.buffer(Store::Params), blocks.as_flattened())
     }
 
     /// Makes room for this many vertices and triangles, and builds the dispatches. If it fails, the
@@ -301,8 +300,7 @@ impl Job {
                 return Err(error);
             }
         }
-        self.write_params(gpu);
-        Ok(())
+        self.write_params(gpu)
     }
 
     fn reserve_outputs(&mut self, gpu: &Gpu) -> Result<()> {

@@ -6,9 +6,9 @@ use super::status::{GpuStatus, Status};
 use crate::curve::{Curves, Pen, Stroke, Tessellate};
 use crate::error::ensure;
 use crate::gpu::Gpu;
-use crate::gpu::device::lock;
+use crate::gpu::device::{lock, lost};
 use crate::gpu::image::check_slice;
-use crate::{Affine, Error, Limits, Result};
+use crate::{Affine, Limits, Result};
 use std::sync::{Arc, Mutex};
 use wgpu::{Buffer, BufferUsages as Usage, CommandEncoder};
 
@@ -68,10 +68,7 @@ impl Resident {
         // Rounding the matrix, three products and three sums.
         (self.job.params.transform, self.job.params.transform_rounding) =
             (transform, if transform == IDENTITY { 0.0 } else { 5.0 });
-        self.gpu.scoped(|| {
-            self.job.write_params(&self.gpu);
-            Ok(())
-        })
+        self.gpu.scoped(|| self.job.write_params(&self.gpu))
     }
 
     fn read_status(
@@ -98,7 +95,7 @@ impl Resident {
             receive(
                 status
                     .map(|status| GpuStatus { status, capacity, tolerance_scale })
-                    .ok_or_else(|| Error::Gpu("the device was lost".into())),
+                    .ok_or_else(lost),
             );
         });
         Ok(())

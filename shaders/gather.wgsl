@@ -1,0 +1,87 @@
+// Reading at any positions: one weighted sum over the plane for each output. The host gives each
+// position as a pixel and a fraction, so it is as exact far from the origin as near it.
+
+// From `params.entries.x` on, a spot for each output: its first tap, and its fraction.
+// From `params.entries.y` on, a `Footprint`, and then the kernel's cubic pieces.
+@group(0) @binding(4) var<storage, read> entries: array<vec4<u32>>;
+
+struct Footprint {
+    // The rows of the map from an offset in the source to the kernel's arguments.
+    to_kernel: vec4<f32>,
+    // The taps that count: from xy, up to zw.
+    counted: vec4<i32>,
+    taps: vec2<i32>,
+    // The pieces in a unit, and the piece that starts at 0.
+    per_unit: f32,
+    middle: i32,
+}
+
+var<private> footprint: Footprint;
+
+fn kernel(t: f32) -> f32 {
+    let scaled = t * footprint.per_unit;
+    let whole = floor(scaled);
+    // `params.walk` is the last piece here.
+    let piece = min(u32(max(i32(whole) + footprint.middle, 0)), params.walk);
+    let c = bitcast<vec4<f32>>(entries[params.entries.y + 3u + piece]);
+    let x = scaled - whole;
+    return ((c.w * x + c.z) * x + c.y) * x + c.x;
+}
+
+fn gather(spot: vec4<u32>, channel: vec4<u32>) -> vec4<f32> {
+    let first = bitcast<vec2<i32>>(spot.xy);
+    let before = first + footprint.taps / 2 - 1;
+    let low = max(first, footprint.counted.xy);
+    let high = min(first + footprint.taps, footprint.counted.zw);
+    var sum = vec4(0.0);
+    var total = 0.0;
+    for (var y = low.y; y < high.y; y++) {
+        var part = vec4(0.0);
+        var part_total = 0.0;
+        for (var x = low.x; x < high.x; x++) {
+            let offset = bitcast<vec2<f32>>(spot.zw) + vec2<f32>(before - vec2(x, y));
+            let at = vec2(dot(footprint.to_kernel.xy, offset), dot(footprint.to_kernel.zw, offset));
+            var weight: f32;
+            if RADIAL {
+                weight = kernel(dot(at, at));
+            } else {
+                weight = kernel(at.x) * kernel(at.y);
+            }
+            part += weigh(vec4(weight), load(vec4(x), y, channel, 0u));
+            part_total += weight;
+        }
+        sum += part;
+        total += part_total;
+    }
+    let value = sum / total;
+    if !ANTI_RINGING {
+        return value;
+    }
+    let a = load(vec4(before.x), before.y, channel, 0u);
+    let b = load(vec4(before.x + 1), before.y, channel, 0u);
+    let c = load(vec4(before.x), before.y + 1, channel, 0u);
+    let d = load(vec4(before.x + 1), before.y + 1, channel, 0u);
+    return pull(value, min(min(a, b), min(c, d)), max(max(a, b), max(c, d)), params.anti_ringing.x);
+}
+
+@compute @workgroup_size(64)
+fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>) {
+    let quad = id.y * groups.x * 64u + id.x;
+    if is_outside(quad, 0u) {
+        return;
+    }
+    let rest = entries[params.entries.y + 2u];
+    footprint = Footprint(
+        bitcast<vec4<f32>>(entries[params.entries.y]),
+        bitcast<vec4<i32>>(entries[params.entries.y + 1u]),
+        bitcast<vec2<i32>>(rest.xy),
+        bitcast<f32>(rest.z),
+        bitcast<i32>(rest.w),
+    );
+    let pixels = pixels_of(quad);
+    var result = vec4(0.0);
+    for (var pixel = pixels.x; pixel <= pixels.w; pixel++) {
+        result = select(result, gather(entries[params.entries.x + pixel], samples_of(quad) % CHANNELS), pixels == vec4(pixel));
+    }
+    store(result, quad, 0u, 0u);
+}

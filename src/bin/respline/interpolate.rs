@@ -1,0 +1,91 @@
+//! `respline interpolate`.
+
+use crate::common::{EngineArguments, Failure, TextArguments, say, usage};
+use respline::files::{Decimal, Interpolated, Table};
+use respline::{Backend, Edge, Engine, Kernel, Method, Outside};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true)]
+#[command(group = clap::ArgGroup::new("where").args(["count", "step", "at"]))]
+pub struct Arguments {
+    /// A table with x in its first column; - is standard input
+    table: PathBuf,
+    /// A .csv file, or a plot as .svg [default: CSV on standard output]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// natural (the default), monotone, catmull-rom or linear
+    #[arg(long, value_name = "NAME", conflicts_with = "kernel")]
+    method: Option<Method>,
+    /// Convolve with this kernel instead (see resize --help); needs evenly spaced x
+    #[arg(long, value_name = "NAME")]
+    kernel: Option<Kernel>,
+    /// The kernel's edge rule [default: clamp]
+    #[arg(long, value_name = "NAME", requires = "kernel")]
+    edge: Option<Edge>,
+    /// N evenly spaced rows, from the first x to the last [default: 101, or 1001 for a plot]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(2..))]
+    count: Option<u64>,
+    /// Rows D apart, from the first x on
+    #[arg(long, value_name = "D", value_parser = step)]
+    step: Option<f64>,
+    /// Rows at just these x
+    #[arg(long, value_name = "X,X,...", value_delimiter = ',', allow_hyphen_values = true, value_parser = finite)]
+    at: Option<Vec<f64>>,
+    /// For an x outside the data: error, clamp (the end's value) or extend (the end's slope)
+    #[arg(long, value_name = "RULE", default_value = "error")]
+    outside: Outside,
+    /// The table's decimal mark, where its numbers do not show it: point or comma
+    #[arg(long, value_name = "MARK", default_value = "detect")]
+    decimal: Decimal,
+    #[command(flatten)]
+    text: TextArguments,
+    #[command(flatten)]
+    engine: EngineArguments,
+}
+
+fn finite(text: &str) -> Result<f64, &'static str> {
+    text.trim().parse().ok().filter(|x: &f64| x.is_finite()).ok_or("it must be a finite number")
+}
+
+fn step(text: &str) -> Result<f64, &'static str> {
+    finite(text).ok().filter(|step| *step > 0.0).ok_or("it must be a finite number above 0")
+}
+
+pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
+    let (input, output, text) = (&arguments.table, &arguments.output, &arguments.text);
+    output.as_deref().map(Interpolated::check_path).transpose().map_err(usage)?;
+    // Tables are small and their digits matter, so `auto` keeps f64.
+    let engine = if arguments.engine.is_auto() {
+        Engine::new(Backend::Reference)?.with_limits(text.limits())
+    } else {
+        arguments.engine.engine(text.limits())?
+    };
+    let kernel =
+        arguments.kernel.map(|kernel| Method::Kernel(kernel, arguments.edge.unwrap_or_default()));
+    let method = kernel.or(arguments.method).unwrap_or_default();
+    let table = Table::read(input, arguments.decimal, &text.limits())?;
+    text.warn(input, table.warnings());
+
+    let is_plot = output
+        .as_ref()
+        .and_then(|path| path.extension())
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("svg"));
+    let x = match (arguments.at, arguments.step) {
+        (Some(at), _) => at,
+        (_, Some(step)) => table.x_by_step(step)?,
+        _ => table.x_by_count(arguments.count.unwrap_or(if is_plot { 1001 } else { 101 }))?,
+    };
+    let result = table
+        .interpolate(&engine, &method, arguments.outside, &x)
+        .map_err(|error| error.in_file(input))?;
+    if arguments.engine.verify {
+        say(format_args!("verified: {}", result.compare(&engine)?.check()?));
+    }
+    match output {
+        Some(path) => result.write(path, text.overwrite),
+        None => result.write_csv(std::io::stdout().lock()),
+    }?;
+    Ok(ExitCode::SUCCESS)
+}

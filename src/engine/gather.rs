@@ -1,0 +1,177 @@
+//! Reading images at any position: point lists, warps, rotation and the radial kernel.
+
+use super::resize::{Job, ResizePlan};
+use super::{Engine, Worker};
+use crate::error::ensure;
+use crate::kernel::Pieces;
+use crate::raster::{Footprint, Kind, MOST_REACH, Positions, Source, Target};
+use crate::{
+    Affine, Difference, Edge, Filter, Image, ImageView, Kernel, Resize, Result, Sample, Warp,
+};
+use crate::{cpu, gpu, reference};
+
+/// A footprint, ready for a back end.
+pub(super) struct GatherJob {
+    worker: Worker,
+    footprint: Footprint,
+    /// None on the reference, which evaluates the kernel itself.
+    pieces: Option<Pieces>,
+}
+
+impl GatherJob {
+    fn new(engine: &Engine, footprint: Footprint) -> Result<Self> {
+        let pieces = (!matches!(engine.worker, Worker::Reference))
+            .then(|| Pieces::for_images(&footprint.kernel))
+            .transpose()?;
+        Ok(Self { worker: engine.worker.clone(), footprint, pieces })
+    }
+
+    /// Taps that `renormalize` drops still need some pixel, for anti-ringing.
+    fn padded<'a>(source: &Source<'a>) -> Source<'a> {
+        Source {
+            edge: if source.edge == Edge::Renormalize { Edge::Clamp } else { source.edge },
+            ..source.clone()
+        }
+    }
+
+    pub fn run(&self, positions: Positions, source: &Source, target: Target) -> Result<()> {
+        let (source, footprint) = (&Self::padded(source), &self.footprint);
+        match (&self.worker, &self.pieces) {
+            (Worker::Gpu(gpu), Some(pieces)) => {
+                gpu::gather::gather(gpu, footprint, pieces, positions, source, target)
+            }
+            (Worker::Cpu(set), Some(pieces)) => {
+                cpu::gather::gather(set.level, footprint, pieces, positions, source, target);
+                Ok(())
+            }
+            _ => {
+                let rows = reference::gather::gather(source, footprint, positions, target.width);
+                reference::pixels::write(target, rows)
+            }
+        }
+    }
+
+    pub fn compare(
+        &self,
+        positions: Positions,
+        source: &Source,
+        result: &Source,
+    ) -> Result<Difference> {
+        let source = &Self::padded(source);
+        reference::pixels::compare(
+            source,
+            result,
+            reference::gather::gather(source, &self.footprint, positions, result.width),
+        )
+    }
+}
+
+impl Engine {
+    /// Reads an image through an affine map, into a new one.
+    pub fn warp<T: Sample>(&self, source: ImageView<T>, warp: &Warp) -> Result<Image<T>> {
+        self.plan_warp(source.width(), source.height(), source.channels(), warp)?.run(source)
+    }
+
+    /// Prepares a warp once, for any number of images of this size and kind.
+    ///
+    /// Where the widened kernel would reach past 48 pixels, Lanczos3 first does part of the reduction.
+    pub fn plan_warp<T: Sample>(
+        &self,
+        width: u32,
+        height: u32,
+        channels: usize,
+        warp: &Warp,
+    ) -> Result<ResizePlan<T>> {
+        let Warp { mut map, size, ref filter, antialias } = *warp;
+        for (what, [width, height]) in [("the input", [width, height]), ("the output", size)] {
+            ensure!(width > 0 && height > 0, "{what} of {width}×{height} has no pixels");
+            self.limits.check_pixels(what, width.into(), height.into())?;
+        }
+        ensure!(
+            map.rows.as_flattened().iter().all(|x| x.abs() <= 1e100),
+            "the affine map must be finite, not {:?}",
+            map.rows
+        );
+        let format = filter.format(Kind::of::<T>(), channels)?;
+        let widened = |map: Affine| Footprint::new(filter, Some(map).filter(|_| antialias));
+        let fits = |footprint: &Footprint| footprint.reach.iter().all(|reach| *reach <= MOST_REACH);
+        let (mut first, mut smaller, whole) = (None, [width, height], map);
+        while !fits(&widened(map)) {
+            let reach = widened(map).reach;
+            let next = [0, 1].map(|i| {
+                ((f64::from(smaller[i]) * (0.95 * MOST_REACH / reach[i]).min(1.0)) as u32).max(1)
+            });
+            ensure!(
+                next != smaller,
+                "the map shrinks the whole image to far less than a pixel; turn antialias off"
+            );
+            smaller = next;
+            let scaling = Affine::scaling(
+                f64::from(next[0]) / f64::from(width),
+                f64::from(next[1]) / f64::from(height),
+            );
+            map = whole
+                .then(Affine::translation(0.5, 0.5))
+                .then(scaling)
+                .then(Affine::translation(-0.5, -0.5));
+        }
+        if smaller != [width, height] {
+            let filter = Filter { kernel: Kernel::LANCZOS3, anti_ringing: 0.0, ..filter.clone() };
+            first = Some(Box::new(self.plan_resize(
+                width,
+                height,
+                channels,
+                &Resize::to(smaller[0], smaller[1]).filter(filter),
+            )?));
+        }
+        let job = Job::Gather { first, job: Box::new(GatherJob::new(self, widened(map))?), map };
+        Ok(ResizePlan::new(
+            job,
+            [width, height].map(|n| n as usize),
+            size.map(|n| n as usize),
+            format,
+            filter.edge,
+        ))
+    }
+
+    /// Reads an image at a list of points (x, y), with pixel centres at whole numbers, and returns
+    /// each one's channels in turn. A point may lie anywhere, but must be finite.
+    ///
+    /// ```
+    /// use respline::{Backend, Engine, ImageView, Kernel};
+    /// let image = ImageView::new(&[0.0_f32, 1.0, 2.0, 3.0], 2, 2, 1)?;
+    /// let values = Engine::new(Backend::Auto)?.read_image(image, &[[0.5, 0.5], [1e30, 0.0]], Kernel::LINEAR)?;
+    /// assert!((values[0] - 1.5).abs() < 1e-6 && (values[1] - 1.0).abs() < 1e-6);
+    /// # Ok::<(), respline::Error>(())
+    /// ```
+    pub fn read_image<T: Sample>(
+        &self,
+        source: ImageView<T>,
+        points: &[[f64; 2]],
+        filter: impl Into<Filter>,
+    ) -> Result<Vec<T>> {
+        let (filter, channels) = (filter.into(), source.channels());
+        let format = filter.format(Kind::of::<T>(), channels)?;
+        for (i, point) in points.iter().enumerate() {
+            ensure!(
+                point.iter().all(|x| x.is_finite()),
+                "point {i} is {point:?}; positions must be finite"
+            );
+        }
+        self.limits.check_pixels("the input", source.width().into(), source.height().into())?;
+        self.limits.check_elements("samples", (points.len() * channels) as f64)?;
+        let mut samples: Vec<T> = crate::limits::zeroed(points.len() * channels)?;
+        let (job, source) = (
+            GatherJob::new(self, Footprint::new(&filter, None))?,
+            source.source(&format, filter.edge),
+        );
+        for (points, samples) in points.chunks(1 << 30).zip(samples.chunks_mut(channels << 30)) {
+            job.run(
+                Positions::List(points),
+                &source,
+                Target::packed(bytemuck::cast_slice_mut(samples), points.len(), format.clone()),
+            )?;
+        }
+        Ok(samples)
+    }
+}

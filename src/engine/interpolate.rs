@@ -1,0 +1,148 @@
+//! Evaluating a table's function at many points.
+
+use super::{Backend, Engine};
+use crate::error::ensure;
+use crate::kernel::{Axis, Entry, Place, Table};
+use crate::reference::{self, pixels::range};
+use crate::signal::Shape;
+use crate::{Difference, Edge, Interpolant, Kernel, Result, Signal};
+use rayon::prelude::*;
+
+impl Engine {
+    /// The function's values at each `x`.
+    ///
+    /// [`Backend::Reference`] keeps f64 throughout. The others find each x's place in f64 and sum
+    /// in f32, relative to the data's own level, so they are within 10⁻⁵ of its spread.
+    pub fn interpolate(&self, function: &Interpolant, x: &[f64]) -> Result<Vec<f64>> {
+        self.limits.check_elements("samples", x.len() as f64)?;
+        let mut values: Vec<f64> =
+            x.iter().enumerate().map(|(i, x)| function.admit(i, *x)).collect::<Result<_>>()?;
+        match &function.shape {
+            Shape::Convolution(kernel, edge) => self.convolve(function, kernel, *edge, &mut values),
+            _ if self.backend() == Backend::Reference => {
+                values.par_iter_mut().for_each(|value| {
+                    let (level, terms, weights) = function.terms(*value);
+                    *value = level
+                        + terms
+                            .iter()
+                            .zip(weights)
+                            .map(|(term, weight)| term * weight)
+                            .sum::<f64>();
+                });
+                Ok(())
+            }
+            _ => values
+                .par_chunks_mut(self.piece_floats() / 4)
+                .try_for_each(|values| self.sum_terms(function, values)),
+        }?;
+        for (x, value) in x.iter().zip(&values) {
+            ensure!(value.is_finite(), "the value at x = {x} is too large to compute");
+        }
+        Ok(values)
+    }
+
+    /// Measures `values` against the reference's values at each `x`.
+    pub fn compare_interpolated(
+        &self,
+        function: &Interpolant,
+        x: &[f64],
+        values: &[f64],
+    ) -> Result<Difference> {
+        ensure!(
+            x.len() == values.len(),
+            "there are {} values for {} positions",
+            values.len(),
+            x.len()
+        );
+        let exact =
+            Engine::new(Backend::Reference)?.with_limits(self.limits).interpolate(function, x)?;
+        let fill = if let Shape::Convolution(_, Edge::Constant(fill)) = function.shape {
+            fill
+        } else {
+            function.y[0]
+        };
+        let spread =
+            range(function.y.iter().chain(&exact).chain([&fill]).map(|y| y - function.y[0]));
+        let bound = 1e-5 * spread + 4.0 * f64::EPSILON * function.y[0].abs();
+        Ok(values
+            .iter()
+            .zip(exact)
+            .map(|(got, right)| Difference::between(*got, right, bound))
+            .fold(Difference::NONE, Difference::worse))
+    }
+
+    /// Replaces each x with its value.
+    fn sum_terms(&self, function: &Interpolant, values: &mut [f64]) -> Result<()> {
+        let (mut table, mut input, mut scales) = (Table::default(), Vec::new(), Vec::new());
+        for value in values.iter_mut() {
+            let (level, terms, weights) = function.terms(*value);
+            // Scaled to 1, the terms are in f32's range whatever the data's.
+            let (scale, first) = (
+                terms.iter().fold(f64::MIN_POSITIVE, |scale, term| term.abs().max(scale)),
+                input.len(),
+            );
+            table.entries.push(Entry {
+                first: first as i32,
+                count: 3,
+                offset: first as u32,
+                nearest: 0,
+            });
+            table.weights.extend(weights.map(|weight| weight as f32));
+            input.extend(terms.map(|term| (term / scale) as f32));
+            scales.push(scale);
+            *value = level;
+        }
+        let mut sums = vec![0.0; values.len()];
+        self.filter_across(table, 1, input.len(), &input, &mut sums)?;
+        values
+            .iter_mut()
+            .zip(sums)
+            .zip(scales)
+            .for_each(|((value, sum), scale)| *value += f64::from(sum) * scale);
+        Ok(())
+    }
+
+    /// Replaces each x with its value.
+    fn convolve(
+        &self,
+        function: &Interpolant,
+        kernel: &Kernel,
+        edge: Edge,
+        values: &mut [f64],
+    ) -> Result<()> {
+        let (y, level) = (&function.y, function.y[0]);
+        for value in values.iter_mut() {
+            let (interval, along) = function.locate(*value);
+            *value = interval as f64 + along.clamp(-1e300, 1e300);
+        }
+        if self.backend() == Backend::Reference {
+            let (axis, sample) = (Axis::new(kernel, edge, y.len()), |k: i64| {
+                edge.index(k, y.len()).map_or(edge.fill(), |i| y[i])
+            });
+            let read = |t: f64| {
+                reference::signal::read(
+                    &axis,
+                    Place::at(edge.bring_near(t, y.len(), kernel.radius())),
+                    sample,
+                )
+            };
+            return values
+                .par_iter_mut()
+                .try_for_each(|value| read(*value).map(|sum| *value = sum));
+        }
+        let fill = if let Edge::Constant(fill) = edge { fill } else { level };
+        let scale = range(y.iter().chain([&fill]).map(|y| y - level)).max(f64::MIN_POSITIVE);
+        let samples: Vec<f32> = y.iter().map(|y| ((y - level) / scale) as f32).collect();
+        let edge = if let Edge::Constant(_) = edge {
+            Edge::Constant((fill - level) / scale)
+        } else {
+            edge
+        };
+        let sums = self.read_signal(Signal::mono(&samples), values, kernel, edge)?;
+        values
+            .iter_mut()
+            .zip(sums)
+            .for_each(|(value, sum)| *value = level + f64::from(sum) * scale);
+        Ok(())
+    }
+}

@@ -1,0 +1,162 @@
+//! Signals on the fast back ends, as the rows of an image.
+//!
+//! A signal is cut into rows of equal phase, each padded by the edge rule, and the image back ends
+//! filter across them. So one long signal and many short ones both fill the lanes, and an output
+//! is the same sum wherever the cuts fall.
+
+use super::Engine;
+use super::resize::Prepared;
+use crate::kernel::Table;
+use crate::limits::zeroed;
+use crate::raster::{Format, Kind, Separable, Source, Target};
+use crate::signal::{Polyphase, Signal};
+use crate::{Edge, Result};
+use rayon::prelude::*;
+
+/// Consecutive outputs of one signal.
+pub(super) struct Row<'a> {
+    pub signal: Signal<'a>,
+    pub polyphase: &'a Polyphase,
+    pub first: u64,
+    pub out: &'a mut [f32],
+}
+
+impl Row<'_> {
+    fn outputs(&self) -> usize {
+        self.out.len() / self.signal.channels
+    }
+
+    /// Rows of one kind share a table, and none is less than half as long as another.
+    fn kind(&self) -> impl Ord + use<> {
+        (
+            self.polyphase.ratio,
+            self.first % self.polyphase.ratio.outputs,
+            self.signal.channels,
+            self.outputs().ilog2(),
+        )
+    }
+}
+
+impl Engine {
+    /// The floats to take at once: what stays in a core's cache, or what keeps a GPU busy.
+    pub(super) fn piece_floats(&self) -> usize {
+        if self.gpu().is_some() { 1 << 21 } else { 1 << 15 }
+    }
+
+    /// Filters across packed rows of `width` frames each.
+    pub(super) fn filter_across(
+        &self,
+        table: Table,
+        channels: usize,
+        width: usize,
+        input: &[f32],
+        output: &mut [f32],
+    ) -> Result<()> {
+        let format = Format::plain(Kind::F32, channels);
+        let source = Source::packed(bytemuck::cast_slice(input), width, format.clone());
+        let target = Target::packed(bytemuck::cast_slice_mut(output), table.len(), format.clone());
+        let prepared = Prepared::new(self, Separable::across(table, source.height), &format);
+        prepared
+            .ok_or_else(|| crate::error::invalid!("the reference takes no weight tables"))?
+            .run(&[source], vec![target])
+    }
+
+    /// Makes each of these stretches of output.
+    pub(super) fn resample_rows(&self, stretches: Vec<Row>, edge: Edge) -> Result<()> {
+        let mut rows: Vec<Row> = Vec::new();
+        for Row { signal, polyphase, first, out } in stretches {
+            let outputs = polyphase.row_outputs();
+            let cut = (first..).step_by(outputs).zip(out.chunks_mut(outputs * signal.channels));
+            rows.extend(cut.map(|(first, out)| Row { signal, polyphase, first, out }));
+        }
+        rows.sort_by_key(Row::kind);
+        let pieces = rows.chunk_by_mut(|a, b| a.kind() == b.kind()).flat_map(|alike| {
+            let ratio = alike[0].polyphase.ratio;
+            let floats =
+                alike[0].out.len() as f64 * (ratio.inputs as f64 / ratio.outputs as f64).max(1.0);
+            // Sixteen rows fill the widest vectors.
+            alike.chunks_mut(
+                ((self.piece_floats() as f64 / floats) as usize).max(1).next_multiple_of(16),
+            )
+        });
+        pieces
+            .collect::<Vec<_>>()
+            .into_par_iter()
+            .try_for_each_init(Default::default, |scratch, rows| {
+                self.resample_piece(rows, edge, scratch)
+            })
+    }
+
+    fn resample_piece(
+        &self,
+        rows: &mut [Row],
+        edge: Edge,
+        [input, output]: &mut [Vec<f32>; 2],
+    ) -> Result<()> {
+        let (polyphase, channels) = (rows[0].polyphase, rows[0].signal.channels);
+        let table =
+            polyphase.table(rows[0].first, rows.iter().map(Row::outputs).max().unwrap_or(0))?;
+        let (width, outputs) = (table.reach(0..table.len()).end as usize, table.len());
+        // Past four channels, each is a row of its own.
+        let (lanes, planes) = if channels <= 4 { (channels, 1) } else { (1, channels) };
+        for (floats, len) in [(&mut *input, width), (&mut *output, outputs)] {
+            if floats.len() < rows.len() * channels * len {
+                *floats = zeroed(rows.len() * channels * len)?;
+            }
+        }
+        let (input, output) = (
+            &mut input[..rows.len() * channels * width],
+            &mut output[..rows.len() * channels * outputs],
+        );
+        for (i, line) in input.chunks_mut(width * lanes).enumerate() {
+            let row = &rows[i / planes];
+            row.signal.copy(
+                polyphase.reach(row.first).start,
+                (planes > 1).then_some(i % planes),
+                edge,
+                line,
+            );
+        }
+        self.filter_across(table, lanes, width, input, output)?;
+
+        for (row, result) in rows.iter_mut().zip(output.chunks(outputs * channels)) {
+            if planes == 1 {
+                row.out.copy_from_slice(&result[..row.out.len()]);
+            } else {
+                row.out.iter_mut().enumerate().for_each(|(i, sample)| {
+                    *sample = result[i % channels * outputs + i / channels]
+                });
+            }
+            if edge == Edge::Renormalize {
+                renormalize(row)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The padding was zeros, so it only remains to rescale the outputs that read any of it.
+fn renormalize(row: &mut Row) -> Result<()> {
+    let (polyphase, frames) = (row.polyphase, row.signal.frames());
+    let is_inside =
+        |i: u64| polyphase.reach(i).start >= 0 && polyphase.reach(i).end <= frames as i64;
+    if is_inside(row.first) && is_inside(row.first + row.outputs() as u64 - 1) {
+        return Ok(());
+    }
+    for (i, frame) in
+        (row.first..).zip(row.out.chunks_mut(row.signal.channels)).filter(|(i, _)| !is_inside(*i))
+    {
+        if polyphase.ratio.place(i).is_beyond(frames) {
+            super::signal::read_exactly(
+                &polyphase.bounded(Edge::Renormalize, frames),
+                row.signal,
+                polyphase.ratio.place(i),
+                frame,
+            )?;
+        } else {
+            let share = polyphase.share_inside(i, frames)?;
+            frame.iter_mut().for_each(|sample| *sample = (f64::from(*sample) / share) as f32);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,191 @@
+//! Resampling signals, and reading them at any position.
+
+use super::rows::Row;
+use super::{Backend, Engine};
+use crate::error::ensure;
+use crate::kernel::{Axis, Place, Table};
+use crate::limits::zeroed;
+use crate::raster::Kind;
+use crate::reference::{pixels::range, signal::read_channel};
+use crate::signal::{Polyphase, Ratio};
+use crate::{Difference, Edge, Kernel, Resample, Result, Signal};
+use rayon::prelude::*;
+use std::collections::HashMap;
+
+/// One frame, by the reference.
+pub(super) fn read_exactly(
+    axis: &Axis,
+    signal: Signal,
+    place: Place,
+    frame: &mut [f32],
+) -> Result<()> {
+    frame.iter_mut().enumerate().try_for_each(|(channel, sample)| {
+        read_channel(axis, signal, channel, place).map(|value| *sample = value as f32)
+    })
+}
+
+impl Engine {
+    /// Resamples one signal.
+    pub fn resample(&self, signal: Signal, resample: &Resample) -> Result<Vec<f32>> {
+        Ok(self.resample_batch(&[signal], resample)?.pop().unwrap_or_default())
+    }
+
+    /// Resamples many signals at once, of any lengths and numbers of channels.
+    pub fn resample_batch(&self, signals: &[Signal], resample: &Resample) -> Result<Vec<Vec<f32>>> {
+        let ratio = |(i, signal): (usize, &Signal)| {
+            resample
+                .ratio(Some(signal.frames()))
+                .map_err(|error| error.about(format_args!("signal {i}")))
+        };
+        let ratios: Vec<Ratio> = signals.iter().enumerate().map(ratio).collect::<Result<_>>()?;
+        let lengths = || {
+            signals
+                .iter()
+                .zip(&ratios)
+                .map(|(signal, ratio)| ratio.length(signal.frames()) * signal.channels as f64)
+        };
+        self.limits.check_elements("samples", lengths().sum())?;
+        let mut results: Vec<Vec<f32>> =
+            lengths().map(|len| zeroed(len as usize)).collect::<Result<_>>()?;
+        let mut polyphases: HashMap<Ratio, Polyphase> = HashMap::new();
+        for ratio in &ratios {
+            if !polyphases.contains_key(ratio) {
+                polyphases.insert(*ratio, Polyphase::new(resample, *ratio, &self.limits)?);
+            }
+        }
+        let stretches = signals.iter().zip(&ratios).zip(&mut results);
+        self.resample_stretches(
+            stretches
+                .map(|((signal, ratio), out)| Row {
+                    signal: *signal,
+                    polyphase: &polyphases[ratio],
+                    first: 0,
+                    out,
+                })
+                .collect(),
+            resample,
+        )?;
+        Ok(results)
+    }
+
+    pub(super) fn resample_stretches(
+        &self,
+        stretches: Vec<Row>,
+        resample: &Resample,
+    ) -> Result<()> {
+        if self.backend() != Backend::Reference {
+            return self.resample_rows(stretches, resample.edge);
+        }
+        stretches.into_par_iter().try_for_each(|Row { signal, polyphase, first, out }| {
+            let axis = Axis::new(&resample.kernel, resample.edge, signal.frames());
+            let frames = out.par_chunks_mut(signal.channels).enumerate();
+            frames.try_for_each(|(i, frame)| {
+                read_exactly(&axis, signal, polyphase.ratio.place(first + i as u64), frame)
+            })
+        })
+    }
+
+    /// Measures `result` against the f64 reference's resampling of `signal`.
+    pub fn compare_resampled(
+        &self,
+        signal: Signal,
+        resample: &Resample,
+        result: &[f32],
+    ) -> Result<Difference> {
+        let (ratio, channels) = (resample.ratio(Some(signal.frames()))?, signal.channels);
+        let expected = ratio.length(signal.frames()) * channels as f64;
+        ensure!(
+            result.len() as f64 == expected,
+            "the result has {} samples, but the resampling gives {expected}",
+            result.len()
+        );
+        let axis = Axis::new(&resample.kernel, resample.edge, signal.frames());
+        let bound = 1e-5
+            * range(
+                signal
+                    .samples()
+                    .iter()
+                    .map(|sample| f64::from(*sample))
+                    .chain([resample.edge.fill()]),
+            );
+        let compare = |(i, got): (usize, &f32)| {
+            Ok(Difference::between(
+                (*got).into(),
+                read_channel(&axis, signal, i % channels, ratio.place((i / channels) as u64))?,
+                bound,
+            ))
+        };
+        result
+            .par_iter()
+            .enumerate()
+            .map(compare)
+            .try_reduce(|| Difference::NONE, |a, b| Ok(a.worse(b)))
+    }
+
+    /// Reads a signal at a list of positions, counted in frames, and returns a frame for each. A
+    /// position may lie anywhere, but must be finite. The kernel is never widened.
+    ///
+    /// ```
+    /// use respline::{Backend, Edge, Engine, Kernel, Signal};
+    /// let signal = Signal::mono(&[0.0, 1.0, 4.0, 9.0]);
+    /// let values = Engine::new(Backend::Auto)?.read_signal(signal, &[1.5, 1e30], &Kernel::CATMULL_ROM, Edge::Clamp)?;
+    /// assert_eq!(values, [2.25, 9.0]);
+    /// # Ok::<(), respline::Error>(())
+    /// ```
+    pub fn read_signal(
+        &self,
+        signal: Signal,
+        positions: &[f64],
+        kernel: &Kernel,
+        edge: Edge,
+    ) -> Result<Vec<f32>> {
+        let (frames, channels) = (signal.frames(), signal.channels);
+        edge.check()?;
+        ensure!(frames > 0, "an empty signal cannot be read");
+        for (i, t) in positions.iter().enumerate() {
+            ensure!(t.is_finite(), "position {i} is {t}; positions must be finite");
+        }
+        self.limits.check_elements("samples", positions.len() as f64 * channels as f64)?;
+        let mut result: Vec<f32> = zeroed(positions.len() * channels)?;
+        let (exact, place) = (Axis::new(kernel, edge, frames), |t: f64| {
+            Place::at(edge.bring_near(t, frames, kernel.radius()))
+        });
+        if self.backend() == Backend::Reference {
+            result
+                .par_chunks_mut(channels)
+                .zip(positions)
+                .try_for_each(|(frame, t)| read_exactly(&exact, signal, place(*t), frame))?;
+            return Ok(result);
+        }
+        let axis = exact.within(Kind::F32.slack()).quick();
+        let piece = (self.piece_floats() / (2.0 * kernel.radius()) as usize / channels).max(1);
+        positions.par_chunks(piece).zip(result.par_chunks_mut(piece * channels)).try_for_each(
+            |(positions, out)| -> Result<()> {
+                // Positions come in any order, so each output's taps are laid out beside the last one's.
+                let (mut table, mut window, mut taps) =
+                    (Table::default(), Default::default(), Vec::new());
+                for t in positions {
+                    axis.window(place(*t), &mut window)?;
+                    let first = std::mem::replace(&mut window.first, taps.len() as i64);
+                    taps.extend(
+                        (first..).take(window.weights.len()).map(|k| signal.frame(k, edge)),
+                    );
+                    let entry = table.store(&window)?;
+                    table.entries.push(entry);
+                }
+                let plane = |channel: usize| {
+                    taps.iter()
+                        .map(move |frame| frame.map_or(edge.fill() as f32, |frame| frame[channel]))
+                };
+                let (input, mut planes): (Vec<f32>, _) =
+                    ((0..channels).flat_map(plane).collect(), vec![0.0; out.len()]);
+                self.filter_across(table, 1, taps.len(), &input, &mut planes)?;
+                out.iter_mut().enumerate().for_each(|(i, sample)| {
+                    *sample = planes[i % channels * positions.len() + i / channels]
+                });
+                Ok(())
+            },
+        )?;
+        Ok(result)
+    }
+}

@@ -1,0 +1,58 @@
+//! Reading at any position: one weighted sum over the plane.
+
+use super::pixels::{Pixel, Rows, read};
+use super::resize::pull;
+use crate::Edge;
+use crate::raster::{Footprint, Positions, Source};
+use std::ops::Range;
+
+fn sample(source: &Source, footprint: &Footprint, [px, py]: [f64; 2]) -> Pixel {
+    let ([left, top], [half_x, half_y], kernel) =
+        ([px, py].map(|t| t.floor() as i64), footprint.half(), &footprint.kernel);
+    let (mut sum, mut total) = ([0.0; 4], 0.0);
+    for y in top + 1 - half_y..=top + half_y {
+        for x in left + 1 - half_x..=left + half_x {
+            let is_inside =
+                (0..source.width as i64).contains(&x) && (0..source.height as i64).contains(&y);
+            let [u, v] =
+                footprint.to_kernel.map(|[a, b]| a * (px - x as f64) + b * (py - y as f64));
+            let weight = if kernel.is_radial() {
+                kernel.weight(u.hypot(v))
+            } else {
+                kernel.weight(u) * kernel.weight(v)
+            };
+            if (is_inside || footprint.edge != Edge::Renormalize)
+                && (weight != 0.0 || u.abs().max(v.abs()) < kernel.radius())
+            {
+                let pixel = read(source, x, y);
+                (0..4).for_each(|c| sum[c] += weight * pixel[c]);
+                total += weight;
+            }
+        }
+    }
+    let value = sum.map(|sum| sum / total);
+    if footprint.anti_ringing == 0.0 {
+        return value;
+    }
+    pull(
+        value,
+        &[[0, 0], [1, 0], [0, 1], [1, 1]].map(|[x, y]| read(source, left + x, top + y)),
+        footprint.anti_ringing,
+    )
+}
+
+pub(crate) fn gather<'a>(
+    source: &'a Source,
+    footprint: &'a Footprint,
+    positions: Positions<'a>,
+    width: usize,
+) -> impl Rows + 'a {
+    let pixel = move |x: usize, y: usize| {
+        sample(
+            source,
+            footprint,
+            footprint.position(positions, [x, y], [source.width, source.height]),
+        )
+    };
+    move |band: Range<usize>| Ok(band.map(|y| (0..width).map(|x| pixel(x, y)).collect()).collect())
+}

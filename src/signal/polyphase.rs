@@ -1,0 +1,163 @@
+//! Positions at a rational step, and their table of phases.
+
+use super::Resample;
+use crate::kernel::{Axis, Entry, Place, Table};
+use crate::raster::Kind;
+use crate::{Edge, Limits, Result};
+use std::ops::Range;
+
+/// The most phases, and the most weights, that are tabled. Ratios with more are weighed as they go.
+const MOST_PHASES: u64 = 1 << 16;
+const MOST_WEIGHTS: f64 = (1 << 21) as f64;
+/// Where tables are built: so far inside an endless signal that no edge is in reach.
+const INSIDE: i64 = 1 << 61;
+
+/// `inputs` samples for every `outputs`, in lowest terms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Ratio {
+    pub inputs: u64,
+    pub outputs: u64,
+}
+
+impl Ratio {
+    pub fn new(inputs: u64, outputs: u64) -> Self {
+        let (mut divisor, mut rest) = (inputs, outputs);
+        while rest > 0 {
+            (divisor, rest) = (rest, divisor % rest);
+        }
+        Self { inputs: inputs / divisor, outputs: outputs / divisor }
+    }
+
+    /// The first convergent of `factor`'s continued fraction that rounds to it.
+    pub fn nearest(factor: f64) -> Self {
+        let (mut numerator, mut denominator) = ((factor * 2_f64.powi(80)) as u128, 1_u128 << 80);
+        let (mut before, mut best) = ([0_u128, 1], [1_u128, 0]);
+        while denominator > 0 && best[0] as f64 / best[1] as f64 != factor {
+            let next = [0, 1].map(|i| numerator / denominator * best[i] + before[i]);
+            if next[0].max(next[1]) > 1 << 50 {
+                break;
+            }
+            (before, best, numerator, denominator) =
+                (best, next, denominator, numerator % denominator);
+        }
+        Self { inputs: best[1] as u64, outputs: best[0] as u64 }
+    }
+
+    /// The outputs for a signal of this many frames.
+    pub fn length(&self, frames: usize) -> f64 {
+        let (inputs, outputs) = (u128::from(self.inputs), u128::from(self.outputs));
+        ((2 * frames as u128 * outputs + inputs) / (2 * inputs)).max(u128::from(frames > 0)) as f64
+    }
+
+    /// Where output `i` reads, in whole numbers all the way.
+    pub fn place(&self, i: u64) -> Place {
+        let (inputs, outputs) = (u128::from(self.inputs), u128::from(self.outputs));
+        // One more than the position, which keeps it from being negative.
+        let total = (2 * u128::from(i) + 1) * inputs + outputs;
+        let whole = total / (2 * outputs);
+        Place {
+            whole: whole as i64 - 1,
+            part: (total - whole * 2 * outputs) as u64 as f64,
+            unit: 2.0 * self.outputs as f64,
+            cell: 2.0 * self.inputs as f64,
+        }
+    }
+}
+
+/// A kernel at a ratio, for a signal that the edge rule has already padded.
+#[derive(Clone, Debug)]
+pub(crate) struct Polyphase {
+    pub ratio: Ratio,
+    exact: Axis,
+    axis: Axis,
+    /// One entry for each phase. Its size does not depend on the signal.
+    phases: Option<Table>,
+}
+
+impl Polyphase {
+    pub fn new(resample: &Resample, ratio: Ratio, limits: &Limits) -> Result<Self> {
+        let exact = Axis::new(&resample.kernel, Edge::Clamp, usize::MAX / 2);
+        let mut polyphase = Self { ratio, axis: exact.within(Kind::F32.slack()), exact, phases: None };
+        let taps = (polyphase.reach(0).end - polyphase.reach(0).start) as f64;
+        limits
+            .max_elements(limits.elements.min(1 << 29))
+            .check_elements("taps for one output", taps)?;
+        if ratio.outputs <= MOST_PHASES && ratio.outputs as f64 * taps <= MOST_WEIGHTS {
+            polyphase.phases = Some(polyphase.table(0, ratio.outputs as usize)?);
+        } else {
+            polyphase.axis = polyphase.axis.quick();
+        }
+        Ok(polyphase)
+    }
+
+    /// The positions that output `i` reads.
+    pub fn reach(&self, i: u64) -> Range<i64> {
+        let taps = self.axis.taps(self.ratio.place(i));
+        *taps.start()..taps.end() + 1
+    }
+
+    /// The positions that any back end may read for output `i`. The reference cuts no tails.
+    pub fn widest_reach(&self, i: u64) -> Range<i64> {
+        let taps = self.exact.taps(self.ratio.place(i));
+        *taps.start()..taps.end() + 1
+    }
+
+    /// Outputs in a row: a whole number of periods if there is a table, so that all rows are alike.
+    pub fn row_outputs(&self) -> usize {
+        let few = (self.ratio.outputs as f64 / self.ratio.inputs as f64).min(1.0);
+        match &self.phases {
+            Some(phases) => ((1024.0 * few) as usize).max(32).next_multiple_of(phases.len()),
+            None => ((8192.0 * few) as usize).max(1),
+        }
+    }
+
+    /// The table for `count` outputs from `first` on, with positions counted from its first tap.
+    pub fn table(&self, first: u64, count: usize) -> Result<Table> {
+        let Some(phases) = &self.phases else {
+            let place = |i: usize| {
+                let place = self.ratio.place(first + i as u64);
+                Place { whole: place.whole + INSIDE, ..place }
+            };
+            return Table::new(&self.axis, count, self.reach(first).start + INSIDE, place);
+        };
+        let (period, phase) = (phases.len(), (first % self.ratio.outputs) as usize);
+        let (mut table, origin) = (Table::default(), phases.entries[phase].first);
+        for i in 0..count {
+            let entry = match i.checked_sub(period) {
+                Some(earlier) => Entry {
+                    first: table.entries[earlier].first + self.ratio.inputs as i32,
+                    ..table.entries[earlier]
+                },
+                None => {
+                    let (entry, offset) =
+                        (phases.entries[(phase + i) % period], table.weights.len() as u32);
+                    table.weights.extend_from_slice(phases.weights(&entry));
+                    Entry {
+                        first: entry.first - origin
+                            + ((phase + i) / period) as i32 * self.ratio.inputs as i32,
+                        offset,
+                        ..entry
+                    }
+                }
+            };
+            table.entries.push(entry);
+        }
+        Ok(table)
+    }
+
+    /// The same kernel, over a signal with ends.
+    pub fn bounded(&self, edge: Edge, frames: usize) -> Axis {
+        let mut axis = self.axis.clone();
+        (axis.edge, axis.len) = (edge, frames);
+        axis
+    }
+
+    /// The share of output `i`'s weight that falls on the `frames` of a signal.
+    pub fn share_inside(&self, i: u64, frames: usize) -> Result<f64> {
+        let (table, reach) = (self.table(i, 1)?, self.reach(i));
+        let inside = reach
+            .zip(table.weights(&table.entries[0]))
+            .filter(|(k, _)| (0..frames as i64).contains(k));
+        Ok(inside.map(|(_, weight)| f64::from(*weight)).sum())
+    }
+}

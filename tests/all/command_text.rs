@@ -1,0 +1,264 @@
+//! `respline tessellate` and `respline interpolate`.
+
+use crate::command::{Folder, damaged};
+use crate::oracles::{assert_close, numbers};
+use crate::support::*;
+use respline::files::{Decimal, Drawing, Table};
+use respline::{Limits, Method, Outside, Tessellate};
+use serde_json::{Value, json};
+
+/// Format version 1, with every type and key. It must open, unchanged, in every later release.
+const CURVES: &str = include_str!("../data/curves-v1.json");
+const POLYLINES: &str = include_str!("../data/polylines-v1.json");
+const DRAWING: &str = include_str!("../../samples/drawing.svg");
+
+fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(to_bytes).collect()
+}
+
+fn tessellate(input: impl AsRef<[u8]>, options: &str) -> Value {
+    let folder = Folder::new();
+    folder.write("in", input);
+    folder.run(&format!("tessellate in -o out.json --verify {options}")).says(0, &["verified"]);
+    serde_json::from_slice::<Value>(&folder.read("out.json")).unwrap()["polylines"].take()
+}
+
+#[test]
+fn version_1_files_open_whole() {
+    let expected = serde_json::from_str::<Value>(POLYLINES).unwrap()["polylines"].take();
+    assert_eq!(expected[0], json!([[0, 0], [2, 1.5], [4, 0]]));
+    for backend in ["reference", "cpu", "gpu"] {
+        assert_close(
+            &numbers(&tessellate(CURVES, &format!("--segments 2 --backend {backend}"))),
+            &numbers(&expected),
+            1e-5,
+            backend,
+        );
+    }
+    assert_close(&numbers(&tessellate(POLYLINES, "")), &numbers(&expected), 1e-6, "polylines");
+}
+
+#[test]
+fn json_reads_the_same_in_every_encoding() {
+    let (marked, expected) =
+        (format!("\u{feff}{}", CURVES.replace('\n', "\r\n")), tessellate(CURVES, "--compact"));
+    for bytes in [
+        marked.clone().into_bytes(),
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(CURVES, u16::to_le_bytes),
+    ] {
+        assert_eq!(tessellate(bytes, "--compact"), expected);
+    }
+}
+
+#[test]
+fn map_coordinates_keep_a_fine_tolerance() {
+    let curve = |x: f64| json!({"type": "bezier", "points": [[x, 4600000.1], [x + 100.0, 4600200.1], [x + 300.0, 4600200.1], [x + 400.0, 4600000.1]]});
+    let polylines = tessellate(
+        json!({"curves": [curve(500000.0), curve(700000.7)]}).to_string(),
+        "--tolerance 0.01 --backend gpu",
+    );
+    assert_eq!(polylines[1][0], json!([700000.7, 4600000.1]));
+    let top = numbers(&polylines[1]).into_iter().fold(0.0, f64::max);
+    assert!((4600150.09..=4600150.1001).contains(&top), "{top}");
+}
+
+#[test]
+fn errors_name_the_curve_and_the_field() {
+    let folder = Folder::new();
+    for (curve, words) in [
+        (
+            r#"{"type": "bezier", "points": [[0,0],[1,1]], "wieghts": [1,1]}"#,
+            "curve 1: unknown key \"wieghts\"",
+        ),
+        (r#"{"type": "bezier", "points": [[0,0],[1,NaN]]}"#, "curve 1: points"),
+        (r#"{"type": "bezier", "points": [[0,0],[1,1e999]]}"#, "curve 1: points"),
+        (r#"{"type": "bezier", "points": [[0,0],[1,1,1]]}"#, "curve 1: points[1] has 3"),
+        (
+            r#"{"type": "bezier", "points": [], "points": [[0,0],[1,1]]}"#,
+            "curve 1: the key \"points\"",
+        ),
+        (r#"{"type": "hermite", "points": [[0,0],[1,1]]}"#, "curve 1: tangents is missing"),
+        (r#"{"type": "monotone", "points": [[0,0],[0,1]]}"#, "curve 1: points: span 0"),
+        (r#"{"type": "spiral", "points": []}"#, "curve 1: type"),
+        (
+            r#"{"type": "bezier", "points": [[0,0],[2e19,1],[5,5]]}"#,
+            "smallest tolerance that works is",
+        ),
+    ] {
+        folder.write(
+            "in.json",
+            format!(r#"{{"curves": [{{"type": "natural", "points": [[0,0],[1,1]]}}, {curve}]}}"#),
+        );
+        folder.run("tessellate in.json -o out.json --backend cpu").says(1, &["in.json", words]);
+    }
+    folder.write("in.json", r#"{"version": 2, "curves": []}"#);
+    folder.run("tessellate in.json -o out.json").says(1, &["version is 2"]);
+    for options in [
+        "-o out.json --tolerance -1",
+        "-o out.json --tolerance nan",
+        "-o out.json --steps 0",
+        "-o out.json --steps 3 --compact",
+        "-o out.png",
+    ] {
+        folder.run(&format!("tessellate in.json {options}")).says(2, &["error"]);
+    }
+    assert_eq!(folder.files(""), ["in.json"]);
+}
+
+pub fn render(svg: &[u8]) -> tiny_skia::Pixmap {
+    let tree = resvg::usvg::Tree::from_data(svg, &Default::default(), &Default::default()).unwrap();
+    let mut pixmap = tiny_skia::Pixmap::new(
+        tree.size().width().ceil() as u32,
+        tree.size().height().ceil() as u32,
+    )
+    .unwrap();
+    resvg::render(&tree, Default::default(), &mut pixmap.as_mut());
+    pixmap
+}
+
+#[test]
+fn an_svg_comes_out_looking_the_same() {
+    let folder = Folder::new();
+    let tiger =
+        shared("svg").map(|folder| std::fs::read(folder.join("Ghostscript_Tiger.svg")).unwrap());
+    for svg in tiger.into_iter().chain([DRAWING.into()]) {
+        folder.write("in.svg", &svg);
+        folder.run("tessellate in.svg -o out.svg --tolerance 0.02 --overwrite").says(0, &[]);
+        let (before, after) = (render(&svg), render(&folder.read("out.svg")));
+        let far =
+            before.data().iter().zip(after.data()).filter(|(a, b)| a.abs_diff(**b) > 64).count();
+        assert!(far * 2000 < before.data().len(), "{far}");
+    }
+    folder.write("in.svg", r#"<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><text>a</text><path transform="scale(2)" d="M0 0H3V3ZM1 1L2 1"/></svg>"#);
+    folder.run("tessellate in.svg -o out.json").says(0, &["warning", "text"]);
+    assert_eq!(
+        serde_json::from_slice::<Value>(&folder.read("out.json")).unwrap(),
+        json!({"polylines": [[[0, 0], [6, 0], [6, 6], [0, 0]], [[2, 2], [4, 2]]]})
+    );
+    folder.run("tessellate in.svg -o out.json").says(1, &["--overwrite"]);
+}
+
+const TABLE: &str = "time,höhe\n0,0\n1,2\n3,1\n4.5,3.25\n";
+
+fn interpolate(table: impl AsRef<[u8]>, options: &str) -> crate::command::Ran {
+    let folder = Folder::new();
+    folder.write("t.csv", table);
+    folder.run(&format!("interpolate t.csv {options}"))
+}
+
+#[test]
+fn a_table_gives_every_digit_and_tidy_steps() {
+    assert_eq!(
+        interpolate("0 0\n1 2\n3 1\n4 3", "--at 0.5,2,3.5").out,
+        "x,y\n0.5,1.234375\n2,1.5\n3.5,1.765625\n"
+    );
+    assert_eq!(
+        interpolate("a,b\n0.1,0\n0.4,3", "--step 0.1 --method linear")
+            .out
+            .lines()
+            .map(|line| &line[..3])
+            .collect::<Vec<_>>(),
+        ["a,b", "0.1", "0.2", "0.3", "0.4"]
+    );
+    assert_eq!(interpolate("0,0\n3,1", "--at 1").out, "x,y\n1,0.3333333333333333\n");
+    interpolate(
+        "0,0\n1,2\n2,1\n3,3",
+        "--count 9 --kernel spline3 --edge mirror --backend gpu --verify",
+    )
+    .says(0, &["verified"]);
+}
+
+#[test]
+fn a_table_reads_the_same_however_it_was_saved() {
+    let (expected, european) =
+        (interpolate(TABLE, "--count 7").out, TABLE.replace(',', ";").replace('.', ","));
+    assert!(expected.starts_with("time,höhe\n0,0\n0.75,"));
+    let texts = [
+        TABLE.replace(',', "\t"),
+        TABLE.replace(',', "   "),
+        TABLE.replace(',', " , "),
+        TABLE.replace('\n', "\r"),
+        TABLE.replace('\n', ",,\r\n,,,\r\n"),
+        format!("\u{feff}River levels, 2026\n\n{TABLE}"),
+        format!("sep=;\n{european}"),
+        format!("# {}", TABLE.replace(',', " ")),
+        "\"time\",\"höhe\"\n\"4.5\",\"3.25\"\n1,2\n3,1e0\n+0,0".into(),
+        european.replace(';', "\t"),
+    ];
+    let windows = european.chars().map(|c| c as u8).collect();
+    for bytes in texts
+        .into_iter()
+        .map(String::into_bytes)
+        .chain([windows, utf16(&format!("\u{feff}{european}"), u16::to_le_bytes)])
+    {
+        assert_eq!(
+            interpolate(&bytes, "--count 7").says(0, &[]).out,
+            expected,
+            "{}",
+            String::from_utf8_lossy(&bytes)
+        );
+    }
+}
+
+#[test]
+fn gaps_text_and_doubts_in_a_table_are_handled_or_named() {
+    let ran = interpolate("x,a,note,b\n0,0,dry,4\n1,,wet,6\n2,4,,0", "--method linear --at 1");
+    assert_eq!(ran.says(0, &["'note' is text"]).out, "x,a,b\n1,2,6\n");
+    interpolate("x,y\n1,1\n\n1,2\n2,3", "").says(1, &["rows 2 and 4"]);
+    interpolate("x,y\n1,1\n2,two\n3,3", "").says(1, &["row 3", "two"]);
+    interpolate("x,y\nl,1\n2,2\n3,3", "").says(1, &["row 2"]);
+    interpolate("x,y\n1,1,5\n2,2,5", "").says(1, &["row 2", "decimal comma"]);
+    interpolate("x\ty\n1\t1,500\n2\t2,500", "").says(1, &["row 2", "--decimal"]);
+    assert_eq!(
+        interpolate("x\ty\n1\t1,500\n2\t2,500", "--decimal point --at 1").out,
+        "x,y\n1,1500\n"
+    );
+    interpolate(TABLE, "--at -1").says(1, &["outside the data", "--outside"]);
+    assert_eq!(
+        interpolate(TABLE, "--at -1 --outside extend --method linear").out,
+        "time,höhe\n-1,-2\n"
+    );
+    interpolate(TABLE, "--kernel linear").says(1, &["evenly spaced"]);
+    interpolate(TABLE, "--count 1000000000000").says(1, &["limit"]);
+}
+
+#[test]
+fn column_names_stay_text() {
+    let folder = Folder::new();
+    folder.write("t.csv", "<b>&amp,\"=SUM(A1,B1)\"\n0,1\n1,2");
+    assert!(folder.run("interpolate t.csv").out.starts_with("<b>&amp,\"'=SUM(A1,B1)\"\n"));
+    folder.run("interpolate t.csv -o plot.svg").says(0, &[]);
+    let plot = String::from_utf8(folder.read("plot.svg")).unwrap();
+    let document = resvg::usvg::roxmltree::Document::parse(&plot).unwrap();
+    assert!(
+        ["<b>&amp", "=SUM(A1,B1)", "0.2"]
+            .iter()
+            .all(|name| document.descendants().any(|node| node.text() == Some(name)))
+    );
+    assert_eq!(document.descendants().filter(|node| node.has_tag_name("circle")).count(), 2);
+}
+
+#[test]
+fn damaged_text_ends_in_an_error_or_a_result() {
+    let (folder, limits) = (Folder::new(), Limits::default().max_elements(1 << 20));
+    let (path, engine, mut results) = (folder.path("in"), cpu().with_limits(limits), [0; 2]);
+    for bytes in [CURVES, DRAWING, TABLE, include_str!("../../samples/levels.csv")]
+        .iter()
+        .flat_map(|text| damaged(text.as_bytes(), 600))
+    {
+        folder.write("in", bytes);
+        let drawn = Drawing::read(&path, &limits).and_then(|drawing| {
+            drawing.tessellate(&engine, &Tessellate::tolerance(0.25)).map(drop)
+        });
+        let table = Table::read(&path, Decimal::Detect, &limits);
+        let read = table.and_then(|table| {
+            table
+                .interpolate(&engine, &Method::Natural, Outside::Clamp, &table.x_by_count(9)?)?
+                .write_csv(std::io::sink())
+        });
+        results[usize::from(drawn.is_ok() || read.is_ok())] += 1;
+    }
+    assert!(results[0] > 200 && results[1] > 200, "{results:?}");
+}

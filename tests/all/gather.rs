@@ -1,0 +1,153 @@
+//! Warps, rotation, point lists and the radial kernel.
+
+use crate::oracles::assert_close;
+use crate::resize::{Case, EDGES, cases, check, check_cases, filters, kernels};
+use crate::support::*;
+use proptest::prelude::*;
+use respline::*;
+
+fn turned() -> impl Strategy<Value = Case> {
+    let kernels = [kernels(), vec![Kernel::EWA_LANCZOS; 5]].concat();
+    let degrees = prop_oneof![-180.0..180.0, Just(90.0), Just(45.0)];
+    (cases(&[1, 2, 5, 16, 23, 31], filters(kernels)), degrees)
+        .prop_map(|(case, degrees)| Case { resize: case.resize.rotate(degrees), ..case })
+}
+
+#[test]
+fn turned_images_keep_the_bounds_on_the_cpu() {
+    let engines: Vec<Engine> =
+        InstructionSet::available().into_iter().step_by(2).map(Engine::from).collect();
+    check_cases(&engines, 150, turned());
+}
+
+#[test]
+fn turned_images_keep_the_bounds_on_the_gpu() {
+    check_cases(&[gpu().into()], 70, turned());
+}
+
+#[test]
+fn the_radial_kernel_enlarges_and_reduces() {
+    check_cases(
+        &[cpu(), gpu().into()],
+        40,
+        cases(&[1, 3, 17, 40, 131], filters(vec![Kernel::EWA_LANCZOS])),
+    );
+    for engine in [cpu(), gpu().into()] {
+        check(
+            &engine,
+            &noise::<u8>(1500, 900, 1, 1),
+            &Resize::to(2, 1).filter(Kernel::EWA_LANCZOS),
+        )
+        .unwrap();
+    }
+}
+
+#[test]
+fn patches_have_no_seams() {
+    for (engine, edge) in [
+        (cpu(), Edge::Wrap),
+        (small_gpu().into(), Edge::Wrap),
+        (small_gpu().into(), Edge::Renormalize),
+    ] {
+        check(
+            &engine,
+            &noise::<u8>(401, 307, 3, 1),
+            &Resize::scale(0.8).rotate(33.0).filter(Filter::new(Kernel::CATMULL_ROM).edge(edge)),
+        )
+        .unwrap();
+    }
+}
+
+#[test]
+fn a_right_angle_moves_pixels_clockwise_and_unchanged() {
+    let source = ImageView::new(&[1_u8, 2, 3, 4, 5, 6], 3, 2, 1).unwrap();
+    for engine in engines() {
+        let turned = engine.resize(source, &Resize::scale(1.0).rotate(90.0)).unwrap();
+        assert_eq!((turned.width(), turned.samples()), (2, &[4, 1, 5, 2, 6, 3][..]), "{engine}");
+    }
+}
+
+#[test]
+fn a_map_that_reduces_does_not_alias() {
+    // Stripes that are far too fine for the output should leave flat grey.
+    let stripes: Vec<f32> = (0..200 * 200)
+        .map(|i| 0.5 + 0.5 * (1.9 * (i % 200) as f32 + 0.7 * (i / 200) as f32).sin())
+        .collect();
+    let source = ImageView::new(&stripes, 200, 200, 1).unwrap();
+    for scaling in [Affine::scaling(3.3, 3.3), Affine::scaling(4.1, 0.8)] {
+        let warp = Warp::new(
+            scaling.then(Affine::rotation(25.0)).then(Affine::translation(80.0, 50.0)),
+            16,
+            16,
+        );
+        for engine in engines() {
+            let ripple = |warp: &Warp| {
+                engine
+                    .warp(source, warp)
+                    .unwrap()
+                    .samples()
+                    .iter()
+                    .map(|v| (v - 0.5).abs())
+                    .fold(0.0, f32::max)
+            };
+            assert!(
+                ripple(&warp) < 0.01 && ripple(&warp.clone().antialias(false)) > 0.4,
+                "{engine}: {}",
+                ripple(&warp)
+            );
+        }
+    }
+}
+
+#[test]
+fn any_finite_position_is_safe_under_every_edge_rule() {
+    let image = noise::<f32>(700, 5, 3, 1);
+    let mut random = random(4);
+    let far = [1e30, -1e30, f64::MAX, -3e9, 2147483647.5, 1e15 + 0.5, -0.5, 699.5, -1e-320];
+    let positions: Vec<f64> =
+        far.into_iter().chain((0..300).map(|_| random() * 2000.0 - 700.0)).collect();
+    let points: Vec<[f64; 2]> = positions
+        .iter()
+        .zip(positions.iter().cycle().skip(2))
+        .map(|(x, y)| [*x, y / 200.0])
+        .collect();
+    let signal = Signal::interleaved(image.samples(), 5).unwrap();
+    for (edge, kernel) in EDGES.into_iter().flat_map(|edge| {
+        [Kernel::NEAREST, Kernel::QUADRATIC, Kernel::SPLINE3].map(|kernel| (edge, kernel))
+    }) {
+        let read = |engine: &Engine| {
+            let filter = Filter::new(kernel.clone()).edge(edge);
+            let far_away = Warp::new(Affine::translation(1e30, -1e30), 2, 2).filter(filter.clone());
+            let (points, warped) = (
+                engine.read_image(image.view(), &points, filter).unwrap(),
+                engine.warp(image.view(), &far_away).unwrap(),
+            );
+            [
+                points,
+                warped.into_vec(),
+                engine.read_signal(signal, &positions, &kernel, edge).unwrap(),
+            ]
+            .concat()
+        };
+        let expected: Vec<f64> = read(&reference()).into_iter().map(f64::from).collect();
+        for engine in [cpu(), gpu().into()] {
+            assert_close(&read(&engine), &expected, 1e-5, format!("{engine} {kernel} {edge:?}"));
+        }
+    }
+    let ends = cpu()
+        .read_signal(Signal::mono(&[3.0, 4.0, 5.0]), &[-1e30, 1e30], &Kernel::LANCZOS3, Edge::Clamp)
+        .unwrap();
+    assert_eq!(ends, [3.0, 5.0]);
+    assert_says(
+        cpu().read_signal(signal, &[0.0, f64::NAN], &Kernel::LINEAR, Edge::Wrap),
+        "position 1",
+    );
+    assert_says(
+        cpu().read_image(image.view(), &[[0.0; 2], [0.0; 2], [1.0, f64::NAN]], Kernel::LINEAR),
+        "point 2",
+    );
+    assert_says(
+        cpu().warp(image.view(), &Warp::new(Affine::scaling(f64::NAN, 1.0), 2, 2)),
+        "finite",
+    );
+}

@@ -1,0 +1,126 @@
+//! Peak memory, each case in a process of its own.
+#![cfg(target_os = "linux")]
+
+use crate::command::Folder;
+use crate::support::*;
+use respline::files::Batch;
+use respline::*;
+
+const MB: usize = 1 << 20;
+
+fn kilobytes(key: &str) -> usize {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    status
+        .lines()
+        .find_map(|line| line.strip_prefix(key))
+        .unwrap()
+        .trim_end_matches("kB")
+        .trim()
+        .parse()
+        .unwrap()
+}
+
+/// Runs the calling test again alone, and there checks how far `work` raises the peak.
+fn takes_at_most(bytes: usize, work: impl FnOnce()) {
+    if std::env::var_os("RESPLINE_ALONE").is_some() {
+        // The driver and its shader compiler are loaded first: they are not the job's memory.
+        Engine::from(gpu()).resize(noise::<u8>(90, 90, 1, 1).view(), &Resize::to(2, 2)).unwrap();
+        let before = kilobytes("VmHWM:");
+        work();
+        let taken = (kilobytes("VmHWM:") - before) << 10;
+        return assert!(taken <= bytes, "{} MB, not {}", taken / MB, bytes / MB);
+    }
+    let name = std::thread::current().name().unwrap().to_owned();
+    let output = std::process::Command::new(std::env::current_exe().unwrap())
+        .args([&name, "--exact"])
+        .env("RESPLINE_ALONE", "1")
+        .output()
+        .unwrap();
+    let text = String::from_utf8_lossy(&output.stdout);
+    assert!(text.contains("1 passed"), "{text}");
+}
+
+#[test]
+fn a_tall_line_becomes_a_square_in_little_memory() {
+    takes_at_most(100 * MB, || {
+        for engine in engines() {
+            let square = engine
+                .resize(
+                    ImageView::new(&vec![77_u8; 1_000_000], 1, 1_000_000, 1).unwrap(),
+                    &Resize::to(1000, 1000),
+                )
+                .unwrap();
+            assert!(square.samples().iter().all(|sample| *sample == 77), "{engine}");
+        }
+    });
+}
+
+#[test]
+fn a_huge_square_becomes_a_pixel_in_little_more_than_its_own_memory() {
+    takes_at_most(400_000_000 + 200 * MB, || {
+        let square = Image::from_vec(vec![77_u8; 400_000_000], 20_000, 20_000, 1).unwrap();
+        for engine in [reference(), cpu(), gpu().into()] {
+            assert_eq!(
+                engine.resize(square.view(), &Resize::to(1, 1)).unwrap().samples(),
+                [77],
+                "{engine}"
+            );
+        }
+    });
+}
+
+#[test]
+fn a_million_cubics_take_their_input_and_output() {
+    // About 19 vertices of 8 bytes each, and 116 bytes a cubic in the batch.
+    takes_at_most(1_000_000 * (20 * 8 + 116) + 16 * MB, || {
+        let mut random = random(1);
+        let curves: Curves = (0..1_000_000)
+            .map(|_| Curve::bezier(&[0; 4].map(|_| [random() * 100.0, random() * 100.0])).unwrap())
+            .collect();
+        assert!(
+            cpu().tessellate(&curves, &Tessellate::tolerance(0.25)).unwrap().vertex_count()
+                > 18_000_000
+        );
+    });
+}
+
+#[test]
+fn a_hundred_megapixels_are_written_and_opened_within_input_and_output() {
+    takes_at_most(300_000_000 + 256 * MB, || {
+        let folder = Folder::new();
+        folder.image("small.png");
+        for (from, to, side) in
+            [("small.png", "large.jpg", 10_000), ("large.jpg", "thumbnail.png", 100)]
+        {
+            let batch = Batch::new(
+                [folder.path(from)],
+                folder.path(to),
+                Resize::to(side, side).filter(Kernel::LINEAR),
+            );
+            assert_eq!(
+                batch.run(&cpu(), |_| std::ops::ControlFlow::Continue(())).unwrap().written,
+                1
+            );
+        }
+    });
+}
+
+#[test]
+fn a_header_past_the_limit_is_refused_before_its_memory_is_taken() {
+    takes_at_most(20 * MB, || {
+        let folder = Folder::new();
+        folder.image("a.bmp");
+        let mut bytes = folder.read("a.bmp");
+        bytes[18..26].copy_from_slice(&60_000_u32.to_le_bytes().repeat(2));
+        folder.write("a.bmp", bytes);
+        let mut message = String::new();
+        let note = |event: files::Event| {
+            message += &format!("{event:?}");
+            std::ops::ControlFlow::Continue(())
+        };
+        Batch::new([folder.path("a.bmp")], folder.path("b.png"), Resize::scale(0.01))
+            .run(&cpu(), note)
+            .unwrap();
+        assert!(message.contains("--max-pixels"), "{message}");
+    });
+}

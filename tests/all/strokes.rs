@@ -1,0 +1,203 @@
+//! Strokes, by the points that their triangles cover.
+
+use crate::support::*;
+use crate::tessellate::{cubic, degenerate, distance, random_cubics};
+use respline::*;
+
+const SIZE: usize = 256;
+/// The window starts here, and its pixels are one unit wide.
+const CORNER: f64 = -28.0;
+
+fn centre(pixel: usize) -> [f64; 2] {
+    [pixel % SIZE, pixel / SIZE].map(|i| CORNER + i as f64 + 0.5)
+}
+
+/// Which pixel centres lie in a triangle.
+fn coverage(mesh: &[StrokeVertex]) -> Vec<bool> {
+    let mut covered = vec![false; SIZE * SIZE];
+    for triangle in mesh.as_chunks::<3>().0 {
+        let corners = triangle.map(|corner| corner.position().map(f64::from));
+        assert!(corners.as_flattened().iter().all(|x| x.is_finite()));
+        let span = |axis: usize| {
+            let along = corners.map(|corner| corner[axis] - CORNER);
+            along.into_iter().fold(f64::MAX, f64::min) as usize
+                ..(along.into_iter().fold(0.0, f64::max) as usize + 1).min(SIZE)
+        };
+        for pixel in span(1).flat_map(|y| span(0).map(move |x| y * SIZE + x)) {
+            let [x, y] = centre(pixel);
+            let sides = [0, 1, 2]
+                .map(|i| (corners[i], corners[(i + 1) % 3]))
+                .map(|(a, b)| (b[0] - a[0]) * (y - a[1]) - (b[1] - a[1]) * (x - a[0]));
+            covered[pixel] |= sides != [0.0; 3]
+                && (sides.iter().all(|side| *side >= 0.0) || sides.iter().all(|side| *side <= 0.0));
+        }
+    }
+    covered
+}
+
+fn stroked(engine: &Engine, curve: &Curve, stroke: Stroke) -> Vec<bool> {
+    coverage(&engine.stroke(&Curves::from_iter([curve]), &[stroke], 0.1).unwrap())
+}
+
+#[test]
+fn round_strokes_cover_just_the_points_within_half_a_width() {
+    for (i, curve) in [degenerate(), random_cubics(6, 200.0)].concat().iter().enumerate() {
+        let width = [3.0, 50.0, 17.0][i % 3];
+        let dense: Vec<[f64; 3]> = (0..=400).map(|k| curve.point(f64::from(k) / 400.0)).collect();
+        let away = |[x, y]: [f64; 2]| {
+            dense
+                .windows(2)
+                .map(|ends| distance([x, y, 0.0], ends[0], ends[1]))
+                .fold(f64::MAX, f64::min)
+        };
+        let beyond: Vec<(usize, f64)> = (0..SIZE * SIZE)
+            .step_by(7)
+            .map(|pixel| (pixel, away(centre(pixel)) - width / 2.0))
+            .collect();
+        for engine in [reference(), cpu(), gpu().into()] {
+            let covered = stroked(
+                &engine,
+                curve,
+                Stroke::new(width as f32).join(Join::Round).cap(Cap::Round),
+            );
+            let wrong = beyond
+                .iter()
+                .find(|(pixel, beyond)| beyond.abs() > 0.11 && covered[*pixel] != (*beyond < 0.0));
+            assert_eq!(wrong, None, "{engine}: curve {i}");
+        }
+    }
+}
+
+fn by_tiny_skia(curve: &Curve, stroke: &tiny_skia::Stroke) -> tiny_skia::Pixmap {
+    let mut path = tiny_skia::PathBuilder::new();
+    let point = |p: &[f64; 3]| [p[0], p[1]].map(|x| (x - CORNER) as f32);
+    let [x, y] = point(&curve.control_points()[0]);
+    path.move_to(x, y);
+    for span in 0..curve.spans() {
+        match curve.span_points(span).unwrap().iter().flat_map(point).collect::<Vec<_>>()[2..] {
+            [x, y] => path.line_to(x, y),
+            [a, b, c, d, x, y] => path.cubic_to(a, b, c, d, x, y),
+            _ => unreachable!(),
+        }
+    }
+    if curve.is_closed() {
+        path.close();
+    }
+    let mut pixmap = tiny_skia::Pixmap::new(SIZE as u32, SIZE as u32).unwrap();
+    pixmap.stroke_path(
+        &path.finish().unwrap(),
+        &Default::default(),
+        stroke,
+        Default::default(),
+        None,
+    );
+    pixmap
+}
+
+#[test]
+fn every_join_and_cap_covers_what_tiny_skias_does() {
+    use tiny_skia::{LineCap, LineJoin};
+    let zigzag = Curve::lines(&[
+        [0.0, 0.0],
+        [150.0, 20.0],
+        [150.0, 20.0],
+        [20.0, 70.0],
+        [90.0, 190.0],
+        [110.0, 120.0],
+        [190.0, 150.0],
+    ])
+    .unwrap();
+    let leaf = cubic([[10, 100], [60, 0], [140, 0], [190, 100]]).then(&cubic([
+        [190, 100],
+        [150, 180],
+        [50, 200],
+        [20, 150],
+    ]));
+    let curves = [
+        zigzag.clone(),
+        zigzag.close(),
+        leaf.clone(),
+        leaf.close(),
+        cubic([[0, 0], [0, 0], [50, 70], [100, 100]]),
+    ];
+    for (join, line_join, miter_limit, cap, line_cap) in [
+        (Join::Miter(4.0), LineJoin::Miter, 4.0, Cap::Butt, LineCap::Butt),
+        (Join::Miter(10.0), LineJoin::Miter, 10.0, Cap::Round, LineCap::Round),
+        (Join::Bevel, LineJoin::Bevel, 4.0, Cap::Square, LineCap::Square),
+        (Join::Round, LineJoin::Round, 4.0, Cap::Butt, LineCap::Butt),
+    ] {
+        for (i, curve) in curves.iter().enumerate() {
+            let theirs = by_tiny_skia(
+                curve,
+                &tiny_skia::Stroke { width: 24.0, miter_limit, line_cap, line_join, dash: None },
+            );
+            for engine in [cpu(), gpu().into()] {
+                let ours = stroked(&engine, curve, Stroke::new(24.0).join(join).cap(cap));
+                // Pixels that their edge crosses may go either way.
+                let wrong = ours
+                    .iter()
+                    .zip(theirs.pixels())
+                    .filter(|(ours, theirs)| theirs.alpha() == if **ours { 0 } else { 255 })
+                    .count();
+                assert!(wrong <= 2, "{engine}: curve {i}, {join:?}, {cap:?}: {wrong} pixels");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_stroke_does_not_jump_when_a_control_point_is_nudged() {
+    for (points, width) in [
+        ([[10.0, 10.0], [210.0, 210.0], [210.0, 210.0], [10.0, 410.0]], 30.0),
+        ([[0.0, 0.0], [200.0, 200.0], [0.0, 200.0], [200.0, 0.0]], 60.0),
+    ] {
+        let mut nudged = points;
+        nudged[1][0] += 0.1;
+        for engine in [cpu(), gpu().into()] {
+            let [a, b] = [points, nudged].map(|points| {
+                stroked(&engine, &Curve::bezier(&points).unwrap(), Stroke::new(width))
+            });
+            assert!(
+                a.iter().zip(&b).filter(|(a, b)| a != b).count() < 80
+                    && a.iter().filter(|a| **a).count() > 5000,
+                "{engine}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_point_is_drawn_by_its_caps() {
+    for engine in [cpu(), gpu().into()] {
+        let area = |cap| {
+            stroked(&engine, &cubic([[7, 7]; 4]), Stroke::new(20.0).cap(cap))
+                .iter()
+                .filter(|covered| **covered)
+                .count()
+        };
+        assert!(
+            area(Cap::Butt) == 0 && area(Cap::Square) == 400 && area(Cap::Round).abs_diff(314) < 12,
+            "{engine}"
+        );
+    }
+}
+
+#[test]
+fn each_curve_has_its_own_width_and_index_also_when_the_batch_is_split() {
+    let curves: Curves = (0..4000)
+        .map(|i| Curve::lines(&[[0.0, f64::from(i)], [9.0, f64::from(i)]]).unwrap())
+        .collect();
+    let strokes: Vec<Stroke> = (0..4000).map(|i| Stroke::new((i % 5) as f32)).collect();
+    for engine in [cpu(), gpu().into(), small_gpu().into()] {
+        let mesh = engine.stroke(&curves, &strokes, 0.1).unwrap();
+        assert!(mesh.len() == 3200 * 12 && mesh.is_sorted_by_key(StrokeVertex::curve), "{engine}");
+        let offset = |corner: &StrokeVertex| (corner.position()[1] - corner.curve() as f32).abs();
+        assert!(
+            mesh.iter()
+                .all(|corner| [0.0, (corner.curve() % 5) as f32 / 2.0].contains(&offset(corner))),
+            "{engine}"
+        );
+    }
+    assert_says(cpu().stroke(&curves, &strokes[..2], 0.1), "one each");
+    assert_says(cpu().stroke(&curves, &[Stroke::new(f32::NAN)], 0.1), "width");
+}
