@@ -41,7 +41,9 @@ def with_vips(source: Path, output: Path) -> None:
 def run(name: str, photos: Path, out: Path, extension: str, pool: ProcessPoolExecutor) -> None:
     if name == "respline":
         options = ["--scale", "4", "--format", extension, "--quality", "90", "--quiet"]
-        subprocess.run([ROOT / "target/release/respline", "resize", photos, "-o", out, *options], check=True)
+        subprocess.run(
+            [ROOT / "target/release/respline", "resize", photos, "-o", out, *options], check=True
+        )
     else:
         sources = sorted(photos.glob("*.png"))
         outputs = [out / f"{source.stem}.{extension}" for source in sources]
@@ -66,7 +68,9 @@ def main() -> None:
                 shutil.rmtree(out)
             ours = statistics.median(times["respline"])
             for name, seconds in ((name, statistics.median(all_)) for name, all_ in times.items()):
-                print(f"{extension} {name:9} {seconds:.3f} s {seconds / ours:5.2f}× {sizes[name] / 1e6:6.1f} MB")
+                print(
+                    f"{extension} {name:9} {seconds:.3f} s {seconds / ours:5.2f}× {sizes[name] / 1e6:6.1f} MB"
+                )
 
 
 if __name__ == "__main__":

@@ -43,7 +43,9 @@ SHEET = ["nearest", "catmull-rom", "lanczos3", "area-spline", *list(SETTINGS)[8:
 
 def respline(*arguments: str | Path, given: str = "") -> str:
     command = [ROOT / "target/release/respline", *arguments, "--quiet"]
-    return subprocess.run(command, input=given, text=True, check=True, stdout=subprocess.PIPE).stdout
+    return subprocess.run(
+        command, input=given, text=True, check=True, stdout=subprocess.PIPE
+    ).stdout
 
 
 def enlarge(image: Image.Image, setting: str, scale: int) -> Image.Image:
@@ -78,7 +80,9 @@ def make_sheet(samples: dict[str, Image.Image]) -> None:
     sheet = Image.new("RGB", (4 * (side + 4), 2 * block), "white")
     for i, setting in enumerate(SHEET):
         left, top = i % 4 * (side + 4), i // 4 * block
-        ImageDraw.Draw(sheet).text((left + 2, top + 3), setting, "black", ImageFont.load_default(14))
+        ImageDraw.Draw(sheet).text(
+            (left + 2, top + 3), setting, "black", ImageFont.load_default(14)
+        )
         for row, sample in enumerate(samples.values()):
             crop = enlarge(sample, setting, 5).crop((10, 10, 10 + side, 10 + side))
             sheet.paste(crop, (left, top + label + row * (side + 4)))
@@ -89,9 +93,14 @@ def make_plot() -> None:
     """Each kernel is what it makes of a single sample."""
     impulse = "".join(f"{x},{int(x == 0)}\n" for x in range(-4, 5))
     names = ["linear", "mitchell", "catmull-rom", "lanczos3", "spline3"]
-    tables = [respline("interpolate", "-", "--kernel", k, "--count", "801", given=impulse) for k in names]
+    tables = [
+        respline("interpolate", "-", "--kernel", k, "--count", "801", given=impulse) for k in names
+    ]
     columns = [list(csv.reader(io.StringIO(table)))[1:] for table in tables]
-    rows = [",".join([cells[0][0], *(cell[1] for cell in cells)]) for cells in zip(*columns, strict=True)]
+    rows = [
+        ",".join([cells[0][0], *(cell[1] for cell in cells)])
+        for cells in zip(*columns, strict=True)
+    ]
     table = "\n".join([",".join(["distance in samples", *names]), *rows])
     output = PICTURES / "kernels.svg"
     respline("interpolate", "-", "-o", output, "--overwrite", "--count", "321", given=table)
@@ -100,7 +109,9 @@ def make_plot() -> None:
 def scores(original: Floats, restored: Floats) -> tuple[float, float]:
     """PSNR, and SSIM with the usual Gaussian window, away from the border."""
     a, b = (np.float64(1) * image[8:-8, 8:-8] for image in (original, restored.clip(0, 255)))
-    mean_a, mean_b, aa, bb, ab = (ndimage.gaussian_filter(x, 1.5) for x in (a, b, a * a, b * b, a * b))
+    mean_a, mean_b, aa, bb, ab = (
+        ndimage.gaussian_filter(x, 1.5) for x in (a, b, a * a, b * b, a * b)
+    )
     means, product = mean_a**2 + mean_b**2, mean_a * mean_b
     ssim = (2 * product + 6.5025) * (2 * (ab - product) + 58.5225)
     ssim /= (means + 6.5025) * (aa + bb - means + 58.5225)
@@ -145,9 +156,13 @@ def print_table(folder: Path) -> None:
     for name, method in methods.items():
         cells = [name]
         for reduction in (Image.Resampling.BOX, Image.Resampling.BICUBIC):
-            halves = [photo.resize((photo.width // 2, photo.height // 2), reduction) for photo in photos]
+            halves = [
+                photo.resize((photo.width // 2, photo.height // 2), reduction) for photo in photos
+            ]
             pairs = zip(photos, map(method, halves), strict=True)
-            psnr, ssim = np.mean([scores(*(np.asarray(i, np.float32) for i in pair)) for pair in pairs], 0)
+            psnr, ssim = np.mean(
+                [scores(*(np.asarray(i, np.float32) for i in pair)) for pair in pairs], 0
+            )
             cells += [f"{psnr:.2f}", f"{ssim:.4f}"]
         cells.append(f"{times.get(name.strip('`')) or milliseconds(method):.0f}")
         print(f"| {' | '.join(cells)} |")

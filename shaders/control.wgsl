@@ -1,18 +1,14 @@
 // Control points, and the buffers that counting and emitting share.
 
-@group(0) @binding(1) var<storage, read> points: array<f32>;
+@group(0) @binding(1) var<storage, read> points: array<Stored>;
 @group(0) @binding(2) var<storage, read> spans: array<Span>;
 @group(0) @binding(3) var<storage, read> extras: array<u32>;
 // Each span's number of vertices, which the prefix sum turns into its first vertex.
 @group(0) @binding(4) var<storage, read_write> offsets: array<u32>;
-@group(0) @binding(5) var<storage, read_write> vertices: array<f32>;
+@group(0) @binding(5) var<storage, read_write> vertices: array<Stored>;
 
 fn control(span: Span, i: u32) -> vec3<f32> {
-    let at = (span.first + i) * DIMENSIONS;
-    if DIMENSIONS == 2u {
-        return vec3(points[at], points[at + 1u], 0.0);
-    }
-    return vec3(points[at], points[at + 1u], points[at + 2u]);
+    return unpacked(points[span.first + i]);
 }
 
 fn weight(span: Span, i: u32) -> f32 {

@@ -1,9 +1,9 @@
 // Writing the vertices. Each invocation takes RUN of them, whichever spans they belong to, so the
 // work is even however unequal the curves are.
 
-@group(0) @binding(6) var<storage, read_write> tangents: array<f32>;
+@group(0) @binding(6) var<storage, read_write> tangents: array<Stored>;
 @group(0) @binding(7) var<storage, read_write> parameters: array<f32>;
-@group(0) @binding(8) var<storage, read_write> indices: array<u32>;
+@group(0) @binding(8) var<storage, read_write> indices: array<vec2<u32>>;
 
 // What goes into `indices`.
 const NOTHING = 0u;
@@ -80,6 +80,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) g
         let end = offsets[index + 1u];
         let steps = end - first - u32(has(span, LAST));
         let c = cubic(span);
+        let last_point = control(span, span.info & DEGREE);
         let step = 1.0 / f32(max(steps, 1u));
 
         for (; slot < min(stop, end - job.base); slot++) {
@@ -88,7 +89,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) g
             if has(span, LISTED) {
                 t = bitcast<f32>(extras[job.lists + extras[job.list_starts + index] + i]);
             } else if RULE == COMPACT && !has(span, GENERAL) {
-                t = vertices[slot * DIMENSIONS];
+                t = vertices[slot][0];
             }
             let s = 1.0 - t;
             var point = c.start + t * (s * (s * c.a + t * c.b) + t * t * c.end);
@@ -96,44 +97,31 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) g
                 point = c.start + mean(span, 0u, span.info & DEGREE, t);
             }
             // Ends are copied, so that neighbours meet bit for bit.
-            point = select(point, c.start, t == 0.0);
-            if i == steps {
-                t = 1.0;
-                point = control(span, span.info & DEGREE);
-            }
-            write_vertex(slot, turned(point) + shift(), span, t, i, steps);
+            point = select(select(point, c.start, t == 0.0), last_point, i == steps);
+            write_vertex(slot, turned(point) + shift(), span, select(t, 1.0, i == steps), i, steps);
         }
     }
 }
 
 fn write_vertex(slot: u32, point: vec3<f32>, span: Span, t: f32, i: u32, steps: u32) {
-    for (var axis = 0u; axis < DIMENSIONS; axis++) {
-        vertices[slot * DIMENSIONS + axis] = point[axis];
-    }
+    vertices[slot] = packed_point(point);
     if TANGENTS {
-        let direction = tangent(span, t);
-        for (var axis = 0u; axis < DIMENSIONS; axis++) {
-            tangents[slot * DIMENSIONS + axis] = direction[axis];
-        }
+        tangents[slot] = packed_point(tangent(span, t));
     }
     if PARAMETERS {
         parameters[slot] = select(span.start + t * span.width, 1.0, i == steps);
     }
     if INDICES == LINES && i < steps {
         // Each earlier curve has one segment fewer than vertices.
-        indices[2u * (slot - span.curve)] = slot;
-        indices[2u * (slot - span.curve) + 1u] = slot + 1u;
+        indices[slot - span.curve] = vec2(slot, slot + 1u);
     } else if INDICES == OWNERS {
-        indices[slot] = span.curve;
-        var ends = vec4(0.0);
-        if i == 0u {
-            ends = vec4(tangent(span, 0.0).xy, 0.0, 0.0);
-        }
-        if i + 1u == steps {
-            ends = vec4(ends.xy, tangent(span, 1.0).xy);
-        }
-        for (var k = 0u; k < 4u; k++) {
-            tangents[4u * slot + k] = ends[k];
+        indices[slot] = vec2(span.curve);
+        for (var end = 0u; end < 2u; end++) {
+            var direction = vec3(0.0);
+            if i == end * (steps - 1u) {
+                direction = tangent(span, f32(end));
+            }
+            tangents[2u * slot + end] = packed_point(direction);
         }
     }
 }

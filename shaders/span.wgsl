@@ -1,6 +1,4 @@
-// Spans and their control points. Part of every curve shader.
-//
-// Points are vec3 throughout; in two dimensions z is the constant 0, and compiles away.
+// The job and its spans. Part of every curve shader.
 
 struct Job {
     // The rows of the affine map that is applied before the tolerance.

@@ -21,7 +21,7 @@ const SMOOTH = 0.999;
 
 @group(0) @binding(1) var<storage, read> vertices: array<vec2<f32>>;
 @group(0) @binding(2) var<storage, read> tangents: array<vec4<f32>>;
-@group(0) @binding(3) var<storage, read> owners: array<u32>;
+@group(0) @binding(3) var<storage, read> owners: array<vec2<u32>>;
 @group(0) @binding(4) var<storage, read> curve_offsets: array<u32>;
 @group(0) @binding(5) var<storage, read> pens: array<Pen>;
 // Each vertex's number of triangles, which the prefix sum turns into its first triangle.
@@ -146,7 +146,7 @@ fn side_corner(own: Segment, end: vec2<f32>, heading: vec2<f32>, side: f32, inwa
 }
 
 fn stroke(index: u32) {
-    curve = owners[index];
+    curve = owners[index].x;
     pen = pens[curve];
     let first = curve_offsets[curve];
     let count = clamp(curve_offsets[curve + 1u] - first, 1u, job.capacity) - 1u;

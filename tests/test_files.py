@@ -116,7 +116,9 @@ def test_linear_light_follows_the_declared_curve(tmp_path):
     pair = Image.fromarray(np.array([[0, 255]], np.uint8))
     linear = PngImagePlugin.PngInfo()
     linear.add(b"gAMA", (100_000).to_bytes(4, "big"))
-    adobe, grey = [(SHARED / "icc" / n).read_bytes() for n in ("AdobeCompat-v2.icc", "sGrey-v4.icc")]
+    adobe, grey = [
+        (SHARED / "icc" / n).read_bytes() for n in ("AdobeCompat-v2.icc", "sGrey-v4.icc")
+    ]
     pair.save(tmp_path / "128.png", pnginfo=linear)
     pair.convert("RGB").save(tmp_path / "186.png", icc_profile=adobe)
     pair.save(tmp_path / "188.png", icc_profile=grey)
@@ -230,7 +232,9 @@ def test_what_must_go_is_named(tmp_path):
     sample().save(tmp_path / "pages.tif", save_all=True, append_images=[sample("L")])
     assert "first page" in resize(tmp_path / "pages.tif", tmp_path / "d.tif")
     assert "256" in resize(tmp_path / "pages.tif", tmp_path / "e.gif")
-    assert "16383" in resize(tmp_path / "deep.png", tmp_path / "f.webp", "--width", "17000", status=1)
+    assert "16383" in resize(
+        tmp_path / "deep.png", tmp_path / "f.webp", "--width", "17000", status=1
+    )
 
 
 @pytest.mark.parametrize("progressive", [False, True])

@@ -191,12 +191,29 @@ pub fn with_image<'a>(source: &Image<u8>, kernel: &Kernel) -> Timed<'a> {
 /// The times in `docs/kernels.md`.
 fn kernels(report: &mut Report, engine: &Engine) {
     let source = picture(HD, 3, byte);
-    let plain = ["lanczos3", "nearest", "mitchell", "catmull-rom", "lanczos4", "spline3", "area-spline", "ewa-lanczos"];
+    let plain = [
+        "lanczos3",
+        "nearest",
+        "mitchell",
+        "catmull-rom",
+        "lanczos4",
+        "spline3",
+        "area-spline",
+        "ewa-lanczos",
+    ];
     let filter = |name: &str| Filter::new(name.parse().expect("a known kernel"));
     let mut filters = plain.map(|name| (name.to_owned(), filter(name))).to_vec();
     filters.push(("lanczos3, sigmoid".into(), filter("lanczos3").light(Light::Sigmoid)));
-    filters.extend(["lanczos3", "area-spline", "ewa-lanczos"].map(|name| (format!("{name}, anti-ringing"), filter(name).anti_ringing(1.0))));
-    let times = medians(&mut filters.iter().map(|(_, filter)| ours(engine, &source, UHD, filter.clone())).collect::<Vec<_>>());
+    filters.extend(
+        ["lanczos3", "area-spline", "ewa-lanczos"]
+            .map(|name| (format!("{name}, anti-ringing"), filter(name).anti_ringing(1.0))),
+    );
+    let times = medians(
+        &mut filters
+            .iter()
+            .map(|(_, filter)| ours(engine, &source, UHD, filter.clone()))
+            .collect::<Vec<_>>(),
+    );
     for ((name, _), time) in filters.iter().zip(&times) {
         report.compare("cpu-kernels", name, "lanczos3", [*time, times[0]], "");
     }

@@ -99,7 +99,7 @@ impl<'a> Canvas<'a> {
             primitive: Default::default(),
             depth_stencil: Some(wgpu::DepthStencilState {
                 format: STENCIL,
-                depth_write_enabled: None,
+                depth_write_enabled: Some(false),
                 depth_compare: None,
                 stencil,
                 bias: Default::default(),

@@ -45,7 +45,7 @@ pub fn flow() -> Result<Scene> {
     for i in 0..10_000 {
         // Irrational steps spread the starts evenly.
         let [u, v, w] =
-            [0.819_172_513, 0.671_043_607, 0.549_700_478].map(|step| (f64::from(i) * step).fract());
+            [0.754_877_666, 0.569_840_291, 0.414_213_562].map(|step| (f64::from(i) * step).fract());
         let heading =
             |[x, y]: [f64; 2]| 1.9 * (x / 130.0).sin() * (y / 95.0 + 1.0).cos() + x / 420.0 - 1.0;
         let onward = |&[x, y]: &[f64; 2]| {

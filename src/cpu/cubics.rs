@@ -1,7 +1,7 @@
 //! How many steps cubics need, with a span in each lane. `count.wgsl` is its twin.
 
 use super::lanes::{Floats, splat};
-use crate::curve::BLOCK;
+use crate::curve::BlockRows;
 use fearless_simd::prelude::*;
 
 type Vector<S, const D: usize> = [Floats<S>; D];
@@ -33,7 +33,7 @@ pub(super) struct Cubics<S: Simd, const D: usize> {
 impl<S: Simd, const D: usize> Cubics<S, D> {
     /// The spans of a block from `lane` on, one for each lane of a vector.
     #[inline(always)]
-    pub fn new(simd: S, block: &[[[f32; BLOCK]; 4]], lane: usize, tolerance: f32) -> Self {
+    pub fn new(simd: S, block: &[BlockRows], lane: usize, tolerance: f32) -> Self {
         let zero = [splat(simd, 0.0); D];
         let (mut cubics, mut rounding) = (Self { c1: zero, c2: zero, c3: zero }, zero);
         for axis in 0..D {

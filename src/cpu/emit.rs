@@ -1,7 +1,7 @@
 //! Evaluating a span, with a parameter in each lane. `emit.wgsl` is its twin.
 
 use super::lanes::{Floats, MOST_LANES, put, splat};
-use crate::curve::{BLOCK, Bezier, Curves, Span, Vertices};
+use crate::curve::{Bezier, BlockRows, Curves, Span, Vertices};
 use fearless_simd::prelude::*;
 
 /// Where a span's vertices lie.
@@ -60,12 +60,16 @@ fn store<S: Simd, const D: usize>(points: &[Floats<S>; D], out: &mut [f32]) {
 #[inline(always)]
 pub(super) fn cubic<S: Simd, const D: usize>(
     simd: S,
-    block: &[[[f32; BLOCK]; 4]; D],
+    block: &[BlockRows; D],
     lane: usize,
     steps: Steps,
     count: usize,
     out: &mut [f32],
 ) {
+    if let (1, Steps::Equal(_)) = (count, steps) {
+        // Lines, and most of the spans in text.
+        return (0..D).for_each(|axis| out[axis] = block[axis][0][lane]);
+    }
     let mut first = 0;
     while first < count {
         let t = steps.vector(simd, first);

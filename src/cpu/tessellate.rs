@@ -162,38 +162,34 @@ impl Job<'_> {
         mut out: Vertices,
     ) {
         let (curves, coordinates) = (self.curves, std::mem::take(&mut out.coordinates));
-        let (blocks, points) =
-            (curves.cubics.as_chunks::<D>().0, curves.coordinates.as_chunks::<D>().0);
+        let blocks = curves.cubics.as_chunks::<D>().0;
         let is_walked =
             CASE == PLAIN_WALKED || (CASE == ANY && matches!(self.sampling, Sampling::Compact(..)));
         let (mut at, mut walked) = (0, task.walked.as_slice());
         for ((index, span), offset) in
             (task.first..).zip(&curves.spans[task.first..][..task.spans]).zip(counts)
         {
-            let last = usize::from(span.has(Span::LAST));
-            let (count, steps) = match self.sampling.listed(index, span).filter(|_| CASE == ANY) {
-                Some(list) => (list.len() - last, Steps::Listed(list)),
-                None if is_walked => (*offset as usize, Steps::Listed(walked)),
-                None => (*offset as usize, Steps::Equal(1.0 / *offset as f32)),
-            };
+            // The plain cases read only the blocks, and leave the spans out of the cache.
+            let (block, lane) = (&blocks[index / BLOCK], index % BLOCK);
+            let last = usize::from(curves.lasts[index / BLOCK] >> lane & 1);
+            let (count, steps) =
+                match (CASE == ANY).then(|| self.sampling.listed(index, span)).flatten() {
+                    Some(list) => (list.len() - last, Steps::Listed(list)),
+                    None if is_walked => (*offset as usize, Steps::Listed(walked)),
+                    None => (*offset as usize, Steps::Equal(1.0 / *offset as f32)),
+                };
             *offset = (base + at) as u32;
             let floats = &mut coordinates[at * D..];
             if CASE == ANY && span.has(Span::GENERAL) {
                 emit::general::<S, D>(simd, &curves.bezier(span), steps, count, floats);
             } else {
-                emit::cubic::<S, D>(
-                    simd,
-                    &blocks[index / BLOCK],
-                    index % BLOCK,
-                    steps,
-                    count,
-                    floats,
-                );
+                emit::cubic::<S, D>(simd, block, lane, steps, count, floats);
                 walked = if is_walked { &walked[count..] } else { walked };
             }
             if last == 1 {
-                floats[count * D..][..D]
-                    .copy_from_slice(&points[span.points().end - 1].map(|x| x as f32));
+                floats[count * D..][..D].copy_from_slice(&std::array::from_fn::<f32, D, _>(
+                    |axis| block[axis][4][lane],
+                ));
             }
             if CASE == ANY && !(out.tangents.is_empty() && out.parameters.is_empty()) {
                 emit::extras::<S, D>(simd, curves, span, steps, out.split_off(count + last));

@@ -7,6 +7,9 @@ use std::ops::Range;
 /// Spans in one block of [`Curves::cubics`].
 pub(crate) const BLOCK: usize = 16;
 
+/// One axis of such a block.
+pub(crate) type BlockRows = [[f32; BLOCK]; 5];
+
 /// One span of a batch. The shaders read this as it is.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -58,10 +61,12 @@ pub struct Curves {
     pub(crate) spans: Vec<Span>,
     /// The index of each curve's first span.
     pub(crate) firsts: Vec<u32>,
-    /// Each span as a cubic in f32, with a lane in a block. For each axis, a block has four rows:
-    /// P₀, 3(P₁ − P₀), 3(P₂ − P₀) and P₃ − P₀.
-    pub(crate) cubics: Vec<[[f32; BLOCK]; 4]>,
-    /// The spans that are not cubics, whose lanes hold zeros.
+    /// Each span as a cubic in f32, with a lane in a block. For each axis, a block has five rows:
+    /// P₀, 3(P₁ − P₀), 3(P₂ − P₀), P₃ − P₀ and P₃.
+    pub(crate) cubics: Vec<BlockRows>,
+    /// For each block, a bit for each lane whose span ends its curve.
+    pub(crate) lasts: Vec<u16>,
+    /// The spans that are not cubics, whose lanes hold only their ends.
     pub(crate) general: Vec<u32>,
     /// The smallest tolerance, and the curve that sets it.
     pub(crate) smallest: (f64, usize),
@@ -131,18 +136,20 @@ impl Curves {
             self.smallest = (smallest, span.curve as usize);
         }
         self.cubics.resize((index / BLOCK + 1) * dimensions, Default::default());
-        if !bezier.is_cubic() {
-            return self.general.push(index as u32);
-        }
+        self.lasts.resize(index / BLOCK + 1, 0);
+        self.lasts[index / BLOCK] |= u16::from(span.has(Span::LAST)) << (index % BLOCK);
+        self.general.extend(span.has(Span::GENERAL).then_some(index as u32));
         for (axis, rows) in self.cubics[index / BLOCK * dimensions..].iter_mut().enumerate() {
             let offset = |i: usize| bezier.offset(i)[axis];
             let [a, b, c] = match bezier.degree() {
+                _ if span.has(Span::GENERAL) => [0.0; 3],
                 1 => [offset(1), 2.0 * offset(1), offset(1)],
                 2 => [2.0 * offset(1), 2.0 * offset(1) + offset(2), offset(2)],
                 _ => [3.0 * offset(1), 3.0 * offset(2), offset(3)],
             };
+            let [start, end] = [0, bezier.degree()].map(|i| bezier.control(i)[axis]);
             rows.iter_mut()
-                .zip([bezier.control(0)[axis], a, b, c])
+                .zip([start, a, b, c, end])
                 .for_each(|(row, value)| row[index % BLOCK] = value as f32);
         }
     }

@@ -15,7 +15,7 @@ mod stroke;
 mod tessellate;
 
 pub use batch::Curves;
-pub(crate) use batch::{BLOCK, Span};
+pub(crate) use batch::{BLOCK, BlockRows, Span};
 pub(crate) use bezier::{Bezier, Point, distance_to_segment};
 pub(crate) use listed::Listed;
 pub(crate) use outline::outline;

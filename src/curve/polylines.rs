@@ -141,6 +141,9 @@ impl Polylines {
     /// Ends a job whose spans all have their offsets.
     pub(crate) fn finish(&mut self, curves: &Curves) {
         self.span_offsets[curves.spans.len()] = self.vertices as u32;
+        if curves.len() == curves.spans.len() {
+            return self.offsets.extend_from_slice(&self.span_offsets);
+        }
         self.offsets.extend(curves.firsts.iter().map(|first| self.span_offsets[*first as usize]));
         self.offsets.push(self.vertices as u32);
     }

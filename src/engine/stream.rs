@@ -64,7 +64,8 @@ impl Stream {
         self.held.extend_from_slice(samples);
         // A mirrored edge reads one frame further than the kernel does.
         let is_ready = |i: u64| {
-            self.resample.edge != Edge::Wrap && self.polyphase.widest_reach(i).end < self.frames() as i64
+            self.resample.edge != Edge::Wrap
+                && self.polyphase.widest_reach(i).end < self.frames() as i64
         };
         let (mut ready, mut limit) = (self.made, self.polyphase.ratio.length(self.frames()) as u64);
         while ready < limit {

@@ -41,15 +41,34 @@ pub fn adapters() -> Vec<Adapter> {
     in_order().collect()
 }
 
-pub(crate) fn hardware_adapter() -> Option<Adapter> {
+fn best_hardware() -> Option<Adapter> {
     in_order().find(|adapter| adapter.get_info().device_type != DeviceType::Cpu)
+}
+
+/// The best hardware adapter. On Linux, a GPU has a device file; with none there, this spares
+/// loading the software drivers, which takes as long as resizing several photos.
+pub(crate) fn hardware_adapter() -> Option<Adapter> {
+    const DEVICES: [&str; 8] = ["dri", "nv", "dxg", "mali", "kgsl", "pvr", "galcore", "gpu"];
+    let is_gpu = |name: &str| {
+        DEVICES.iter().any(|device| name.starts_with(device))
+            && !name.starts_with("nvme")
+            && name != "nvram"
+    };
+    let lacks_one = |files: std::fs::ReadDir| {
+        !files.flatten().any(|file| is_gpu(&file.file_name().to_string_lossy()))
+    };
+    if cfg!(target_os = "linux") && std::fs::read_dir("/dev").is_ok_and(lacks_one) {
+        None
+    } else {
+        best_hardware()
+    }
 }
 
 /// The first adapter whose name contains `name` or whose API is `name`; with none, the best one.
 pub(crate) fn named_adapter(name: Option<&str>) -> Result<Adapter> {
     let none = || Error::NoAdapter(format!("no GPU adapter was found. {HOW_TO_GET_ONE}"));
     let Some(name) = name else {
-        return hardware_adapter().or_else(|| in_order().next()).ok_or_else(none);
+        return best_hardware().or_else(|| in_order().next()).ok_or_else(none);
     };
     let wanted = name.to_lowercase();
     let mut others: Vec<String> = Vec::new();

@@ -140,7 +140,9 @@ impl Gpu {
         const PIECE: usize = 16 << 20;
         for (i, piece) in bytes.chunks(PIECE).enumerate() {
             let size = wgpu::BufferSize::new(piece.len() as u64);
-            size.and_then(|size| self.queue.write_buffer_with(buffer, (i * PIECE) as u64, size)).ok_or_else(lost)?.copy_from_slice(piece);
+            size.and_then(|size| self.queue.write_buffer_with(buffer, (i * PIECE) as u64, size))
+                .ok_or_else(lost)?
+                .copy_from_slice(piece);
         }
         Ok(())
     }

@@ -77,7 +77,8 @@ pub(crate) struct Polyphase {
 impl Polyphase {
     pub fn new(resample: &Resample, ratio: Ratio, limits: &Limits) -> Result<Self> {
         let exact = Axis::new(&resample.kernel, Edge::Clamp, usize::MAX / 2);
-        let mut polyphase = Self { ratio, axis: exact.within(Kind::F32.slack()), exact, phases: None };
+        let mut polyphase =
+            Self { ratio, axis: exact.within(Kind::F32.slack()), exact, phases: None };
         let taps = (polyphase.reach(0).end - polyphase.reach(0).start) as f64;
         limits
             .max_elements(limits.elements.min(1 << 29))

@@ -14,7 +14,7 @@ use bytemuck::{Pod, Zeroable};
 use wgpu::{BindGroup, Buffer, BufferUsages as Usage};
 
 /// Vertices that one invocation emits, for one search.
-const RUN: usize = 16;
+const RUN: usize = 32;
 const GROUP: usize = 64;
 const COUNT_BINDINGS: [Binding; 8] = [Uniform, Read, Read, Read, Write, Write, Write, Write];
 const EMIT_BINDINGS: [Binding; 9] = [Uniform, Read, Read, Read, Write, Write, Write, Write, Write];
@@ -69,11 +69,9 @@ impl Variant {
     fn shader(&self, name: &'static str, files: &[&'static str], bindings: &[Binding]) -> Shader {
         let flags =
             (self.flags & (Span::RATIONAL | Span::GENERAL | LISTED)) | Span::FIRST | Span::LAST;
-        let shader = Shader::new(name, &[&[wgsl!("span")], files].concat(), bindings);
-        shader
-            .number("FLAGS", flags as usize)
-            .number("DIMENSIONS", self.dimensions)
-            .constant("RULE", self.rule)
+        let points = if self.dimensions == 2 { wgsl!("plane") } else { wgsl!("space") };
+        let shader = Shader::new(name, &[&[wgsl!("span"), points], files].concat(), bindings);
+        shader.number("FLAGS", flags as usize).constant("RULE", self.rule)
     }
 
     /// Count, finish, emit and stroke.
@@ -101,7 +99,7 @@ impl Variant {
             point,
             tangents + point * usize::from(self.tangents),
             4 * usize::from(self.parameters),
-            [0, 8, 4][self.product as usize],
+            [0, 8, 8][self.product as usize],
         ]
     }
 }

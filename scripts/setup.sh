@@ -1,0 +1,27 @@
+# shellcheck shell=bash
+# Functions that install what the tests and linters need. Source this from the project's root.
+
+# Mesa complains without it.
+export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-${TMPDIR:-/tmp}}
+
+# install WHAT PACKAGE...: installs Debian packages, or says what to install on other systems.
+install() {
+  local what=$1 sudo=()
+  shift
+  if ! command -v apt-get >/dev/null; then
+    echo "Please install $what. On Debian and Ubuntu the packages are: $*" >&2
+    exit 1
+  fi
+  echo "Installing $what: $*"
+  [ "$(id -u)" = 0 ] || sudo=(sudo)
+  "${sudo[@]}" apt-get update -qq
+  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
+}
+
+# Makes `python` one with scripts/requirements.txt, in an environment under target/.
+use_python() {
+  python3 -c 'import ensurepip' 2>/dev/null || install "Python with venv" python3 python3-venv
+  [ -x target/venv/bin/python ] || python3 -m venv target/venv
+  target/venv/bin/python -m pip install -q --disable-pip-version-check -r scripts/requirements.txt
+  PATH=$PWD/target/venv/bin:$PATH
+}
