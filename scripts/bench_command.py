@@ -68,9 +68,8 @@ def main() -> None:
                 shutil.rmtree(out)
             ours = statistics.median(times["respline"])
             for name, seconds in ((name, statistics.median(all_)) for name, all_ in times.items()):
-                print(
-                    f"{extension} {name:9} {seconds:.3f} s {seconds / ours:5.2f}× {sizes[name] / 1e6:6.1f} MB"
-                )
+                ratio, megabytes = seconds / ours, sizes[name] / 1e6
+                print(f"{extension} {name:9} {seconds:.3f} s {ratio:5.2f}× {megabytes:6.1f} MB")
 
 
 if __name__ == "__main__":

@@ -33,7 +33,7 @@ pub(crate) fn tessellate(
     // In nanoseconds, roughly. Waking other threads takes some tens of microseconds.
     let work = (3.0 * spans as f64 + 0.3 * sampling.most_vertices(curves))
         * if is_compact { 6.0 } else { 1.0 };
-    let parallel = work > 50e3 && rayon::current_num_threads() > 1;
+    let parallel = work > 100e3 && rayon::current_num_threads() > 1;
     let task = if parallel {
         spans.div_ceil(4 * rayon::current_num_threads()).next_multiple_of(BLOCK).min(TASK)
     } else {

@@ -2,6 +2,7 @@
 
 mod adapt;
 mod bmp;
+mod deflate;
 mod exr;
 mod gif;
 mod jpeg;

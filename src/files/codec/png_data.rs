@@ -29,15 +29,10 @@ pub(super) fn compress(
     mut write: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<()> {
     let encode = |rows: Range<usize>| {
-        let is_first = rows.start == 0;
+        let mut blocks = if rows.start == 0 { ZLIB_HEADER.to_vec() } else { Vec::new() };
         let filtered = filter_rows(image, rows, compression);
-        let (mut blocks, adler) = if compression == Compression::Fast {
-            deflate_fast(&filtered)
-        } else {
-            deflate_best(&filtered)
-        }?;
-        blocks.splice(..0, ZLIB_HEADER.into_iter().filter(|_| is_first));
-        Ok(Band { blocks, adler, len: filtered.len() })
+        deflate(&filtered, compression, &mut blocks)?;
+        Ok(Band { blocks, adler: simd_adler32::adler32(&filtered.as_slice()), len: filtered.len() })
     };
     let mut adler = 1;
     in_bands(
@@ -62,28 +57,17 @@ fn join_adler(first: u32, second: u32, second_len: usize) -> u32 {
     (b << 16 | a) as u32
 }
 
-/// fdeflate writes a whole zlib stream of one block. This takes the block out, and opens its end.
-fn deflate_fast(bytes: &[u8]) -> Result<(Vec<u8>, u32)> {
-    let mut compressor = fdeflate::Compressor::new(Vec::with_capacity(bytes.len() * 3 / 4))?;
-    compressor.write_data(bytes)?;
-    let mut stream = compressor.finish()?;
-    let adler = stream.drain(stream.len() - 4..).fold(0, |sum, byte| sum << 8 | u32::from(byte));
-    stream.drain(..ZLIB_HEADER.len());
-    stream[0] &= !1;
-    // An empty stored block follows. Its header is three zero bits, which the padding may hold:
-    // fdeflate's end-of-block code ends in a one, so the padding is the last byte's leading zeros.
-    if stream.last().is_some_and(|last| last.leading_zeros() < 3) {
-        stream.push(0);
+/// Appends a band's blocks.
+fn deflate(bytes: &[u8], compression: Compression, blocks: &mut Vec<u8>) -> Result<()> {
+    if compression == Compression::Fast {
+        dispatch!(Level::new(), _ => super::deflate::deflate(bytes, blocks));
+        return Ok(());
     }
-    stream.extend([0, 0, 0xff, 0xff]);
-    Ok((stream, adler))
-}
-
-fn deflate_best(bytes: &[u8]) -> Result<(Vec<u8>, u32)> {
     let mut encoder = flate2::write::DeflateEncoder::new(Vec::new(), flate2::Compression::new(8));
     encoder.write_all(bytes)?;
     encoder.flush()?;
-    Ok((std::mem::take(encoder.get_mut()), simd_adler32::adler32(&bytes)))
+    blocks.append(encoder.get_mut());
+    Ok(())
 }
 
 fn filter_rows(image: &Adapted, rows: Range<usize>, compression: Compression) -> Vec<u8> {
@@ -170,17 +154,21 @@ fn paeth(left: u8, up: u8, corner: u8) -> u8 {
 
 #[test]
 fn bands_of_any_length_join_into_one_stream() {
-    let bytes: Vec<u8> = (0..3000_u32).map(|i| (i * i / 7 % 251 * (i / 40 % 2)) as u8).collect();
-    for (len, deflate) in
-        (1..70).flat_map(|len| [deflate_fast, deflate_best].map(|deflate| (len, deflate)))
-    {
-        let (mut stream, mut adler) = (ZLIB_HEADER.to_vec(), 1);
-        for band in bytes[..len * 40].chunks(len) {
-            let (blocks, sum) = deflate(band).unwrap();
-            stream.extend(blocks);
-            adler = join_adler(adler, sum, band.len());
+    use std::io::Read;
+    // Every byte, very uneven counts, and runs of zeros of many lengths.
+    let stretch = |i: u32| (1..i * 5).map(move |k| (k.trailing_zeros() + k / 300 * k) as u8).chain(vec![0; 33 * i as usize]);
+    let bytes: Vec<u8> = (1..300).flat_map(stretch).collect();
+    for len in (1..70).chain([1000, 70_001, bytes.len()]) {
+        for compression in [Compression::Fast, Compression::Best] {
+            let (mut stream, mut adler, bytes) = (ZLIB_HEADER.to_vec(), 1, &bytes[..bytes.len().min(len * 20)]);
+            for band in bytes.chunks(len) {
+                deflate(band, compression, &mut stream).unwrap();
+                adler = join_adler(adler, simd_adler32::adler32(&band), band.len());
+            }
+            stream.extend(LAST_BLOCK.iter().chain(&adler.to_be_bytes()));
+            let mut inflated = Vec::new();
+            flate2::read::ZlibDecoder::new(stream.as_slice()).read_to_end(&mut inflated).unwrap();
+            assert!(inflated == bytes, "{len} {compression:?}");
         }
-        stream.extend(LAST_BLOCK.iter().chain(&adler.to_be_bytes()));
-        assert_eq!(fdeflate::decompress_to_vec(&stream).unwrap(), bytes[..len * 40]);
     }
 }
