@@ -1,4 +1,30 @@
-//! respline
+//! Resamples images and signals, and tessellates curves, in WGSL compute shaders or with SIMD. A
+//! plain f64 reference can check every result.
+//!
+//! | To | Start at |
+//! |---|---|
+//! | Resize an image | [`Engine::resize`], [`Resize`]; many times, [`Engine::plan_resize`] |
+//! | Rotate, shear, or read at any point | [`Engine::warp`], [`Engine::read_image`] |
+//! | Resample a signal | [`Engine::resample`], [`Engine::stream`], [`Engine::read_signal`] |
+//! | Interpolate a table | [`Interpolant`] |
+//! | Turn curves into polylines or triangles | [`Curve`], [`Engine::tessellate`], [`Engine::stroke`] |
+//! | Record into your own encoder | [`Gpu::plan_resize`], [`Gpu::plan_curves`], [`Gpu::plan_strokes`] |
+//!
+//! ```
+//! use respline::{Backend, Engine, ImageView, Resize};
+//! let engine = Engine::new(Backend::Auto)?;
+//! let pixels = vec![200_u8; 64 * 48 * 3];
+//! let large = engine.resize(ImageView::new(&pixels, 64, 48, 3)?, &Resize::scale(4.0))?;
+//! assert_eq!((large.width(), large.samples()[0]), (256, 200));
+//! # Ok::<(), respline::Error>(())
+//! ```
+//!
+//! # Features
+//!
+//! - `image`: calls that take the `image` crate's buffers, with no codec.
+//! - `files`: the module of that name, for batches of image files, and JSON, SVG and CSV.
+//! - `cli`, the default: all of the above, and the `respline` command.
+
 #![deny(unsafe_code)]
 #![warn(missing_docs, missing_debug_implementations)]
 
@@ -37,3 +63,9 @@ pub use raster::{
 };
 pub use signal::{Interpolant, Method, Outside, Resample, Signal};
 pub use wgpu;
+
+/// The snippets in the README and the manual run as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/renderer.md")]
+struct Snippets;

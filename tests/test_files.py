@@ -153,6 +153,22 @@ def test_tiff_keeps_its_depth_and_channels(tmp_path, dtype, channels):
     assert after.dtype == dtype and np.array_equal(after, pixels)
 
 
+@pytest.mark.parametrize("dtype", [np.float16, np.float64])
+def test_other_floats_become_f32_and_other_kinds_of_tiff_are_named(tmp_path, dtype):
+    tifffile.imwrite(tmp_path / "a.tif", np.full((5, 7), -2.5, dtype), bigtiff=True)
+    assert "EXIF" not in resize(tmp_path / "a.tif", tmp_path / "b.tif")
+    assert (tifffile.imread(tmp_path / "b.tif") == -2.5).all()
+    sample("P").save(tmp_path / "palette.tif")
+    assert "a palette" in resize(tmp_path / "palette.tif", tmp_path / "c.tif", status=1)
+
+
+def test_a_gif_that_starts_opaque_keeps_its_later_transparency(tmp_path):
+    opaque, clear = Image.new("RGBA", (4, 4), "red"), Image.new("RGBA", (4, 4))
+    opaque.save(tmp_path / "a.png", save_all=True, append_images=[clear], duration=50)
+    resize(tmp_path / "a.png", tmp_path / "b.gif")
+    assert [pixels[0, 0, 3] for pixels, _ in frames(tmp_path / "b.gif")[0]] == [255, 0]
+
+
 @pytest.mark.parametrize("mode", ["L", "RGB"])
 @pytest.mark.parametrize("quality", ["80", "95"])
 def test_a_jpeg_of_many_bands_is_one_picture(tmp_path, mode, quality):

@@ -105,7 +105,6 @@ fn compare<T: Sample + Debug + Default, const C: usize>(
             floor(&source, case.to),
             with_fir(&source, case.to, pixels.fir, is_cubic),
         ];
-        // pic-scale picks its instructions itself, so it can only be held to AVX2 when it is built.
         contenders.push(with_pic_scale(&source, case.to, pixels, is_cubic));
         let times = medians(&mut contenders);
         let (peer, best) = if times[2] < times[3] {

@@ -243,7 +243,7 @@ fn drawings_look_like_resvgs_rendering() {
         "/../shared/data/svg/Ghostscript_Tiger.svg"
     ));
     let tiger = tiger.inspect_err(|_| {
-        writeln!(std::io::stderr(), "NOT CHECKED: ../shared/data/svg is absent").unwrap()
+        drop(writeln!(std::io::stderr(), "NOT CHECKED: ../shared/data/svg is absent"))
     });
     for svg in tiger.into_iter().chain([star.to_vec()]) {
         let ours = draw(engine.gpu().unwrap(), &svg).unwrap();

@@ -96,7 +96,7 @@ impl Weigher<'_> {
             (within(0, width), within(1, height), self.weights(spot.fraction));
         let (mut sum, mut total) = (f32x4::splat(simd, 0.0), 0.0);
         for y in y0..y1 {
-            let row = &patch.from(top + y)[(left + x0) * channels..];
+            let row = &patch.onward(top + y)[(left + x0) * channels..];
             let (mut part, mut part_total) = (f32x4::splat(simd, 0.0), 0.0);
             // A weight of 0 may be outside the kernel, where a NaN must not count.
             for (x, &weight) in weights[y * width..][x0..x1]
@@ -116,7 +116,7 @@ impl Weigher<'_> {
         let near = |x: usize, y: usize| {
             f32x4::from_slice(
                 simd,
-                &patch.from(top + height / 2 - y)[(left + width / 2 - x) * channels..][..4],
+                &patch.onward(top + height / 2 - y)[(left + width / 2 - x) * channels..][..4],
             )
         };
         let [a, b, c, d] = [near(0, 0), near(1, 0), near(0, 1), near(1, 1)];
@@ -180,10 +180,10 @@ pub(crate) fn gather(
         let [width, height] = patch.rect.size();
         rows.reshape(height, width * channels);
         for (row, y) in patch.rect.y.clone().enumerate() {
-            pixels::load(level, &source.format, source.row(patch.rect.x.clone(), y, bytes), source.stride, rows.from_mut(row));
+            pixels::load(level, &source.format, source.row(patch.rect.x.clone(), y, bytes), source.stride, rows.onward_mut(row));
         }
         results.reshape(1, patch.spots.len() * channels);
-        dispatch!(level, simd => weigher.sample_all(simd, source, &patch, rows, results.from_mut(0)));
+        dispatch!(level, simd => weigher.sample_all(simd, source, &patch, rows, results.onward_mut(0)));
         bytes.resize(patch.spots.len() * format.pixel_bytes(), 0);
         Sum::copy(results, 0).to_pixels(level, &format, bytes, 0);
         scatter(bytes, &patch.outputs, &mut target.lock().unwrap_or_else(PoisonError::into_inner));

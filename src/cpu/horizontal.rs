@@ -40,8 +40,8 @@ impl Strip<'_> {
         row: usize,
     ) {
         columns.reshape(1, (self.floats_in() + MOST_LANES) * MOST_LANES);
-        let (columns, stride) = (columns.from_mut(0), output.stride);
-        let output = output.from_mut(row);
+        let (columns, stride) = (columns.onward_mut(0), output.stride);
+        let output = output.onward_mut(row);
         macro_rules! unrolled {
             ($channels:literal) => {
                 match self.table.entries[self.outputs.start.midpoint(self.outputs.end)].count {
@@ -71,7 +71,7 @@ impl Strip<'_> {
     ) {
         let lanes = Floats::<S>::LEN;
         let (input, input_stride, all_weights) =
-            (input.from(0), input.stride, self.table.weights.as_slice());
+            (input.onward(0), input.stride, self.table.weights.as_slice());
         let (start, strength) = (self.reach.start, self.table.anti_ringing);
         let mut sums = [[splat(simd, 0.0); C]; MOST_LANES];
         let mut transposed = 0;

@@ -64,12 +64,12 @@ impl Rows {
 
     /// Everything from the start of `row` on.
     #[inline(always)]
-    pub fn from(&self, row: usize) -> &[f32] {
+    pub fn onward(&self, row: usize) -> &[f32] {
         &bytemuck::cast_slice(&self.lines)[row * self.stride..]
     }
 
     #[inline(always)]
-    pub fn from_mut(&mut self, row: usize) -> &mut [f32] {
+    pub fn onward_mut(&mut self, row: usize) -> &mut [f32] {
         &mut bytemuck::cast_slice_mut(&mut self.lines)[row * self.stride..]
     }
 

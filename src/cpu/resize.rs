@@ -133,7 +133,7 @@ impl Tile<'_> {
         for (entry, line) in entries.iter().zip(lines) {
             while next < entry.taps().end {
                 for (lane, y) in (next..reach.end).take(lanes).enumerate() {
-                    self.load(y, input.from_mut(lane), spare);
+                    self.load(y, input.onward_mut(lane), spare);
                 }
                 self.strip.filter(self.level, input, columns, ring, slot(next));
                 next += lanes as i64;
@@ -206,10 +206,13 @@ impl Tile<'_> {
             to_floats(self.level, &[ring.sum(top, weights)], floats, sums, row);
             totals
                 .iter_mut()
-                .zip(sums.from(row))
+                .zip(sums.onward(row))
                 .for_each(|(total, part)| *total += f64::from(*part));
         }
-        sums.from_mut(row).iter_mut().zip(totals).for_each(|(float, total)| *float = total as f32);
+        sums.onward_mut(row)
+            .iter_mut()
+            .zip(totals)
+            .for_each(|(float, total)| *float = total as f32);
     }
 }
 
@@ -229,7 +232,7 @@ impl Ring<'_> {
     fn hold(&mut self, tile: &Tile, rows: Range<i64>) {
         for (slot, y) in (self.slot(rows.start)..self.capacity).chain(0..).zip(rows) {
             if std::mem::replace(&mut self.held[slot], y) != y {
-                tile.load(y, self.rows.from_mut(slot), self.spare);
+                tile.load(y, self.rows.onward_mut(slot), self.spare);
             }
         }
     }

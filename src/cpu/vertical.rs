@@ -31,7 +31,7 @@ pub(super) fn to_floats(level: Level, sums: &[Sum], floats: usize, rows: &mut Ro
         let step = WIDTH * Floats::<S>::LEN;
         for x in (0..floats).step_by(step) {
             for (row, sum) in (row..).zip(sums) {
-                let floats = &mut rows.from_mut(row)[x..x + step];
+                let floats = &mut rows.onward_mut(row)[x..x + step];
                 for (i, vector) in sum.at(simd, x).iter().enumerate() {
                     put::<S>(*vector, floats, i);
                 }
@@ -82,7 +82,7 @@ impl<'a> Sum<'a> {
     #[inline(always)]
     fn at<S: Simd>(&self, simd: S, x: usize) -> [Floats<S>; WIDTH] {
         let (stride, len) = (self.ring.stride, WIDTH * Floats::<S>::LEN);
-        let ring = &self.ring.from(0)[..self.capacity * stride];
+        let ring = &self.ring.onward(0)[..self.capacity * stride];
         let mut sums = [splat(simd, 0.0); WIDTH];
         let mut at = self.first * stride + x;
         for &weight in self.weights {

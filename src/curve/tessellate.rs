@@ -97,6 +97,11 @@ impl Tessellate {
         Ok(())
     }
 
+    #[cfg(feature = "files")]
+    pub(crate) fn with_tolerance(self, tolerance: f64) -> Self {
+        Self { rule: Rule::Tolerance(tolerance), ..self }
+    }
+
     /// The tolerance, if that is the rule.
     pub(crate) fn promise(&self) -> Option<f64> {
         if let Rule::Tolerance(tolerance) = self.rule { Some(tolerance) } else { None }

@@ -127,7 +127,7 @@ impl Resize {
         if let Some([x, y, w, h]) = self.crop {
             ensure!(
                 x >= 0.0 && y >= 0.0 && w >= 1e-9 && h >= 1e-9 && (x + y + w + h).is_finite(),
-                "the crop {x},{y},{w},{h} needs a corner of at least 0,0 and a size above 0"
+                "the crop {x},{y},{w},{h} needs a corner of at least 0,0 and a size of at least 1e-9"
             );
         }
         ensure!(self.degrees.is_finite(), "the rotation must be finite, not {}", self.degrees);

@@ -140,6 +140,25 @@ fn an_svg_comes_out_looking_the_same() {
     folder.run("tessellate in.svg -o out.json").says(1, &["--overwrite"]);
 }
 
+#[test]
+fn an_arc_keeps_the_tolerance_or_the_command_says_that_it_cannot() {
+    let svg = r#"<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"><path d="M1 0A1 1 0 0 1 0 1" transform="scale(1000)"/></svg>"#;
+    let vertices = numbers(&tessellate(svg, "--tolerance 0.7 --compact"));
+    let radii = vertices
+        .windows(4)
+        .step_by(2)
+        .flat_map(|v| [v[0].hypot(v[1]), v[0].midpoint(v[2]).hypot(v[1].midpoint(v[3]))]);
+    assert!(radii.map(|radius| (radius - 1000.0).abs()).fold(0.0, f64::max) <= 0.7);
+    let folder = Folder::new();
+    let far = svg.replace("M1 0A1 1 0 0 1 0 1", "M4600.00023 0h0.01");
+    for (svg, cause) in [(svg, "arcs are read as cubics"), (&far, "coordinates are read as f32")] {
+        folder.write("in.svg", svg);
+        folder
+            .run("tessellate in.svg -o out.json --overwrite --tolerance 0.1")
+            .says(0, &["warning", cause]);
+    }
+}
+
 const TABLE: &str = "time,höhe\n0,0\n1,2\n3,1\n4.5,3.25\n";
 
 fn interpolate(table: impl AsRef<[u8]>, options: &str) -> crate::command::Ran {
@@ -186,6 +205,11 @@ fn a_table_reads_the_same_however_it_was_saved() {
         format!("# {}", TABLE.replace(',', " ")),
         "\"time\",\"höhe\"\n\"4.5\",\"3.25\"\n1,2\n3,1e0\n+0,0".into(),
         european.replace(';', "\t"),
+        european
+            .replace(';', " ")
+            .replace("0 0", "0,0 0,0")
+            .replace("1 2", "1,0 2,0")
+            .replace("3 1", "3,0 1,0"),
     ];
     let windows = european.chars().map(|c| c as u8).collect();
     for bytes in texts

@@ -100,7 +100,7 @@ pub fn shared(folder: &str) -> Option<PathBuf> {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(folder);
     if !path.is_dir() {
         // Past the test harness's capture, which hides what a passing test prints.
-        writeln!(std::io::stderr(), "NOT CHECKED: ../shared/data/{folder} is absent").unwrap();
+        let _ = writeln!(std::io::stderr(), "NOT CHECKED: ../shared/data/{folder} is absent");
         return None;
     }
     Some(path)

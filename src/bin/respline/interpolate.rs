@@ -25,7 +25,7 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME", requires = "kernel")]
     edge: Option<Edge>,
     /// N evenly spaced rows, from the first x to the last [default: 101, or 1001 for a plot]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(2..))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(2..=1 << 53))]
     count: Option<u64>,
     /// Rows D apart, from the first x on
     #[arg(long, value_name = "D", value_parser = step)]

@@ -49,6 +49,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     let drawing = Drawing::read(input, &text.limits())?;
     text.warn(input, drawing.warnings());
     let flat = drawing.tessellate(&engine, &options).map_err(|error| error.in_file(input))?;
+    text.warn(input, flat.warnings());
     if arguments.engine.verify {
         say(format_args!("verified: {}", flat.compare(&engine)?.check()?));
     }

@@ -16,7 +16,8 @@ const GROUP: usize = 32;
 /// Huffman's code lengths, with the counts flattened until none is too long.
 fn code_lengths(mut counts: [u32; SYMBOLS]) -> [u8; SYMBOLS] {
     loop {
-        let mut heap: BinaryHeap<Reverse<(u32, usize)>> = counts.iter().copied().zip(0..).map(Reverse).collect();
+        let mut heap: BinaryHeap<Reverse<(u32, usize)>> =
+            counts.iter().copied().zip(0..).map(Reverse).collect();
         let (mut parents, mut depths) = ([0; 2 * SYMBOLS - 1], [0; 2 * SYMBOLS - 1]);
         for parent in SYMBOLS..2 * SYMBOLS - 1 {
             let children = [heap.pop(), heap.pop()].map(|child| child.unwrap_or_default().0);
@@ -47,7 +48,11 @@ fn codes(lengths: &[u8; SYMBOLS]) -> [u16; SYMBOLS] {
 /// A run's symbol, its extra bits, and their number.
 fn run_symbol(run: usize) -> (usize, u64, u32) {
     let (rest, extra) = (run - 3, (run - 3).max(4).ilog2() - 2);
-    if run == LONGEST_RUN { (285, 0, 0) } else { (257 + 4 * extra as usize + (rest >> extra), rest as u64 & ((1 << extra) - 1), extra) }
+    if run == LONGEST_RUN {
+        (285, 0, 0)
+    } else {
+        (257 + 4 * extra as usize + (rest >> extra), rest as u64 & ((1 << extra) - 1), extra)
+    }
 }
 
 struct Bits<'a> {
@@ -94,7 +99,10 @@ pub(super) fn deflate(bytes: &[u8], out: &mut Vec<u8>) {
     // in which the three repeat symbols are unused and each length takes four bits.
     bits.put(0b100 | 29 << 3 | 1 << 8 | 15 << 13, 17);
     (0..19).for_each(|i| bits.put(if i < 3 { 0 } else { 4 }, 3));
-    lengths.iter().chain(&[1, 1]).for_each(|length| bits.put((length.reverse_bits() >> 4).into(), 4));
+    lengths
+        .iter()
+        .chain(&[1, 1])
+        .for_each(|length| bits.put((length.reverse_bits() >> 4).into(), 4));
 
     let mut rest = groups;
     while let Some(group) = rest.first() {
@@ -103,7 +111,10 @@ pub(super) fn deflate(bytes: &[u8], out: &mut Vec<u8>) {
         if zeros == 0 {
             for four in group.as_chunks::<4>().0 {
                 let [a, b, c, d] = four.map(|byte| code(byte.into()));
-                bits.put((a.0 | b.0 << a.1) | (c.0 | d.0 << c.1) << (a.1 + b.1), a.1 + b.1 + c.1 + d.1);
+                bits.put(
+                    (a.0 | b.0 << a.1) | (c.0 | d.0 << c.1) << (a.1 + b.1),
+                    a.1 + b.1 + c.1 + d.1,
+                );
             }
             continue;
         }
@@ -117,7 +128,10 @@ pub(super) fn deflate(bytes: &[u8], out: &mut Vec<u8>) {
             left -= run;
         }
     }
-    tail.iter().map(|byte| code((*byte).into())).chain([code(END_OF_BLOCK)]).for_each(|(code, length)| bits.put(code, length));
+    tail.iter()
+        .map(|byte| code((*byte).into()))
+        .chain([code(END_OF_BLOCK)])
+        .for_each(|(code, length)| bits.put(code, length));
     // An empty stored block brings the stream to a byte.
     bits.put(0, 3);
     bits.put(0, (8 - bits.count) % 8);

@@ -53,6 +53,12 @@ pub(super) fn encode(
         let i = index.start;
         let (mut frame, is_exact) = with_palette(image, &frames[i]);
         frame.delay = (ends[i] - i.checked_sub(1).map_or(0.0, |before| ends[before])) as u16;
+        // Some viewers take the first frame's word on whether any is transparent.
+        let colours = frame.palette.as_ref().map_or(0, |palette| palette.len() / 3);
+        if i == 0 && frames.len() > 1 && frame.transparent.is_none() && colours < 256 {
+            frame.palette.iter_mut().for_each(|palette| palette.extend([0; 3]));
+            frame.transparent = Some(colours as u8);
+        }
         frame.dispose = gif::DisposalMethod::Background;
         frame.make_lzw_pre_encoded();
         Ok((frame, is_exact))

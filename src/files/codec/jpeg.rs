@@ -6,7 +6,7 @@ use crate::files::colour::from_cmyk;
 use crate::files::picture::{Layout, Picture, Pixels};
 use crate::raster::Kind;
 use image::metadata::Orientation;
-use jpeg_encoder::{ChromaSubsamplingMethod, ColorType, SamplingFactor};
+use libjpeg_turbo_rs::{PixelFormat, Subsampling};
 use std::io::{Read, Write};
 use std::ops::Range;
 use zune_jpeg::zune_core::{bytestream::ZCursor, colorspace::ColorSpace, options::DecoderOptions};
@@ -16,6 +16,10 @@ const PROGRESSIVE_FRAME: u8 = 0xc2;
 const RESTART: u8 = 0xd0;
 const END: u8 = 0xd9;
 const SCAN: u8 = 0xda;
+const QUANTISATION: u8 = 0xdb;
+const RESTART_INTERVAL: u8 = 0xdd;
+const EXIF: u8 = 0xe1;
+const PROFILE: u8 = 0xe2;
 
 /// A marker with its parameters and, for a scan, its coded data.
 struct Segment {
@@ -70,14 +74,14 @@ fn is_refined(bytes: &[u8], segments: &[Segment]) -> bool {
 ///
 /// Stray bytes between segments are harmless, so they go. A lone scan gets padding in place of its
 /// end marker: the decoder stops quietly at an early marker, but reports data that runs out.
-fn tidy(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
-    let (segments, mut len) = (segments(&bytes)?, 2);
+fn tidy(mut bytes: Vec<u8>, segments: &[Segment]) -> Result<Vec<u8>> {
+    let mut len = 2;
     if segments.iter().any(|segment| segment.marker == PROGRESSIVE_FRAME)
-        && !is_refined(&bytes, &segments)
+        && !is_refined(&bytes, segments)
     {
         return Err(damaged("the progressive JPEG lacks its last scans"));
     }
-    for segment in &segments {
+    for segment in segments {
         bytes.copy_within(segment.whole.clone(), len);
         len += segment.whole.len();
     }
@@ -93,7 +97,17 @@ fn tidy(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
 pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Picture, Orientation)> {
     let mut bytes = Vec::new();
     input.read_to_end(&mut bytes)?;
-    let bytes = tidy(bytes)?;
+    let lists_pictures = |segment: &Segment| {
+        segment.marker == PROFILE && bytes[segment.whole.start + 4..].starts_with(b"MPF\0")
+    };
+    let segments = segments(&bytes)?;
+    if segments.iter().any(lists_pictures) {
+        decoding.warnings.push(
+            "only the first picture is kept: any preview, gain map or second view is dropped"
+                .into(),
+        );
+    }
+    let bytes = tidy(bytes, &segments)?;
     let options = DecoderOptions::default()
         .set_strict_mode(true)
         .set_max_width(usize::MAX)
@@ -148,6 +162,33 @@ fn inks(stored: [u8; 4], space: ColorSpace) -> [u8; 4] {
     ]
 }
 
+fn segment(marker: u8, parts: &[&[u8]]) -> Vec<u8> {
+    let data = parts.concat();
+    [&[0xff, marker], &(data.len() as u16 + 2).to_be_bytes(), data.as_slice()].concat()
+}
+
+/// The segments that carry the EXIF data and the profile.
+fn metadata(image: &Adapted, warnings: &mut Vec<String>) -> Vec<u8> {
+    const PROFILE_PART: usize = 65_519;
+    let (exif, icc) = (
+        image.exif.filter(|exif| exif.len() <= 65_527),
+        image.icc.filter(|icc| icc.len() <= 255 * PROFILE_PART),
+    );
+    for (_, what) in
+        [(exif != image.exif, "the EXIF data"), (icc != image.icc, "the colour profile")]
+            .iter()
+            .filter(|(is_lost, _)| *is_lost)
+    {
+        warnings.push(format!("{what} is dropped: it is longer than JPEG allows"));
+    }
+    let parts = icc.unwrap_or_default().chunks(PROFILE_PART);
+    let count = parts.len() as u8;
+    let profile = parts
+        .zip(1..=count)
+        .flat_map(|(part, number)| segment(PROFILE, &[b"ICC_PROFILE\0", &[number, count], part]));
+    exif.iter().flat_map(|exif| segment(EXIF, &[b"Exif\0\0", exif])).chain(profile).collect()
+}
+
 /// Bands are coded as files of their own, on all threads, with the standard Huffman tables. Their
 /// scans are then joined by restart markers, under the first one's header.
 pub(super) fn encode(
@@ -157,28 +198,26 @@ pub(super) fn encode(
     warnings: &mut Vec<String>,
 ) -> Result<()> {
     let (width, height) = (image.layout.width as usize, image.layout.height as usize);
-    let colour = if image.layout.is_grey() { ColorType::Luma } else { ColorType::Rgb };
+    let colour = if image.layout.is_grey() { PixelFormat::Grayscale } else { PixelFormat::Rgb };
     let halves_chroma = encoding.quality() <= 90 && !image.layout.is_grey();
     let (sampling, block) =
-        if halves_chroma { (SamplingFactor::R_4_2_0, 16) } else { (SamplingFactor::R_4_4_4, 8) };
+        if halves_chroma { (Subsampling::S420, 16) } else { (Subsampling::S444, 8) };
     let block_rows = ((1 << 18) / (width * block)).clamp(1, height.div_ceil(block));
-    let exif = image.exif.filter(|exif| exif.len() <= 65_527);
-    if exif != image.exif {
-        warnings.push("the EXIF data is dropped: JPEG holds at most 64 KiB of it".into());
-    }
+    let interval =
+        segment(RESTART_INTERVAL, &[&((block_rows * width.div_ceil(block)) as u16).to_be_bytes()]);
+    let metadata = metadata(image, warnings);
 
     let encode = |rows: Range<usize>| {
-        let mut file = Vec::new();
-        let mut encoder = jpeg_encoder::Encoder::new(&mut file, encoding.quality());
-        encoder.set_sampling_factor(sampling);
-        encoder.set_chroma_subsampling_method(ChromaSubsamplingMethod::Average);
-        encoder.set_restart_interval((block_rows * width.div_ceil(block)) as u16);
-        if rows.start == 0 {
-            exif.map(|exif| encoder.add_exif_metadata(exif)).transpose().map_err(not_written)?;
-            image.icc.map(|icc| encoder.add_icc_profile(icc)).transpose().map_err(not_written)?;
-        }
         let pixels = image.rows(&image.picture.frames[0], rows.clone());
-        encoder.encode(&pixels, width as u16, rows.len() as u16, colour).map_err(not_written)?;
+        let file = libjpeg_turbo_rs::compress(
+            &pixels,
+            width,
+            rows.len(),
+            colour,
+            encoding.quality(),
+            sampling,
+        )
+        .map_err(not_written)?;
         Ok((rows.start / (block_rows * block), segments(&file)?, file))
     };
     in_bands(height, block_rows * block, encode, |(band, segments, mut file)| {
@@ -188,11 +227,20 @@ pub(super) fn encode(
                 .find(|segment| segment.marker == marker)
                 .ok_or_else(|| not_written("the encoder left out a segment"))
         };
-        let scan = find(SCAN)?;
+        let (tables, scan) = (find(QUANTISATION)?.whole.start, find(SCAN)?);
         if band == 0 {
             file[find(BASELINE_FRAME)?.whole.start + 5..][..2]
                 .copy_from_slice(&(height as u16).to_be_bytes());
-            out.write_all(&file[..scan.data])?;
+            out.write_all(
+                &[
+                    &file[..tables],
+                    &metadata,
+                    &file[tables..scan.whole.start],
+                    &interval,
+                    &file[scan.whole.start..scan.data],
+                ]
+                .concat(),
+            )?;
         } else {
             out.write_all(&[0xff, RESTART + ((band - 1) % 8) as u8])?;
         }

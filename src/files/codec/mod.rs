@@ -277,7 +277,8 @@ impl ImageFormat {
         let Layout { width, height, .. } = layout;
         let side = match self {
             Self::WebP => 16_383,
-            Self::Jpeg | Self::Gif => 65_535,
+            Self::Jpeg => 65_500,
+            Self::Gif => 65_535,
             _ => i32::MAX as u32,
         };
         let bytes = adapt::stored_layout(self, layout, [255; 3]).bytes();

@@ -156,11 +156,16 @@ fn paeth(left: u8, up: u8, corner: u8) -> u8 {
 fn bands_of_any_length_join_into_one_stream() {
     use std::io::Read;
     // Every byte, very uneven counts, and runs of zeros of many lengths.
-    let stretch = |i: u32| (1..i * 5).map(move |k| (k.trailing_zeros() + k / 300 * k) as u8).chain(vec![0; 33 * i as usize]);
+    let stretch = |i: u32| {
+        (1..i * 5)
+            .map(move |k| (k.trailing_zeros() + k / 300 * k) as u8)
+            .chain(vec![0; 33 * i as usize])
+    };
     let bytes: Vec<u8> = (1..300).flat_map(stretch).collect();
     for len in (1..70).chain([1000, 70_001, bytes.len()]) {
         for compression in [Compression::Fast, Compression::Best] {
-            let (mut stream, mut adler, bytes) = (ZLIB_HEADER.to_vec(), 1, &bytes[..bytes.len().min(len * 20)]);
+            let (mut stream, mut adler, bytes) =
+                (ZLIB_HEADER.to_vec(), 1, &bytes[..bytes.len().min(len * 20)]);
             for band in bytes.chunks(len) {
                 deflate(band, compression, &mut stream).unwrap();
                 adler = join_adler(adler, simd_adler32::adler32(&band), band.len());

@@ -2,7 +2,7 @@
 
 use super::{
     Adapted, Compression, Decoding, Encoding, Input, damaged, in_bands, not_written,
-    take_orientation, unsupported,
+    take_orientation,
 };
 use crate::Result;
 use crate::files::colour::from_cmyk;
@@ -14,7 +14,7 @@ use image::metadata::Orientation;
 use std::borrow::Cow;
 use std::io::{Cursor, Read, Seek, Write};
 use tiff::ColorType;
-use tiff::decoder::Decoder;
+use tiff::decoder::{Decoder, DecodingResult};
 use tiff::tags::Tag;
 
 /// The tags of the first directory that describe the photograph, not the layout of its pixels:
@@ -51,6 +51,20 @@ fn read_exif(input: &mut Input) -> Option<Vec<u8>> {
     Some(block.into_inner())
 }
 
+fn unsupported(feature: &str) -> crate::Error {
+    crate::error::invalid!("a TIFF with {feature} is not supported; convert it to PNG first")
+}
+
+/// Floats of 16 or 64 bits, as f32.
+fn other_floats(input: &mut Input, layout: Layout) -> Result<Pixels> {
+    let samples = match open(input)?.read_image().map_err(damaged)? {
+        DecodingResult::F16(samples) => samples.into_iter().map(f32::from).collect(),
+        DecodingResult::F64(samples) => samples.into_iter().map(|sample| sample as f32).collect(),
+        _ => return Err(unsupported("such floats")),
+    };
+    Ok(Pixels::F32(crate::Image::from_vec(samples, layout.width, layout.height, layout.channels)?))
+}
+
 fn open(input: &mut Input) -> Result<Decoder<&mut Input>> {
     input.rewind()?;
     let mut limits = tiff::decoder::Limits::default();
@@ -68,14 +82,13 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
         matches!(decoder.find_tag(Tag::from_u16_exhaustive(tag)), Ok(Some(_)))
     };
     if has(&mut decoder, DNG_VERSION) {
-        return Err(unsupported("camera raw (DNG)"));
+        return Err(super::unsupported("camera raw (DNG)"));
     }
     if decoder.more_images() {
         decoding.warnings.push("only the first page of the TIFF is kept".into());
     }
-    let has_exif = [270, 271, 272, 306, 315, 33432, 34665, 34853]
-        .into_iter()
-        .any(|tag| has(&mut decoder, tag));
+    let has_exif =
+        [271, 272, 306, 315, 33432, 34665, 34853].into_iter().any(|tag| has(&mut decoder, tag));
     let mut first = |tag: Tag| {
         decoder
             .find_tag_unsigned_vec::<u16>(tag)
@@ -88,6 +101,13 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
         .unwrap_or(Orientation::NoTransforms);
     let (extra, is_planar) = (first(Tag::ExtraSamples), first(Tag::PlanarConfiguration) == Some(2));
     let sample_format = first(Tag::SampleFormat).unwrap_or(1);
+    match first(Tag::PhotometricInterpretation) {
+        Some(3) => return Err(unsupported("a palette")),
+        Some(6) => return Err(unsupported("YCbCr colour")),
+        Some(8..=10) => return Err(unsupported("Lab colour")),
+        _ if sample_format == 2 => return Err(unsupported("signed samples")),
+        _ => {}
+    }
     let ((width, height), colour) =
         (decoder.dimensions().map_err(damaged)?, decoder.colortype().map_err(damaged)?);
     let mut icc = decoder.get_tag_u8_vec(Tag::IccProfile).ok();
@@ -109,9 +129,10 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
     let mut picture = Picture { premultiplied: extra == Some(1), ..Picture::default() };
     picture.exif = has_exif.then(|| read_exif(&mut input)).flatten();
     if has_exif && picture.exif.is_none() {
-        decoding
-            .warnings
-            .push("the EXIF data is dropped: it is damaged, or the TIFF is over 200 MiB".into());
+        decoding.warnings.push(
+            "the EXIF data is dropped: it is damaged, or in a BigTIFF or a TIFF over 200 MiB"
+                .into(),
+        );
     }
     take_orientation(&mut picture.exif);
     let is_cmyk = matches!(colour, ColorType::CMYK(_));
@@ -121,6 +142,13 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
         let mut pixels = Pixels::new(layout)?;
         open(&mut input)?.read_image_bytes(pixels.bytes_mut()).map_err(damaged)?;
         if is_cmyk { from_cmyk(pixels, icc.take(), decoding.warnings)? } else { pixels }
+    } else if let (Some(channels), 3, false) = (channels, sample_format, is_planar || is_cmyk) {
+        let layout = Layout { width, height, channels, kind: Kind::F32 };
+        decoding.admit(layout, orientation)?;
+        decoding
+            .warnings
+            .push(format!("floats of {} bits become floats of 32", colour.bit_depth()));
+        other_floats(&mut input, layout)?
     } else {
         // The `image` crate unpacks planes and single bits, at the cost of a copy.
         input.rewind()?;

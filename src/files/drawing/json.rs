@@ -160,7 +160,7 @@ impl Reader {
             match key.as_str() {
                 "version" => {
                     let version: Value = map.next_value()?;
-                    let unknown = || invalid!("version is {version}, and this release of respline reads version {VERSION}");
+                    let unknown = || invalid!("version is {version}, and this release of respline reads only the number {VERSION}");
                     self.check((version.as_f64() == Some(VERSION)).then_some(()).ok_or_else(unknown))?;
                 }
                 "curves" | "polylines" if has_list => self.check(Err(invalid!("\"{key}\" is a second list; a file has one")))?,

@@ -26,6 +26,9 @@ pub struct Drawing {
     warnings: Vec<String>,
     /// How an SVG painted its curves.
     looks: Option<svg::Looks>,
+    /// How far reading an SVG may have moved its curves: by rounding to f32, and by making cubics
+    /// of arcs.
+    misread: [f64; 2],
 }
 
 /// A [`Drawing`]'s polylines, each kept relative to an origin of its own.
@@ -36,6 +39,7 @@ pub struct FlatDrawing<'a> {
     origins: Vec<[f64; 3]>,
     curves: Curves,
     polylines: Polylines,
+    warnings: Vec<String>,
 }
 
 /// A round origin near a curve that is far from 0. Appending points to a curve does not move it.
@@ -84,9 +88,28 @@ impl Drawing {
         &self.warnings
     }
 
+    /// Takes what reading cost out of the tolerance, or warns where that is over half of it.
+    fn allow_for_misreading(&self, options: &Tessellate) -> (Tessellate, Vec<String>) {
+        let [rounding, arcs] = self.misread;
+        let Some(tolerance) = options.promise().filter(|_| rounding + arcs > 0.0) else {
+            return (*options, Vec::new());
+        };
+        if rounding + arcs <= tolerance / 2.0 {
+            return (options.with_tolerance(tolerance - rounding - arcs), Vec::new());
+        }
+        let cause =
+            if arcs > rounding { "arcs are read as cubics" } else { "coordinates are read as f32" };
+        let warning = format!(
+            "SVG {cause}, which may move the drawing by {:.1e}; the tolerance holds for the curves as read",
+            rounding + arcs
+        );
+        (*options, vec![warning])
+    }
+
     /// Tessellates each curve relative to an origin near it, so that map coordinates keep a fine
     /// tolerance although vertices are f32.
     pub fn tessellate(&self, engine: &Engine, options: &Tessellate) -> Result<FlatDrawing<'_>> {
+        let (options, warnings) = &self.allow_for_misreading(options);
         let attempt = |origin_of: fn(&Curve) -> [f64; 3]| {
             // Adding the origin back rounds too, in f64. One that f32 could tell from 0 is no use.
             let usable = |curve: &Curve| {
@@ -117,7 +140,14 @@ impl Drawing {
                 .map(|(curve, origin)| curve.relative_to(*origin))
                 .collect::<Result<_>>()?;
             let polylines = engine.tessellate(&curves, options)?;
-            Ok(FlatDrawing { drawing: self, options: *options, origins, curves, polylines })
+            Ok(FlatDrawing {
+                drawing: self,
+                options: *options,
+                origins,
+                curves,
+                polylines,
+                warnings: warnings.clone(),
+            })
         };
         attempt(round_origin).or_else(|error| {
             if matches!(error, Error::Tolerance { .. }) { attempt(middle) } else { Err(error) }
@@ -129,6 +159,11 @@ impl FlatDrawing<'_> {
     /// The number of vertices in all the polylines.
     pub fn vertex_count(&self) -> usize {
         self.polylines.vertex_count()
+    }
+
+    /// Says so if reading an SVG was too rough for the tolerance to hold against the file itself.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// See [`Engine::compare_polylines`].

@@ -45,8 +45,11 @@ struct Reader {
     looks: Looks,
     left_out: BTreeSet<&'static str>,
     gradients: usize,
+    has_arcs: bool,
+    misread: [f64; 2],
 }
 
+#[allow(clippy::field_reassign_with_default, reason = "usvg's features add fields")]
 pub(super) fn read(text: &str) -> Result<Drawing> {
     let not_svg = |error: &dyn std::fmt::Display| invalid!("not valid SVG: {error}");
     let options = roxmltree::ParsingOptions { allow_dtd: true, ..Default::default() };
@@ -54,6 +57,11 @@ pub(super) fn read(text: &str) -> Result<Drawing> {
         roxmltree::Document::parse_with_options(text, options).map_err(|error| not_svg(&error))?;
     let mut reader = Reader::default();
     for node in document.descendants() {
+        reader.has_arcs |= match node.tag_name().name() {
+            "circle" | "ellipse" => true,
+            "rect" => node.has_attribute("rx") || node.has_attribute("ry"),
+            _ => node.attribute("d").is_some_and(|data| data.contains(['a', 'A'])),
+        };
         match node.tag_name().name() {
             "text" => reader.left_out.insert("text (convert it to paths first)"),
             "image" => reader.left_out.insert("images"),
@@ -81,7 +89,12 @@ pub(super) fn read(text: &str) -> Result<Drawing> {
     reader.group(tree.root(), Affine::IDENTITY)?;
     reader.looks.tail += "</svg>\n";
     let warnings = reader.left_out.iter().map(|what| format!("left out: {what}")).collect();
-    Ok(Drawing { curves: reader.curves, warnings, looks: Some(reader.looks) })
+    Ok(Drawing {
+        curves: reader.curves,
+        warnings,
+        looks: Some(reader.looks),
+        misread: reader.misread,
+    })
 }
 
 impl Reader {
@@ -198,6 +211,27 @@ impl Reader {
         if path.is_visible() { style } else { style + r#" visibility="hidden""# }
     }
 
+    fn note_misreading(&mut self, path: &usvg::Path, map: Affine, curves: &[Curve]) {
+        let ([[a, b, _], [c, d, _]], bounds) = (map.rows, path.data().bounds());
+        let scale = (a.abs() + b.abs()).max(c.abs() + d.abs());
+        let size = [bounds.left(), bounds.top(), bounds.right(), bounds.bottom()]
+            .into_iter()
+            .map(f32::abs)
+            .fold(0.0, f32::max);
+        self.misread[0] = self.misread[0].max(scale * f64::from(size * f32::EPSILON));
+        // usvg does not say which cubics were arcs. Each is within 0.1 of its own units, and, being
+        // at most a quarter turn, within this share of its longer handle.
+        let spans = curves
+            .iter()
+            .flat_map(|curve| (0..curve.spans()).filter_map(|span| curve.span_points(span)));
+        for p in spans.filter(|points| self.has_arcs && points.len() == 4) {
+            let handle =
+                |from: usize| (p[from + 1][0] - p[from][0]).hypot(p[from + 1][1] - p[from][1]);
+            self.misread[1] =
+                self.misread[1].max((5.2e-4 * handle(0).max(handle(2))).min(0.1 * scale));
+        }
+    }
+
     fn path(&mut self, path: &usvg::Path, map: Affine) -> Result<()> {
         let curves = subpaths(path, map).map_err(|error| {
             error.about(format_args!("the path after curve {}", self.curves.len()))
@@ -205,6 +239,7 @@ impl Reader {
         if curves.is_empty() {
             return Ok(());
         }
+        self.note_misreading(path, map, &curves);
         // A stretched stroke has no width in the viewport, so it is drawn in its own space.
         let [[a, b, _], [c, d, _]] = map.rows;
         let stretches =
@@ -301,7 +336,7 @@ fn plain_looks(flat: &FlatDrawing) -> Looks {
 }
 
 pub(super) fn write<W: Write>(flat: &FlatDrawing, out: &mut W) -> std::io::Result<()> {
-    let plain = flat.drawing.looks.is_none().then(|| plain_looks(flat)).unwrap_or_default();
+    let plain = if flat.drawing.looks.is_none() { plain_looks(flat) } else { Looks::default() };
     let looks = flat.drawing.looks.as_ref().unwrap_or(&plain);
     for (index, ((markup, map), curve)) in looks.holes.iter().zip(&flat.drawing.curves).enumerate()
     {

@@ -129,9 +129,18 @@ pub(super) fn separator(text: &str) -> Option<u8> {
             let mut cells = row.cells.iter().skip_while(|cell| cell.is_empty());
             cells.next().is_some_and(|first| is_number(first)) && cells.any(|cell| is_number(cell))
         };
-        rows(start, *separator, 500).iter().filter(|row| is_data(row)).count()
+        // `0,5 1,5` also splits at its commas, but not into numbers alone.
+        let is_mangled = |cell: &String| {
+            !is_number(cell)
+                && cell.contains([' ', '\t', ';'])
+                && cell.split([' ', '\t', ';']).all(is_number)
+        };
+        rows(start, *separator, 500)
+            .iter()
+            .filter(|row| is_data(row) && !row.cells.iter().any(is_mangled))
+            .count()
     };
-    // The last wins a tie: `1,5 2,5` also splits at its commas, but not into numbers alone.
+    // The last wins a tie.
     let best = [b' ', b',', b'|', b'\t', b';']
         .into_iter()
         .max_by_key(score)

@@ -63,8 +63,8 @@ fn detect(rows: &[Row], separator: u8) -> Result<Decimal> {
 }
 
 /// The header: the last row above the data that has more than one cell. Above it may be a title.
-/// Where several have, as with a row of units, it is the first of those that are widest.
-fn header<'a>(above: &'a [Row], width: usize) -> Result<Option<&'a Row>> {
+/// A row of units in brackets is passed over.
+fn header(above: &[Row], width: usize) -> Result<Option<&Row>> {
     for row in above.iter().skip_while(|row| used(row) < 2).skip(1) {
         let is_data =
             used(row) >= width && row.cells[1..used(row)].iter().all(|cell| is_number(cell));
@@ -73,8 +73,9 @@ fn header<'a>(above: &'a [Row], width: usize) -> Result<Option<&'a Row>> {
     let fits = |row: &&Row| used(row) >= 2 && used(row) <= width;
     let widest = above.iter().filter(fits).map(used).max();
     let mut candidates = above.iter().filter(|row| Some(used(row)) == widest).rev().peekable();
-    let is_units =
-        |row: &&Row| row.cells.iter().all(|cell| cell.is_empty() || cell.starts_with(['(', '[']));
+    let is_units = |row: &&Row| {
+        row.cells.iter().all(|cell| cell.is_empty() || cell.starts_with(['(', '[', '-']))
+    };
     let units = candidates.next_if(is_units);
     Ok(candidates.next().or(units))
 }
@@ -106,7 +107,8 @@ pub(super) fn read(text: &str, decimal: Decimal, limits: &Limits) -> Result<Tabl
 
     let no_data = || {
         let example = rows
-            .last()
+            .get(1)
+            .or(rows.first())
             .map(|row| format!("; row {} starts with '{}'", row.line, cell(row, 0)))
             .unwrap_or_default();
         invalid!("the first column is x, and needs numbers with more columns beside them{example}")
@@ -185,7 +187,7 @@ fn columns(data: &[Row], header: Option<&Row>, decimal: Decimal, limits: &Limits
         let value = decimal.parse(text).filter(|value| value.abs() <= 1e300);
         value.ok_or_else(|| {
             invalid!(
-                "row {}: '{text}' in the column '{}' is not a finite number",
+                "row {}: '{text}' in the column '{}' is not a number within ±1e300",
                 row.line,
                 name(column)
             )
