@@ -19,7 +19,7 @@ pub fn open(report: &Report) -> Option<Gpu> {
     };
     let required_limits = adapter.limits();
     let descriptor = wgpu::DeviceDescriptor {
-        required_features: adapter.features() & STAMPS,
+        required_features: adapter.features() & (STAMPS | wgpu::Features::MAPPABLE_PRIMARY_BUFFERS),
         required_limits,
         ..Default::default()
     };

@@ -66,10 +66,6 @@ pub(super) fn cubic<S: Simd, const D: usize>(
     count: usize,
     out: &mut [f32],
 ) {
-    if let (1, Steps::Equal(_)) = (count, steps) {
-        // Lines, and most of the spans in text.
-        return (0..D).for_each(|axis| out[axis] = block[axis][0][lane]);
-    }
     let mut first = 0;
     while first < count {
         let t = steps.vector(simd, first);

@@ -138,22 +138,23 @@ impl Job<'_> {
             self.curves.general.is_empty() && out.tangents.is_empty() && out.parameters.is_empty();
         match (self.curves.dimensions(), self.sampling) {
             (2, Sampling::Equal(_) | Sampling::Tolerance(_)) if is_plain => {
-                dispatch!(self.level, simd => self.emit_spans::<_, 2, PLAIN_EQUAL>(simd, task, counts, base, out))
+                dispatch!(self.level, simd => emit_equal_steps(simd, self.curves, task.first, counts, base, out.coordinates))
             }
             (2, Sampling::Compact(..)) if is_plain => {
-                dispatch!(self.level, simd => self.emit_spans::<_, 2, PLAIN_WALKED>(simd, task, counts, base, out))
+                dispatch!(self.level, simd => self.emit_spans::<_, 2, true>(simd, task, counts, base, out))
             }
             (2, _) => {
-                dispatch!(self.level, simd => self.emit_spans::<_, 2, ANY>(simd, task, counts, base, out))
+                dispatch!(self.level, simd => self.emit_spans::<_, 2, false>(simd, task, counts, base, out))
             }
             _ => {
-                dispatch!(self.level, simd => self.emit_spans::<_, 3, ANY>(simd, task, counts, base, out))
+                dispatch!(self.level, simd => self.emit_spans::<_, 3, false>(simd, task, counts, base, out))
             }
         }
     }
 
+    /// `PLAIN` is for walked cubics alone, with no tangents or parameters.
     #[inline(always)]
-    fn emit_spans<S: Simd, const D: usize, const CASE: u8>(
+    fn emit_spans<S: Simd, const D: usize, const PLAIN: bool>(
         &self,
         simd: S,
         task: &Task,
@@ -163,24 +164,23 @@ impl Job<'_> {
     ) {
         let (curves, coordinates) = (self.curves, std::mem::take(&mut out.coordinates));
         let blocks = curves.cubics.as_chunks::<D>().0;
-        let is_walked =
-            CASE == PLAIN_WALKED || (CASE == ANY && matches!(self.sampling, Sampling::Compact(..)));
+        let is_walked = PLAIN || matches!(self.sampling, Sampling::Compact(..));
         let (mut at, mut walked) = (0, task.walked.as_slice());
         for ((index, span), offset) in
             (task.first..).zip(&curves.spans[task.first..][..task.spans]).zip(counts)
         {
-            // The plain cases read only the blocks, and leave the spans out of the cache.
+            // The plain case reads only the blocks, and leaves the spans out of the cache.
             let (block, lane) = (&blocks[index / BLOCK], index % BLOCK);
             let last = usize::from(curves.lasts[index / BLOCK] >> lane & 1);
-            let (count, steps) =
-                match (CASE == ANY).then(|| self.sampling.listed(index, span)).flatten() {
-                    Some(list) => (list.len() - last, Steps::Listed(list)),
-                    None if is_walked => (*offset as usize, Steps::Listed(walked)),
-                    None => (*offset as usize, Steps::Equal(1.0 / *offset as f32)),
-                };
+            let (count, steps) = match (!PLAIN).then(|| self.sampling.listed(index, span)).flatten()
+            {
+                Some(list) => (list.len() - last, Steps::Listed(list)),
+                None if is_walked => (*offset as usize, Steps::Listed(walked)),
+                None => (*offset as usize, Steps::Equal(1.0 / *offset as f32)),
+            };
             *offset = (base + at) as u32;
             let floats = &mut coordinates[at * D..];
-            if CASE == ANY && span.has(Span::GENERAL) {
+            if !PLAIN && span.has(Span::GENERAL) {
                 emit::general::<S, D>(simd, &curves.bezier(span), steps, count, floats);
             } else {
                 emit::cubic::<S, D>(simd, block, lane, steps, count, floats);
@@ -191,7 +191,7 @@ impl Job<'_> {
                     |axis| block[axis][4][lane],
                 ));
             }
-            if CASE == ANY && !(out.tangents.is_empty() && out.parameters.is_empty()) {
+            if !PLAIN && !(out.tangents.is_empty() && out.parameters.is_empty()) {
                 emit::extras::<S, D>(simd, curves, span, steps, out.split_off(count + last));
             }
             at += count + last;
@@ -199,10 +199,51 @@ impl Job<'_> {
     }
 }
 
-/// Cubics alone, with no tangents or parameters: in equal steps, or walked.
-const PLAIN_EQUAL: u8 = 0;
-const PLAIN_WALKED: u8 = 1;
-const ANY: u8 = 2;
+/// The commonest job: 2-D cubics in equal steps. Lines, and most of the spans in text, have one step
+/// and need only their ends. Taking a block's longer spans first leaves no branch to guess for each.
+#[inline(always)]
+fn emit_equal_steps<S: Simd>(
+    simd: S,
+    curves: &Curves,
+    first: usize,
+    counts: &mut [u32],
+    base: usize,
+    out: &mut [f32],
+) {
+    let blocks = curves.cubics.as_chunks::<2>().0[first / BLOCK..]
+        .iter()
+        .zip(&curves.lasts[first / BLOCK..]);
+    let mut at = 0;
+    for ((block, lasts), offsets) in blocks.zip(counts.chunks_mut(BLOCK)) {
+        let (mut steps, mut longer) = ([0; BLOCK], 0_u32);
+        for (lane, (offset, steps)) in offsets.iter_mut().zip(&mut steps).enumerate() {
+            *steps = std::mem::replace(offset, (base + at) as u32) as usize;
+            longer |= u32::from(*steps > 1) << lane;
+            at += *steps + usize::from(lasts >> lane & 1);
+        }
+        while longer != 0 {
+            let lane = longer.trailing_zeros() as usize % BLOCK;
+            let (count, start) = (steps[lane], offsets[lane] as usize - base);
+            emit::cubic::<S, 2>(
+                simd,
+                block,
+                lane,
+                Steps::Equal(1.0 / count as f32),
+                count,
+                &mut out[2 * start..],
+            );
+            longer &= longer - 1;
+        }
+        let ([x, y], vertices) = (block, out.as_chunks_mut::<2>().0);
+        for (lane, (offset, steps)) in offsets.iter().zip(&steps).enumerate() {
+            vertices[*offset as usize - base] = [x[0][lane], y[0][lane]];
+            // Inside a curve this is the next span's start, which may be another task's.
+            if let Some(end) = vertices.get_mut(*offset as usize - base + steps) {
+                *end = [x[4][lane], y[4][lane]];
+            }
+        }
+    }
+}
 
 #[inline(always)]
 fn cubics_at<S: Simd, const D: usize>(

@@ -22,6 +22,8 @@ pub struct Gpu {
 
 pub(super) struct Shared {
     pub limits: wgpu::Limits,
+    /// Whether a buffer that shaders write can be mapped, with no copy.
+    pub maps_storage: bool,
     pub pipelines: Mutex<Pipelines>,
     /// Transfer buffers that no job is using.
     pub slots: Mutex<Vec<Slot>>,
@@ -36,6 +38,17 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// The feature that lets results be read where they lie, on adapters where that is no slower.
+fn shared_memory(adapter: &wgpu::AdapterInfo) -> wgpu::Features {
+    use wgpu::{Backend, DeviceType};
+    let is_shared = matches!(adapter.device_type, DeviceType::IntegratedGpu | DeviceType::Cpu);
+    if is_shared && matches!(adapter.backend, Backend::Vulkan | Backend::Metal) {
+        wgpu::Features::MAPPABLE_PRIMARY_BUFFERS
+    } else {
+        wgpu::Features::empty()
+    }
+}
+
 pub(super) fn lost() -> Error {
     Error::Gpu("the device was lost".into())
 }
@@ -46,6 +59,7 @@ impl Gpu {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
         let shared = Shared {
             limits: device.limits(),
+            maps_storage: device.features().intersects(shared_memory(&device.adapter_info())),
             pipelines: Mutex::default(),
             slots: Mutex::default(),
             idle_job: Mutex::default(),
@@ -58,6 +72,7 @@ impl Gpu {
     pub fn open(adapter: &wgpu::Adapter) -> Result<Self> {
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("respline"),
+            required_features: adapter.features() & shared_memory(&adapter.get_info()),
             required_limits: wgpu::Limits::default().or_worse_values_from(&adapter.limits()),
             ..Default::default()
         };
@@ -152,7 +167,8 @@ impl Gpu {
             .create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("respline") })
     }
 
-    /// Submits the work, with a copy of the first `bytes` of `from` into the mappable `staging`.
+    /// Submits the work, with a copy of the first `bytes` of `from` into the mappable `staging`,
+    /// which may be the same buffer.
     pub(super) fn submit_and_copy(
         &self,
         mut encoder: wgpu::CommandEncoder,
@@ -160,7 +176,9 @@ impl Gpu {
         staging: &Buffer,
         bytes: usize,
     ) -> Result<Reading> {
-        encoder.copy_buffer_to_buffer(from, 0, staging, 0, bytes as u64);
+        if from != staging {
+            encoder.copy_buffer_to_buffer(from, 0, staging, 0, bytes as u64);
+        }
         let submission =
             self.scoped(|| Ok(self.queue.submit([encoder.finish()])))?.ok_or_else(lost)?;
         let (sender, mapped) = mpsc::channel();

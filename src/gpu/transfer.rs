@@ -77,8 +77,17 @@ impl Gpu {
         let input =
             self.buffer("tile input", size(0), Usage::STORAGE | Usage::UNIFORM | Usage::COPY_DST)?;
         let scratch = self.buffer("tile scratch", size(1), Usage::STORAGE)?;
-        let output = self.buffer("tile output", size(2), Usage::STORAGE | Usage::COPY_SRC)?;
-        let staging = self.buffer("tile read-back", size(2), Usage::MAP_READ | Usage::COPY_DST)?;
+        let maps = self.shared.maps_storage;
+        let output = self.buffer(
+            "tile output",
+            size(2),
+            Usage::STORAGE | if maps { Usage::MAP_READ } else { Usage::COPY_SRC },
+        )?;
+        let staging = if maps {
+            output.clone()
+        } else {
+            self.buffer("tile read-back", size(2), Usage::MAP_READ | Usage::COPY_DST)?
+        };
         let route = |from: &Buffer, to: &Buffer| {
             let [tables, from, to] = [&input, from, to].map(Buffer::as_entire_binding);
             self.bind(

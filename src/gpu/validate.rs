@@ -88,7 +88,8 @@ fn every_shader_validates_and_translates_to_spirv_msl_and_hlsl() {
             shader_stage: naga::ShaderStage::Compute,
             entry_point: shader.entry.into(),
         };
-        let words = spv::write_vec(&module, &info, &spv::Options::default(), Some(&entry)).unwrap();
+        let options = spv::Options { force_loop_bounding: false, ..Default::default() };
+        let words = spv::write_vec(&module, &info, &options, Some(&entry)).unwrap();
         if let Some(folder) = std::env::var_os("RESPLINE_SPIRV") {
             let file = std::path::Path::new(&folder).join(format!("{name}.{}.spv", shader.entry));
             std::fs::write(file, bytemuck::cast_slice(&words)).unwrap();
