@@ -191,7 +191,7 @@ impl Job<'_> {
                     |axis| block[axis][4][lane],
                 ));
             }
-            if !PLAIN && !(out.tangents.is_empty() && out.parameters.is_empty()) {
+            if !PLAIN && out.tangents.len() + out.parameters.len() > 0 {
                 emit::extras::<S, D>(simd, curves, span, steps, out.split_off(count + last));
             }
             at += count + last;
