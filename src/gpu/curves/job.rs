@@ -13,8 +13,6 @@ use crate::{Result, StrokeVertex};
 use bytemuck::{Pod, Zeroable};
 use wgpu::{BindGroup, Buffer, BufferUsages as Usage};
 
-/// Vertices that one invocation emits, for one search.
-const RUN: usize = 32;
 const GROUP: usize = 64;
 const COUNT_BINDINGS: [Binding; 8] = [Uniform, Read, Read, Read, Write, Write, Write, Write];
 const EMIT_BINDINGS: [Binding; 9] = [Uniform, Read, Read, Read, Write, Write, Write, Write, Write];
@@ -74,12 +72,18 @@ impl Variant {
         shader.number("FLAGS", flags as usize).constant("RULE", self.rule)
     }
 
+    /// Vertices that one invocation emits, for one search. A vertex of high degree is a long loop
+    /// itself, and Mesa's software driver stops an invocation that loops too often.
+    fn run(&self) -> usize {
+        if self.flags & Span::GENERAL == 0 { 32 } else { 4 }
+    }
+
     /// Count, finish, emit and stroke.
     fn shaders(&self) -> [Shader; 4] {
         let count = self.shader("count", &[wgsl!("control"), wgsl!("count")], &COUNT_BINDINGS);
         let emit = (self
             .shader("emit", &[wgsl!("control"), wgsl!("emit")], &EMIT_BINDINGS)
-            .number("RUN", RUN))
+            .number("RUN", self.run()))
         .constant("TANGENTS", self.tangents)
         .constant("PARAMETERS", self.parameters)
         .constant("INDICES", ["NOTHING", "LINES", "OWNERS"][self.product as usize]);
@@ -356,7 +360,7 @@ impl Job {
             add(vec![run(&count, 1, spans)?], &counting);
         }
         add(
-            vec![run(&emit, 1, capacity.div_ceil(RUN))?],
+            vec![run(&emit, 1, capacity.div_ceil(self.variant.run()))?],
             &bind(
                 &EMIT_BINDINGS,
                 &[Points, Spans, Extras, Offsets, Vertices, Tangents, Parameters, Indices],
