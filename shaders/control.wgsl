@@ -1,14 +1,18 @@
 // Control points, and the buffers that counting and emitting share.
 
-@group(0) @binding(1) var<storage, read> points: array<Stored>;
+@group(0) @binding(1) var<storage, read> points: array<Part>;
 @group(0) @binding(2) var<storage, read> spans: array<Span>;
 @group(0) @binding(3) var<storage, read> extras: array<u32>;
 // Each span's number of vertices, which the prefix sum turns into its first vertex.
 @group(0) @binding(4) var<storage, read_write> offsets: array<u32>;
-@group(0) @binding(5) var<storage, read_write> vertices: array<Stored>;
+@group(0) @binding(5) var<storage, read_write> vertices: array<Part>;
 
 fn control(span: Span, i: u32) -> vec3<f32> {
-    return unpacked(points[span.first + i]);
+    var point = vec3(0.0);
+    for (var part = 0u; part < PARTS; part++) {
+        point = with_part(point, part, points[(span.first + i) * PARTS + part]);
+    }
+    return point;
 }
 
 fn weight(span: Span, i: u32) -> f32 {

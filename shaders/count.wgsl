@@ -143,7 +143,7 @@ fn walk(c: Powers, first_vertex: u32) -> u32 {
         if (error <= 0.999 || step <= safe) && (is_last || error >= ENOUGH || tries >= PATIENCE) {
             let slot = first_vertex + count - job.base;
             if job.writing == 1u && slot < job.capacity {
-                vertices[slot][0] = t;
+                vertices[slot * PARTS] = Part(t);
             }
             t = select(t + step, 1.0, is_last);
             count++;

@@ -1,7 +1,7 @@
 // Writing the vertices. Each invocation takes RUN of them, whichever spans they belong to, so the
 // work is even however unequal the curves are.
 
-@group(0) @binding(6) var<storage, read_write> tangents: array<Stored>;
+@group(0) @binding(6) var<storage, read_write> tangents: array<Part>;
 @group(0) @binding(7) var<storage, read_write> parameters: array<f32>;
 @group(0) @binding(8) var<storage, read_write> indices: array<vec2<u32>>;
 
@@ -89,7 +89,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) g
             if has(span, LISTED) {
                 t = bitcast<f32>(extras[job.lists + extras[job.list_starts + index] + i]);
             } else if RULE == COMPACT && !has(span, GENERAL) {
-                t = vertices[slot][0];
+                t = with_part(vec3(0.0), 0u, vertices[slot * PARTS]).x;
             }
             let s = 1.0 - t;
             var point = c.start + t * (s * (s * c.a + t * c.b) + t * t * c.end);
@@ -104,9 +104,14 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) g
 }
 
 fn write_vertex(slot: u32, point: vec3<f32>, span: Span, t: f32, i: u32, steps: u32) {
-    vertices[slot] = packed_point(point);
+    for (var part = 0u; part < PARTS; part++) {
+        vertices[slot * PARTS + part] = part_of(point, part);
+    }
     if TANGENTS {
-        tangents[slot] = packed_point(tangent(span, t));
+        let direction = tangent(span, t);
+        for (var part = 0u; part < PARTS; part++) {
+            tangents[slot * PARTS + part] = part_of(direction, part);
+        }
     }
     if PARAMETERS {
         parameters[slot] = select(span.start + t * span.width, 1.0, i == steps);
@@ -121,7 +126,7 @@ fn write_vertex(slot: u32, point: vec3<f32>, span: Span, t: f32, i: u32, steps: 
             if i == end * (steps - 1u) {
                 direction = tangent(span, f32(end));
             }
-            tangents[2u * slot + end] = packed_point(direction);
+            tangents[2u * slot + end] = part_of(direction, 0u);
         }
     }
 }

@@ -1,12 +1,13 @@
-// Points as they are stored in three dimensions. A vec3 would be padded to 16 bytes.
+// A point in three dimensions is stored as three floats. A vec3 would be padded to 16 bytes.
 
 const DIMENSIONS = 3u;
-alias Stored = array<f32, 3>;
+const PARTS = 3u;
+alias Part = f32;
 
-fn unpacked(point: Stored) -> vec3<f32> {
-    return vec3(point[0], point[1], point[2]);
+fn part_of(point: vec3<f32>, part: u32) -> Part {
+    return point[part];
 }
 
-fn packed_point(point: vec3<f32>) -> Stored {
-    return Stored(point.x, point.y, point.z);
+fn with_part(point: vec3<f32>, part: u32, value: Part) -> vec3<f32> {
+    return select(point, vec3(value), vec3(0u, 1u, 2u) == vec3(part));
 }

@@ -16,7 +16,11 @@ fn instance(backends: Backends) -> wgpu::Instance {
 // One instance of each for the process: GL's display is shared, and closes with any instance that
 // is dropped. They are apart because starting GL takes long, and it is seldom needed.
 static PRIMARY: LazyLock<wgpu::Instance> = LazyLock::new(|| instance(Backends::PRIMARY));
-static SECONDARY: LazyLock<wgpu::Instance> = LazyLock::new(|| instance(Backends::SECONDARY));
+// GL is listed only once, as listing takes the context from under any device that is using it.
+static SECONDARY: LazyLock<(Vec<Adapter>, wgpu::Instance)> = LazyLock::new(|| {
+    let instance = instance(Backends::SECONDARY);
+    (list(&instance), instance)
+});
 
 fn list(instance: &wgpu::Instance) -> Vec<Adapter> {
     let mut found = pollster::block_on(instance.enumerate_adapters(Backends::all()));
@@ -32,7 +36,7 @@ fn list(instance: &wgpu::Instance) -> Vec<Adapter> {
 }
 
 fn in_order() -> impl Iterator<Item = Adapter> {
-    [&PRIMARY, &SECONDARY].into_iter().flat_map(|instance| list(instance))
+    list(&PRIMARY).into_iter().chain(std::iter::once_with(|| SECONDARY.0.clone()).flatten())
 }
 
 /// Every adapter that can run compute shaders: Vulkan, Metal and Direct3D ones before GL, and

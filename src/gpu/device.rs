@@ -29,8 +29,7 @@ pub(super) struct Shared {
     pub slots: Mutex<Vec<Slot>>,
     /// The buffers of the last job on curves in main memory.
     pub idle_job: Mutex<Option<Job>>,
-    /// GL has one context, and wgpu panics when a thread waits long for it. So jobs take turns.
-    turn: Option<Mutex<()>>,
+    is_gl: bool,
 }
 
 /// A panic elsewhere leaves these caches whole, so poisoning is passed over.
@@ -63,7 +62,7 @@ impl Gpu {
             pipelines: Mutex::default(),
             slots: Mutex::default(),
             idle_job: Mutex::default(),
-            turn: (device.adapter_info().backend == wgpu::Backend::Gl).then(Mutex::default),
+            is_gl: device.adapter_info().backend == wgpu::Backend::Gl,
         };
         Self { device: device.clone(), queue: queue.clone(), shared: Arc::new(shared) }
     }
@@ -126,7 +125,9 @@ impl Gpu {
 
     /// [`Self::scoped`], for a job that submits and waits.
     pub(super) fn blocking<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        let _turn = self.shared.turn.as_ref().map(lock);
+        // GL has one context, and wgpu panics when a thread waits long for it. So jobs take turns.
+        static GL: Mutex<()> = Mutex::new(());
+        let _turn = self.shared.is_gl.then(|| lock(&GL));
         self.scoped(work)
     }
 

@@ -5,6 +5,7 @@ use super::device::lock;
 use crate::Result;
 use std::collections::HashMap;
 use std::fmt::Display;
+use std::hash::{Hash, Hasher};
 use wgpu::{BindGroup, BindGroupLayout, BindingResource, ComputePipeline};
 
 /// The text of a file in `shaders/`.
@@ -30,7 +31,7 @@ pub(super) enum Binding {
 pub(super) const PARAMS_BYTES: usize = 256;
 
 /// One variant of a compute shader.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Shader {
     pub name: &'static str,
     pub entry: &'static str,
@@ -74,10 +75,17 @@ impl Shader {
     }
 }
 
+/// The files are long, and seldom all that tells two variants apart, so only equality reads them.
+impl Hash for Shader {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.name, self.entry, &self.constants).hash(state);
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Pipelines {
     layouts: HashMap<Vec<Binding>, BindGroupLayout>,
-    pipelines: HashMap<(&'static str, &'static str, Vec<Binding>, String), ComputePipeline>,
+    pipelines: HashMap<Shader, ComputePipeline>,
 }
 
 /// A pipeline, and how to run it.
@@ -194,9 +202,8 @@ impl Gpu {
 
     pub(super) fn pipeline(&self, shader: &Shader) -> Result<ComputePipeline> {
         let layout = self.layout(&shader.bindings)?;
-        let key = (shader.name, shader.entry, shader.bindings.clone(), shader.constants.clone());
         let mut cache = lock(&self.shared.pipelines);
-        if let Some(pipeline) = cache.pipelines.get(&key) {
+        if let Some(pipeline) = cache.pipelines.get(shader) {
             return Ok(pipeline.clone());
         }
         let label = format!("respline {} {}", shader.name, shader.entry);
@@ -235,7 +242,7 @@ impl Gpu {
                 cache: None,
             }))
         })?;
-        cache.pipelines.insert(key, pipeline.clone());
+        cache.pipelines.insert(shader.clone(), pipeline.clone());
         Ok(pipeline)
     }
 }

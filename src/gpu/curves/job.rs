@@ -73,7 +73,7 @@ impl Variant {
     }
 
     /// Vertices that one invocation emits, for one search. A vertex of high degree is a long loop
-    /// itself, and Mesa's software driver stops an invocation that loops too often.
+    /// itself, so a run of those is shorter.
     fn run(&self) -> usize {
         if self.flags & Span::GENERAL == 0 { 32 } else { 4 }
     }
