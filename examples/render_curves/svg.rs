@@ -245,7 +245,14 @@ fn drawings_look_like_resvgs_rendering() {
     let tiger = tiger.inspect_err(|_| {
         drop(writeln!(std::io::stderr(), "NOT CHECKED: ../shared/data/svg is absent"))
     });
-    for svg in tiger.into_iter().chain([star.to_vec()]) {
+    // At its own 200 pixels it is mostly edges and hairlines, which would compare the anti-aliasing.
+    let enlarged = |svg: Vec<u8>| {
+        String::from_utf8(svg)
+            .unwrap()
+            .replacen("<svg ", r#"<svg width="1000" height="1000" "#, 1)
+            .into_bytes()
+    };
+    for svg in tiger.map(enlarged).into_iter().chain([star.to_vec()]) {
         let ours = draw(engine.gpu().unwrap(), &svg).unwrap();
         let mut theirs = tiny_skia::Pixmap::new(ours.width(), ours.height()).unwrap();
         theirs.fill(tiny_skia::Color::WHITE);
