@@ -197,6 +197,7 @@ fn a_table_reads_the_same_however_it_was_saved() {
     let texts = [
         TABLE.replace(',', "\t"),
         TABLE.replace(',', "   "),
+        TABLE.replacen('\n', "\n-,m\n", 1),
         TABLE.replace(',', " , "),
         TABLE.replace('\n', "\r"),
         TABLE.replace('\n', ",,\r\n,,,\r\n"),

@@ -63,7 +63,7 @@ fn detect(rows: &[Row], separator: u8) -> Result<Decimal> {
 }
 
 /// The header: the last row above the data that has more than one cell. Above it may be a title.
-/// A row of units in brackets is passed over.
+/// A row of units in brackets, or with a dash for none, is passed over.
 fn header(above: &[Row], width: usize) -> Result<Option<&Row>> {
     for row in above.iter().skip_while(|row| used(row) < 2).skip(1) {
         let is_data =
@@ -74,7 +74,8 @@ fn header(above: &[Row], width: usize) -> Result<Option<&Row>> {
     let widest = above.iter().filter(fits).map(used).max();
     let mut candidates = above.iter().filter(|row| Some(used(row)) == widest).rev().peekable();
     let is_units = |row: &&Row| {
-        row.cells.iter().all(|cell| cell.is_empty() || cell.starts_with(['(', '[', '-']))
+        row.cells.iter().any(|cell| cell == "-")
+            || row.cells.iter().all(|cell| cell.is_empty() || cell.starts_with(['(', '[']))
     };
     let units = candidates.next_if(is_units);
     Ok(candidates.next().or(units))
