@@ -1,6 +1,6 @@
 //! Resizing, against other libraries and against a plain shader.
 //!
-//! `cargo bench --bench resize -- [WORD...] [--json] [--avx2]` runs the cases whose names hold
+//! `cargo bench --workspace --bench resize -- [WORD...] [--json] [--avx2]` runs the cases whose names hold
 //! every word. `--avx2` holds respline to AVX2, which is also fast_image_resize's widest. pic-scale
 //! cannot be held back at run time, and keeps what AVX-512 paths it has.
 

@@ -1,6 +1,6 @@
 //! Tessellation, against lyon_geom and kurbo, and against a shader with an invocation a curve.
 //!
-//! `cargo bench --bench tessellate -- [WORD...] [--json]` runs the cases whose names hold every
+//! `cargo bench --workspace --bench tessellate -- [WORD...] [--json]` runs the cases whose names hold every
 //! word. The drawings in `../shared/data/svg` are used if they are there.
 
 #[path = "../common/mod.rs"]
@@ -25,7 +25,7 @@ fn random_cubics(count: usize, size: impl Fn(usize) -> f64) -> Vec<Controls> {
 /// A drawing's curved spans, each as a curve of its own.
 fn drawing(name: &str) -> Option<Vec<Controls>> {
     let drawing = Drawing::read(
-        &Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data/svg").join(name),
+        &Path::new(env!("CARGO_MANIFEST_DIR")).join("../../shared/data/svg").join(name),
         &Limits::default(),
     )
     .ok()?;

@@ -9,7 +9,7 @@ use crate::curve::{Pen, Span};
 use crate::kernel::Entry;
 use crate::raster::Kind;
 use crate::{Alpha, Edge, Filter, Light};
-use naga::back::{hlsl, msl, spv};
+use naga::back::spv;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use std::mem::offset_of;
 use wgpu::TextureFormat;
@@ -81,7 +81,7 @@ fn parse(name: &str, shader: &Shader) -> (naga::Module, naga::valid::ModuleInfo)
 
 /// With `RESPLINE_SPIRV=FOLDER`, the SPIR-V is kept there for a vendor's shader analyser.
 #[test]
-fn every_shader_validates_and_translates_to_spirv_msl_and_hlsl() {
+fn every_shader_validates_and_translates_to_spirv() {
     for (name, shader) in variants() {
         let (module, info) = parse(&name, &shader);
         let entry = spv::PipelineOptions {
@@ -94,6 +94,15 @@ fn every_shader_validates_and_translates_to_spirv_msl_and_hlsl() {
             let file = std::path::Path::new(&folder).join(format!("{name}.{}.spv", shader.entry));
             std::fs::write(file, bytemuck::cast_slice(&words)).unwrap();
         }
+    }
+}
+
+#[cfg(feature = "self-test")]
+#[test]
+fn every_shader_translates_to_msl_and_hlsl() {
+    use naga::back::{hlsl, msl};
+    for (name, shader) in variants() {
+        let (module, info) = parse(&name, &shader);
         let options = msl::Options {
             lang_version: (2, 1),
             fake_missing_bindings: true,

@@ -375,6 +375,7 @@ fn a_zoom_past_f32_is_reported_and_points_that_are_not_finite_do_no_harm() {
     assert!(run!(&gpu, job).smallest_tolerance().is_some());
 }
 
+#[cfg(feature = "self-test")]
 #[test]
 fn later_frames_create_no_buffer_or_pipeline() {
     let (gpu, curves) = (own_gpu(), Curves::from_iter(random_cubics(40, 60.0)));
