@@ -8,9 +8,11 @@
 
 mod canvas;
 mod scenes;
+#[path = "../../src/files/drawings/svg/subpaths.rs"]
+mod subpaths;
 mod svg;
 
-use respline::{Backend, Engine};
+use respline::{Affine, Backend, Curve, Engine, Error};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 

@@ -3,9 +3,9 @@
 
 use crate::Result;
 use crate::canvas::{Canvas, STROKE_VERTEX};
+use crate::subpaths::subpaths;
 use respline::image::RgbaImage;
-use respline::{Cap, Curve, Curves, Gpu, Join, Stroke, Tessellate, wgpu};
-use usvg::tiny_skia_path::{Path, PathSegment, Point};
+use respline::{Affine, Cap, Curve, Curves, Gpu, Join, Stroke, Tessellate, wgpu};
 use wgpu::{BufferUsages as Usage, CompareFunction, StencilOperation};
 
 const TOLERANCE: f64 = 0.1;
@@ -28,32 +28,6 @@ struct Layers {
     covers: Vec<[[f32; 4]; 2]>,
     /// Each one's first curve, its end, and whether it is a stroke.
     ranges: Vec<[u32; 4]>,
-}
-
-fn subpaths(path: &Path) -> Result<Vec<Curve>> {
-    let (mut curves, mut at, mut is_new): (Vec<Curve>, _, _) = (Vec::new(), Point::zero(), true);
-    for segment in path.segments() {
-        let points = match segment {
-            PathSegment::MoveTo(point) => vec![point],
-            PathSegment::LineTo(end) => vec![at, end],
-            PathSegment::QuadTo(a, end) => vec![at, a, end],
-            PathSegment::CubicTo(a, b, end) => vec![at, a, b, end],
-            PathSegment::Close => vec![at],
-        };
-        let open = curves.pop_if(|_| !is_new);
-        (at, is_new) = (points[points.len() - 1], points.len() == 1);
-        let span = (!is_new)
-            .then(|| {
-                Curve::bezier(&points.iter().map(|p| [p.x.into(), p.y.into()]).collect::<Vec<_>>())
-            })
-            .transpose()?;
-        curves.extend(match (open, span) {
-            (Some(curve), Some(span)) => Some(curve.then(&span)),
-            (Some(curve), None) if segment == PathSegment::Close => Some(curve.close()),
-            (open, span) => open.or(span),
-        });
-    }
-    Ok(curves)
 }
 
 impl Layers {
@@ -87,7 +61,7 @@ impl Layers {
         else {
             return Ok(());
         };
-        let curves = subpaths(&data)?;
+        let curves = subpaths(&data, Affine::IDENTITY)?;
         if let Some(fill) = path.fill() {
             let marking = if fill.rule() == usvg::FillRule::EvenOdd {
                 Marking::EvenOdd

@@ -2,17 +2,13 @@
 //!
 //! Every output appears whole or not at all, and none replaces a file unless asked to.
 
-mod batch;
-mod codec;
-mod colour;
-mod drawing;
+mod drawings;
+mod images;
 mod output;
-mod picture;
-mod table;
+mod tables;
 mod text;
 
-pub use batch::{Batch, Event, Summary};
-pub use codec::{Compression, ImageFormat};
-pub use drawing::{Drawing, FlatDrawing};
-pub use table::{Decimal, Interpolated, Table};
+pub use drawings::{Drawing, FlatDrawing};
+pub use images::{Batch, Compression, Event, ImageFormat, Summary};
+pub use tables::{Decimal, Interpolated, Table};
 pub use text::read_path_list;

@@ -1,10 +1,25 @@
 //! Writing a file whole or not at all.
 
-use crate::error::invalid;
+use crate::error::{ensure, invalid};
 use crate::{Error, Result};
 use std::fs::File;
 use std::io::{BufWriter, ErrorKind};
 use std::path::Path;
+
+/// A path's extension in lower case, which names the format to write.
+pub(super) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+}
+
+/// Fails unless the path has one of two extensions.
+pub(super) fn check_extension(path: &Path, one: &str, other: &str) -> Result<()> {
+    ensure!(
+        [one, other].contains(&extension(path).as_str()),
+        "{}: the output must be named .{one} or .{other}",
+        path.display()
+    );
+    Ok(())
+}
 
 pub(super) fn exists_error() -> Error {
     invalid!("the file exists; use --overwrite to replace it")

@@ -1,9 +1,9 @@
-//! Reading text, in the encodings that people save it in.
+//! Reading text in the encodings that people save it in, and writing numbers.
 
 use crate::error::invalid;
 use crate::{Error, Limits, Result};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use std::io::Read;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 
 /// All of a file, or of standard input for `-`.
@@ -104,4 +104,17 @@ impl std::fmt::Display for Number {
             write!(f, "{x:e}")
         }
     }
+}
+
+/// Writes each item, with a separator between each two.
+pub(super) fn write_list<W: Write, T>(
+    out: &mut W,
+    items: impl IntoIterator<Item = T>,
+    separator: &str,
+    mut write: impl FnMut(&mut W, T) -> std::io::Result<()>,
+) -> std::io::Result<()> {
+    items.into_iter().enumerate().try_for_each(|(i, item)| {
+        out.write_all(if i == 0 { b"" } else { separator.as_bytes() })
+            .and_then(|()| write(out, item))
+    })
 }

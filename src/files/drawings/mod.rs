@@ -1,0 +1,53 @@
+//! Curves in from JSON and SVG, and polylines out.
+
+mod drawing;
+mod json;
+mod svg;
+
+pub use drawing::{Drawing, FlatDrawing};
+
+use super::output::{check_extension, extension, write_whole};
+use super::text;
+use crate::error::invalid;
+use crate::{Limits, Result};
+use std::path::Path;
+
+impl Drawing {
+    /// Reads curves or polylines in JSON, or an SVG, told apart by their content. `-` is standard input.
+    pub fn read(path: &Path, limits: &Limits) -> Result<Self> {
+        let read = || {
+            let mut bytes = text::read_bytes(path, limits)?;
+            if bytes.starts_with(&[0x1f, 0x8b]) {
+                bytes =
+                    text::read_limited(flate2::read::GzDecoder::new(bytes.as_slice()), 0, limits)?;
+            }
+            let declared = svg::declared_encoding(&bytes);
+            let text = text::decode(bytes, declared)?;
+            match text.trim_start().chars().next() {
+                None => Err(invalid!("the file is empty")),
+                Some('<') => svg::read(text.trim_start()),
+                Some(_) => Ok(Self { curves: json::read(&text)?, ..Self::default() }),
+            }
+        };
+        read().map_err(|error| error.in_file(path))
+    }
+}
+
+impl FlatDrawing<'_> {
+    /// Fails unless [`write`](Self::write) knows this path's extension.
+    pub fn check_path(path: &Path) -> Result<()> {
+        check_extension(path, "json", "svg")
+    }
+
+    /// Writes JSON, or an SVG that looks like the drawing, as the path's extension says.
+    pub fn write(&self, path: &Path, overwrite: bool) -> Result<()> {
+        Self::check_path(path)?;
+        write_whole(path, overwrite, |out| {
+            Ok(if extension(path) == "svg" {
+                svg::write(self, out)
+            } else {
+                json::write(self, out)
+            }?)
+        })
+    }
+}

@@ -1,0 +1,43 @@
+//! A path of usvg's as curves. `examples/render_curves` includes this file too.
+
+use crate::{Affine, Curve, Error};
+use usvg::tiny_skia_path::{Path, PathSegment, Point};
+
+/// A curve for each subpath, with `map` applied.
+pub(crate) fn subpaths(path: &Path, map: Affine) -> Result<Vec<Curve>, Error> {
+    let (mut curves, mut open): (Vec<Curve>, Option<Curve>) = Default::default();
+    let (mut start, mut at) = (Point::zero(), Point::zero());
+    for segment in path.segments() {
+        let points = match segment {
+            PathSegment::MoveTo(point) => {
+                curves.extend(open.take());
+                (start, at) = (point, point);
+                continue;
+            }
+            PathSegment::LineTo(end) => vec![at, end],
+            PathSegment::QuadTo(control, end) => vec![at, control, end],
+            PathSegment::CubicTo(first, second, end) => vec![at, first, second, end],
+            PathSegment::Close if open.is_some() => vec![start],
+            // A closed point still has caps.
+            PathSegment::Close => vec![at, start],
+        };
+        at = points[points.len() - 1];
+        if points.len() > 1 {
+            let span = Curve::bezier(
+                &points
+                    .iter()
+                    .map(|point| map.apply([point.x.into(), point.y.into()]))
+                    .collect::<Vec<_>>(),
+            )?;
+            open = Some(match open {
+                Some(curve) => curve.then(&span),
+                None => span,
+            });
+        }
+        if segment == PathSegment::Close {
+            curves.extend(open.take().map(Curve::close));
+        }
+    }
+    curves.extend(open);
+    Ok(curves)
+}

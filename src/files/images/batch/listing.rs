@@ -1,0 +1,203 @@
+//! Finding a batch's inputs, and naming its outputs.
+
+use super::options::Batch;
+use crate::error::{ensure, invalid};
+use crate::files::images::format::{Content, ImageFormat, has_unsupported_extension};
+use crate::files::output::extension;
+use crate::{Error, Result};
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+use std::path::{Path, PathBuf};
+use walkdir::WalkDir;
+
+/// One input file and its output.
+pub(super) struct Conversion {
+    pub input: PathBuf,
+    pub output: PathBuf,
+    /// None keeps the input's.
+    pub format: Option<ImageFormat>,
+}
+
+#[derive(Default)]
+pub(super) struct Listing {
+    pub files: Vec<Conversion>,
+    pub unreadable: Vec<(PathBuf, Error)>,
+    pub passed_over: usize,
+}
+
+pub(super) fn list(batch: &Batch) -> Result<Listing> {
+    let (mut listing, out) = (Listing::default(), &batch.output);
+    let names_folder = out.is_dir()
+        || out
+            .as_os_str()
+            .as_encoded_bytes()
+            .last()
+            .is_some_and(|last| std::path::is_separator(char::from(*last)));
+    if let ([input], false) = (batch.inputs.as_slice(), names_folder)
+        && !input.is_dir()
+        && (ImageFormat::from_path(out).is_some() || has_unsupported_extension(out))
+    {
+        let format: ImageFormat = extension(out).parse()?;
+        if let Some((asked, _)) = batch.format {
+            ensure!(
+                asked == format,
+                "--format says {asked}, but {} is named as {format}",
+                out.display()
+            );
+        }
+        listing.files.push(Conversion {
+            input: input.clone(),
+            output: out.clone(),
+            format: Some(format),
+        });
+        return Ok(listing);
+    }
+    ensure!(out.is_dir() || !out.exists(), "{} is not a folder", out.display());
+
+    for input in &batch.inputs {
+        let name = match &batch.base {
+            Some(base) => below(base, input)?,
+            None if input.is_dir() => PathBuf::new(),
+            None => input.file_name().unwrap_or_default().into(),
+        };
+        if input.is_dir() {
+            listing.add_folder(batch, input, &name)
+        } else {
+            listing.add(batch, input.clone(), &name)
+        }
+    }
+    listing.files = without_clashes(listing.files)?;
+    Ok(listing)
+}
+
+/// The part of `path` below `base`.
+fn below(base: &Path, path: &Path) -> Result<PathBuf> {
+    let whole = std::path::absolute(path)?;
+    let rest = whole.strip_prefix(std::path::absolute(base)?).ok();
+    let rest = rest.filter(|rest| {
+        rest.components().all(|part| matches!(part, std::path::Component::Normal(_)))
+    });
+    Ok(rest
+        .ok_or_else(|| invalid!("{} is not below the base {}", path.display(), base.display()))?
+        .to_owned())
+}
+
+/// By its name, or else by its content.
+fn is_image(path: &Path) -> bool {
+    let content = || Content::of(&mut std::fs::File::open(path).ok()?).ok();
+    ImageFormat::from_path(path).is_some()
+        || has_unsupported_extension(path)
+        || !matches!(content(), None | Some(Content::Unknown))
+}
+
+impl Listing {
+    fn add(&mut self, batch: &Batch, input: PathBuf, name: &Path) {
+        let mut output = batch.output.join(name);
+        if let Some((_, extension)) = &batch.format {
+            // Only an image's extension is replaced: in `scan.001`, the number is part of the name.
+            if ImageFormat::from_path(name).is_some() || has_unsupported_extension(name) {
+                output.set_extension("");
+            }
+            output.as_mut_os_string().push(format!(".{extension}"));
+        }
+        self.files.push(Conversion {
+            input,
+            output,
+            format: batch.format.as_ref().map(|(format, _)| *format),
+        });
+    }
+
+    fn add_folder(&mut self, batch: &Batch, folder: &Path, name: &Path) {
+        let out = batch.output.canonicalize().ok();
+        let mut walk =
+            WalkDir::new(folder).follow_links(true).min_depth(1).sort_by_file_name().into_iter();
+        while let Some(entry) = walk.next() {
+            match entry {
+                Ok(entry) => {
+                    let (path, is_hidden) =
+                        (entry.path(), entry.file_name().as_encoded_bytes().starts_with(b"."));
+                    if entry.file_type().is_dir() {
+                        if is_hidden || (out.is_some() && path.canonicalize().ok() == out) {
+                            walk.skip_current_dir();
+                            self.passed_over += usize::from(is_hidden);
+                        }
+                    } else if !is_hidden && entry.file_type().is_file() && is_image(path) {
+                        self.add(
+                            batch,
+                            path.to_owned(),
+                            &name.join(path.strip_prefix(folder).unwrap_or(path)),
+                        );
+                    } else {
+                        self.passed_over += 1;
+                    }
+                }
+                Err(error) => {
+                    let path = error.path().unwrap_or(folder).to_owned();
+                    // A link that leads nowhere is a failure only if its name promises an image.
+                    let is_stray_link =
+                        path.is_symlink() && ImageFormat::from_path(&path).is_none();
+                    match error.into_io_error() {
+                        Some(error) if !is_stray_link => {
+                            self.unreadable.push((path.clone(), Error::Io(error).in_file(path)))
+                        }
+                        _ => self.passed_over += 1,
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// What tells two names apart, on this system's usual file system.
+fn name_key(path: &Path) -> PathBuf {
+    if cfg!(any(windows, target_os = "macos")) {
+        path.to_string_lossy().to_lowercase().into()
+    } else {
+        path.to_owned()
+    }
+}
+
+/// Drops inputs that were named twice. Fails if two would share an output, or one's output would
+/// replace another's input.
+fn without_clashes(files: Vec<Conversion>) -> Result<Vec<Conversion>> {
+    let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
+    let (mut kept, mut clashes): (Vec<Conversion>, Vec<String>) = Default::default();
+    let mut outputs: HashMap<PathBuf, usize> = HashMap::new();
+    for file in files {
+        match outputs.entry(name_key(&file.output)) {
+            Entry::Vacant(entry) => {
+                entry.insert(kept.len());
+                kept.push(file);
+            }
+            Entry::Occupied(entry) if real(&kept[*entry.get()].input) == real(&file.input) => {}
+            Entry::Occupied(entry) => {
+                let [first, second, output] =
+                    [&kept[*entry.get()].input, &file.input, &file.output]
+                        .map(|path| path.display());
+                clashes.push(format!("{first} and {second} would both be written to {output}"));
+            }
+        }
+    }
+    let existing: HashMap<PathBuf, &Conversion> =
+        kept.iter().filter_map(|file| Some((file.output.canonicalize().ok()?, file))).collect();
+    for file in kept.iter().filter(|_| !existing.is_empty()) {
+        if let Some(other) =
+            existing.get(&real(&file.input)).filter(|other| real(&other.input) != real(&file.input))
+        {
+            clashes.push(format!(
+                "the output of {} would replace the input {}",
+                other.input.display(),
+                file.input.display()
+            ));
+        }
+    }
+    let more = clashes
+        .len()
+        .checked_sub(10)
+        .filter(|more| *more > 0)
+        .map(|more| format!("and {more} more"));
+    clashes.truncate(10);
+    clashes.extend(more);
+    ensure!(clashes.is_empty(), "names clash, so nothing was done:\n  {}", clashes.join("\n  "));
+    Ok(kept)
+}

@@ -1,0 +1,109 @@
+//! Resizing many image files at once.
+
+mod budget;
+mod listing;
+mod options;
+mod report;
+mod worker;
+
+pub use options::Batch;
+pub use report::{Event, Summary};
+
+use crate::error::ensure;
+use crate::{Backend, Difference, Engine, Result};
+use budget::Budget;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc;
+use worker::Outcome;
+
+impl Batch {
+    /// Runs the batch, and calls `report` on this thread as things happen. If that breaks, the
+    /// files in work are finished and no more are begun.
+    ///
+    /// It fails, before any work, only for wrong settings or for outputs whose names clash.
+    pub fn run(
+        &self,
+        engine: &Engine,
+        mut report: impl FnMut(Event) -> ControlFlow<()>,
+    ) -> Result<Summary> {
+        self.resize.check()?;
+        ensure!(
+            self.encoding.quality.is_none_or(|q| (1..=100).contains(&q)),
+            "the quality must be from 1 to 100"
+        );
+        ensure!(
+            !(self.overwrite && self.skip_existing),
+            "--overwrite and --skip-existing contradict each other"
+        );
+        let listing = listing::list(self)?;
+        let mut summary = Summary {
+            passed_over: listing.passed_over,
+            failed: listing.unreadable.len(),
+            ..Summary::default()
+        };
+        let (stopped, next) = (AtomicBool::new(false), AtomicUsize::new(0));
+        let mut report = |event: Event| stopped.fetch_or(report(event).is_break(), Relaxed);
+        report(Event::Started { files: listing.files.len() + listing.unreadable.len() });
+        for (input, error) in &listing.unreadable {
+            report(Event::Failed { input, error });
+        }
+
+        let cpu = Engine::new(Backend::Cpu)?.with_limits(engine.limits);
+        let workers = worker::Workers {
+            batch: self,
+            engine,
+            cpu,
+            fell_back: AtomicBool::new(false),
+            budget: Budget::default(),
+        };
+        let worker_count =
+            if self.jobs == 0 { rayon::current_num_threads() + 1 } else { self.jobs };
+        let (sender, outcomes) = mpsc::sync_channel(0);
+        let work = |sender: mpsc::SyncSender<_>| {
+            while let Some(file) =
+                listing.files.get(next.fetch_add(1, Relaxed)).filter(|_| !stopped.load(Relaxed))
+            {
+                let mut warnings = Vec::new();
+                let outcome = workers.run(file, &mut warnings);
+                if sender.send((file, warnings, outcome)).is_err() {
+                    break;
+                }
+            }
+        };
+        std::thread::scope(|scope| {
+            let outcomes = outcomes;
+            for sender in std::iter::repeat_n(sender, worker_count.min(listing.files.len())) {
+                std::thread::Builder::new()
+                    .name(worker::THREAD.into())
+                    .spawn_scoped(scope, || work(sender))?;
+            }
+            for (listing::Conversion { input, output, .. }, warnings, outcome) in outcomes {
+                for message in warnings.iter().filter(|_| outcome.is_ok()) {
+                    report(Event::Warning { input, message });
+                }
+                summary.add(&outcome);
+                report(match &outcome {
+                    Ok(Outcome::Written(_)) => Event::Written { input, output },
+                    Ok(Outcome::Skipped) => Event::Skipped { input },
+                    Err(error) => Event::Failed { input, error },
+                });
+            }
+            Ok(Summary { fell_back: workers.fell_back.load(Relaxed), ..summary })
+        })
+    }
+}
+
+impl Summary {
+    fn add(&mut self, outcome: &Result<Outcome>) {
+        match outcome {
+            Ok(Outcome::Written(difference)) => {
+                self.written += 1;
+                self.difference =
+                    self.difference.into_iter().chain(*difference).reduce(Difference::worse);
+            }
+            Ok(Outcome::Skipped) => self.skipped += 1,
+            Err(_) => self.failed += 1,
+        }
+    }
+}

@@ -1,0 +1,138 @@
+//! What a batch is asked to do.
+
+use crate::files::images::codec::{Compression, Encoding};
+use crate::files::images::format::ImageFormat;
+use crate::{Resize, Result};
+use std::path::PathBuf;
+
+/// A resize of files and folders into an output folder, or of one file into another.
+///
+/// Each worker decodes, resizes and encodes a file of its own, so the three overlap. A file that
+/// fails is reported, and the rest go on.
+///
+/// ```no_run
+/// use respline::files::{Batch, Event};
+/// use respline::{Backend, Engine, Resize};
+/// use std::ops::ControlFlow;
+/// let batch = Batch::new(["photos"], "large", Resize::scale(4.0));
+/// let summary = batch.run(&Engine::new(Backend::Auto)?, |event| {
+///     if let Event::Failed { error, .. } = event {
+///         eprintln!("{error}");
+///     }
+///     ControlFlow::Continue(())
+/// })?;
+/// println!("{} images", summary.written);
+/// # Ok::<(), respline::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Batch {
+    pub(super) inputs: Vec<PathBuf>,
+    pub(super) output: PathBuf,
+    pub(super) base: Option<PathBuf>,
+    pub(super) resize: Resize,
+    /// The format, and the extension as the user spelt it.
+    pub(super) format: Option<(ImageFormat, String)>,
+    pub(super) encoding: Encoding,
+    pub(super) strip: bool,
+    pub(super) overwrite: bool,
+    pub(super) skip_existing: bool,
+    pub(super) verify: bool,
+    pub(super) cpu_fallback: bool,
+    pub(super) jobs: usize,
+}
+
+impl Batch {
+    /// Resizes `inputs`, which are files or folders. `output` is a file if there is one input file
+    /// and it has an image extension. Otherwise it is a folder, and names and subfolders are kept.
+    pub fn new(
+        inputs: impl IntoIterator<Item = impl Into<PathBuf>>,
+        output: impl Into<PathBuf>,
+        resize: Resize,
+    ) -> Self {
+        Self {
+            inputs: inputs.into_iter().map(Into::into).collect(),
+            output: output.into(),
+            base: None,
+            resize,
+            format: None,
+            encoding: Encoding {
+                quality: None,
+                lossless: false,
+                compression: Compression::Fast,
+                background: [255; 3],
+            },
+            strip: false,
+            overwrite: false,
+            skip_existing: false,
+            verify: false,
+            cpu_fallback: false,
+            jobs: 0,
+        }
+    }
+
+    /// Gives each output the path that its input has below `base`. Processes that share a list of
+    /// files need this, to keep the subfolders.
+    pub fn base(self, base: impl Into<PathBuf>) -> Self {
+        Self { base: Some(base.into()), ..self }
+    }
+
+    /// Writes every output in the format that this extension names, such as `"jpg"`, and with that
+    /// extension. By default each keeps its input's format.
+    pub fn format(self, extension: &str) -> Result<Self> {
+        Ok(Self {
+            format: Some((extension.parse()?, extension.trim_start_matches('.').to_owned())),
+            ..self
+        })
+    }
+
+    /// The quality of JPEG and lossy WebP, from 1 to 100. The default is 90.
+    pub fn quality(self, quality: u8) -> Self {
+        Self { encoding: Encoding { quality: Some(quality), ..self.encoding }, ..self }
+    }
+
+    /// Writes WebP without loss. By default only a lossless WebP stays so.
+    pub fn lossless(self, lossless: bool) -> Self {
+        Self { encoding: Encoding { lossless, ..self.encoding }, ..self }
+    }
+
+    /// How hard the lossless formats try.
+    pub fn compression(self, compression: Compression) -> Self {
+        Self { encoding: Encoding { compression, ..self.encoding }, ..self }
+    }
+
+    /// The colour under transparent pixels, in a format with no alpha. The default is white.
+    pub fn background(self, background: [u8; 3]) -> Self {
+        Self { encoding: Encoding { background, ..self.encoding }, ..self }
+    }
+
+    /// Drops the EXIF data. The colour profile stays.
+    pub fn strip(self, strip: bool) -> Self {
+        Self { strip, ..self }
+    }
+
+    /// Replaces outputs that exist. By default they make their input fail.
+    pub fn overwrite(self, overwrite: bool) -> Self {
+        Self { overwrite, ..self }
+    }
+
+    /// Passes over inputs whose output exists, and so resumes a batch that was stopped.
+    pub fn skip_existing(self, skip_existing: bool) -> Self {
+        Self { skip_existing, ..self }
+    }
+
+    /// Checks every result against the reference. One that is past its bound fails.
+    pub fn verify(self, verify: bool) -> Self {
+        Self { verify, ..self }
+    }
+
+    /// Finishes on `cpu`, with a warning, if the GPU fails.
+    pub fn cpu_fallback(self, cpu_fallback: bool) -> Self {
+        Self { cpu_fallback, ..self }
+    }
+
+    /// The most files in work at once. The default, 0, is one more than rayon has threads.
+    pub fn jobs(self, jobs: usize) -> Self {
+        Self { jobs, ..self }
+    }
+}

@@ -1,0 +1,158 @@
+//! Fitting a picture to what a format can store, and saying what is lost.
+
+use crate::Transfer;
+use crate::files::images::format::ImageFormat::{self, Bmp, Gif, Jpeg, OpenExr, Png, Tiff, WebP};
+use crate::files::images::picture::{Frame, Picture};
+use crate::files::images::pixels::Layout;
+use crate::raster::Kind;
+use std::borrow::Cow;
+use std::ops::Range;
+
+/// The nearest layout that the format has.
+pub(super) fn stored_layout(format: ImageFormat, layout: Layout, [r, g, b]: [u8; 3]) -> Layout {
+    let kind = match (format, layout.kind) {
+        (OpenExr, _) => Kind::F32,
+        (Tiff, kind) | (Png, kind @ Kind::U8) => kind,
+        (Png, _) => Kind::U16,
+        _ => Kind::U8,
+    };
+    let channels = match (format, layout.channels) {
+        (Png | Tiff, channels) | (Jpeg | Bmp, channels @ 1) => channels,
+        (Jpeg, 2) if r == g && g == b => 1,
+        (Jpeg, _) => 3,
+        (Gif, _) => 4,
+        _ => 3 + usize::from(layout.has_alpha()),
+    };
+    Layout { kind, channels, ..layout }
+}
+
+/// A picture as a format will store it. Pixels are converted as they are asked for.
+pub(super) struct Adapted<'a> {
+    pub picture: &'a Picture,
+    pub layout: Layout,
+    pub premultiplied: bool,
+    pub icc: Option<&'a [u8]>,
+    pub exif: Option<&'a [u8]>,
+    background: [f64; 3],
+    /// The curve between whole numbers and linear floats, where the one becomes the other.
+    curve: Option<Transfer>,
+}
+
+impl<'a> Adapted<'a> {
+    pub fn new(
+        picture: &'a Picture,
+        format: ImageFormat,
+        background: [u8; 3],
+        warnings: &mut Vec<String>,
+    ) -> Self {
+        let (from, colour) = (picture.layout(), &picture.colour);
+        let layout = stored_layout(format, from, background);
+        let mut warn = |happens: bool, text: String| warnings.extend(happens.then_some(text));
+
+        let has_metadata = matches!(format, Png | Jpeg | WebP | Tiff);
+        let icc = colour.icc.as_deref().filter(|_| has_metadata && colour.profile_fits(layout));
+        warn(
+            colour.icc.is_some() && !has_metadata,
+            format!("the colour profile is dropped: it is not written to {format}"),
+        );
+        warn(
+            colour.icc.is_some() && has_metadata && icc.is_none(),
+            "the colour profile is dropped: it is for other channels than the output has".into(),
+        );
+        warn(
+            format != Png && colour.rests_on_png_chunks(),
+            format!("PNG's colour chunks are dropped: {format} has none"),
+        );
+        warn(
+            picture.exif.is_some() && !has_metadata,
+            format!("the EXIF data is dropped: {format} has none"),
+        );
+
+        // Floats that keep a profile also keep their values, so that it goes on describing them.
+        let curve = match (from.kind.is_float(), layout.kind.is_float()) {
+            (true, false) if icc.is_none() => Some(Transfer::SRGB),
+            (false, true) => Some(colour.transfer().unwrap_or_default()),
+            _ => None,
+        };
+        let bits = 8 * layout.kind.bytes();
+        let encoded = if curve.is_some() { " of sRGB" } else { "" };
+        warn(
+            from.kind.is_float() && !layout.kind.is_float(),
+            format!("floats are clipped to 0..1 and stored in {bits} bits{encoded}"),
+        );
+        warn(
+            from.kind == Kind::U16 && bits == 8,
+            format!("16 bits are reduced to 8: {format} has no more"),
+        );
+        let [r, g, b] = background;
+        let blends =
+            !layout.has_alpha() && picture.frames[0].pixels.alphas().any(|alpha| alpha < 1.0);
+        warn(
+            blends,
+            format!("transparency is blended onto #{r:02x}{g:02x}{b:02x}: {format} has no alpha"),
+        );
+
+        let premultiplied = format == OpenExr || (format == Tiff && picture.premultiplied);
+        let exif = picture.exif.as_deref().filter(|_| has_metadata);
+        Self {
+            picture,
+            layout,
+            premultiplied,
+            icc,
+            exif,
+            background: background.map(|c| f64::from(c) / 255.0),
+            curve,
+        }
+    }
+
+    /// Every row of a frame.
+    pub fn whole(&self, frame: &'a Frame) -> Cow<'a, [u8]> {
+        self.rows(frame, 0..self.layout.height as usize)
+    }
+
+    /// Some rows of a frame, in the stored layout.
+    pub fn rows(&self, frame: &'a Frame, rows: Range<usize>) -> Cow<'a, [u8]> {
+        let (from, to) = (frame.pixels.layout(), self.layout);
+        let bytes =
+            &frame.pixels.bytes()[rows.start * from.row_bytes()..rows.end * from.row_bytes()];
+        if from == to && (self.premultiplied == self.picture.premultiplied || !from.has_alpha()) {
+            return Cow::Borrowed(bytes);
+        }
+        let mut converted = vec![0; rows.len() * to.row_bytes()];
+        let size = |layout: Layout| layout.channels * layout.kind.bytes();
+        for (pixel, out) in bytes.chunks_exact(size(from)).zip(converted.chunks_exact_mut(size(to)))
+        {
+            self.convert(from, pixel, out);
+        }
+        Cow::Owned(converted)
+    }
+
+    fn convert(&self, from: Layout, pixel: &[u8], out: &mut [u8]) {
+        let to = self.layout;
+        let read =
+            |c: usize| from.kind.read(&pixel[c * from.kind.bytes()..]) * (1.0 / from.kind.one());
+        let alpha = if from.has_alpha() { read(from.channels - 1) } else { 1.0 };
+        for (c, out) in out.chunks_exact_mut(to.kind.bytes()).enumerate() {
+            let mut value = alpha;
+            if !to.has_alpha() || c + 1 < to.channels {
+                value = read(if from.is_grey() { 0 } else { c });
+                if self.picture.premultiplied && alpha > 0.0 {
+                    value /= alpha;
+                }
+                if let Some(curve) = &self.curve {
+                    value = if to.kind.is_float() {
+                        curve.decode(value.min(1.0))
+                    } else {
+                        curve.encode(value.clamp(0.0, 1.0))
+                    };
+                }
+                if self.premultiplied {
+                    value *= alpha;
+                } else if !to.has_alpha() {
+                    value += (self.background[c] - value) * (1.0 - alpha.clamp(0.0, 1.0));
+                }
+            }
+            to.kind.write(value * to.kind.one(), out);
+        }
+    }
+}

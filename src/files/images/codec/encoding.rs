@@ -1,0 +1,61 @@
+//! What every encoder is given, and the threads that it may use.
+
+use crate::error::invalid;
+use crate::{Error, Result};
+use std::str::FromStr;
+
+/// How hard the lossless formats try.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Compression {
+    /// About the size of zlib's level 1, many times faster. TIFF is left uncompressed.
+    #[default]
+    Fast,
+    /// Smaller and much slower.
+    Best,
+}
+
+impl FromStr for Compression {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text {
+            "fast" => Ok(Self::Fast),
+            "best" => Ok(Self::Best),
+            _ => Err(invalid!("unknown compression '{text}'; use fast or best")),
+        }
+    }
+}
+
+/// What the batch asks of an encoder.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::files::images) struct Encoding {
+    pub quality: Option<u8>,
+    pub lossless: bool,
+    pub compression: Compression,
+    pub background: [u8; 3],
+}
+
+impl Encoding {
+    pub(super) fn quality(&self) -> u8 {
+        self.quality.unwrap_or(90)
+    }
+}
+
+/// Encodes bands of rows on all threads, and hands them on in order. Few are held at once.
+pub(super) fn in_bands<T: Send>(
+    height: usize,
+    band: usize,
+    encode: impl Fn(std::ops::Range<usize>) -> Result<T> + Sync,
+    mut write: impl FnMut(T) -> Result<()>,
+) -> Result<()> {
+    use rayon::prelude::*;
+    let wave = band * 8 * rayon::current_num_threads();
+    for top in (0..height).step_by(wave) {
+        let bands = (top..height.min(top + wave)).into_par_iter().step_by(band);
+        let encoded: Vec<T> =
+            bands.map(|top| encode(top..height.min(top + band))).collect::<Result<_>>()?;
+        encoded.into_iter().try_for_each(&mut write)?;
+    }
+    Ok(())
+}

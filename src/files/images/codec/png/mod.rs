@@ -1,0 +1,181 @@
+//! PNG, still and animated.
+
+mod data;
+mod deflate;
+
+use super::adapt::Adapted;
+use super::decoding::Decoding;
+use super::encoding::{Compression, Encoding};
+use crate::Result;
+use crate::files::images::colour::PNG_CHUNKS;
+use crate::files::images::errors::{damaged, not_written};
+use crate::files::images::format::Input;
+use crate::files::images::orientation::take_orientation;
+use crate::files::images::picture::{Frame, Picture};
+use crate::files::images::pixels::{Layout, Pixels};
+use crate::raster::Kind;
+use data::swap_bytes;
+use image::metadata::Orientation;
+use png::{BitDepth, BlendOp, ColorType, DisposeOp, FrameControl, chunk::ChunkType};
+use std::io::{Read, Seek, Write};
+
+/// The colour and EXIF chunks as they are, from anywhere in the file.
+fn metadata(input: &mut Input) -> std::io::Result<Picture> {
+    let mut picture = Picture::default();
+    let (mut len, mut name) = ([0; 4], [0; 4]);
+    input.seek_relative(8)?;
+    while input.read_exact(&mut len).and_then(|()| input.read_exact(&mut name)).is_ok()
+        && &name != b"IEND"
+    {
+        let len = u32::from_be_bytes(len);
+        let mut data = Vec::new();
+        if &name == b"eXIf" && len < 1 << 24 {
+            input.take(len.into()).read_to_end(&mut data)?;
+            picture.exif = Some(data.clone());
+        } else if PNG_CHUNKS.contains(&&name)
+            && len <= 32
+            && picture.colour.png_chunks.iter().all(|(known, _)| *known != name)
+        {
+            input.take(len.into()).read_to_end(&mut data)?;
+            picture.colour.png_chunks.push((name, data.clone()));
+        }
+        input.seek_relative(i64::from(len) + 4 - data.len() as i64)?;
+    }
+    input.rewind()?;
+    Ok(picture)
+}
+
+pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Picture, Orientation)> {
+    let mut picture = metadata(&mut input)?;
+    let orientation = take_orientation(&mut picture.exif);
+    let mut decoder = png::Decoder::new(input);
+    // The decoder's own memory is a few rows and the metadata; `admit` guards the pixels.
+    let row = decoder.read_header_info().map_err(damaged)?.width as usize * 8;
+    decoder.set_limits(png::Limits { bytes: (64 << 20) + 4 * row });
+    decoder.set_transformations(png::Transformations::EXPAND);
+    decoder.set_ignore_text_chunk(true);
+    let mut reader = decoder.read_info().map_err(damaged)?;
+    let ((colour, depth), info) = (reader.output_color_type(), reader.info());
+    let kind = if depth == BitDepth::Sixteen { Kind::U16 } else { Kind::U8 };
+    let layout =
+        Layout { width: info.width, height: info.height, channels: colour.samples(), kind };
+    let (animation, starts_apart) = (info.animation_control, info.frame_control.is_none());
+    picture.colour.icc = info.icc_profile.as_deref().map(<[u8]>::to_vec);
+
+    decoding.admit(layout, orientation)?;
+    let mut pixels = Pixels::new(layout)?;
+    let mut read = |pixels: &mut Pixels| -> Result<Option<FrameControl>> {
+        reader.next_frame(pixels.bytes_mut()).map_err(damaged)?;
+        swap_bytes(pixels.bytes_mut(), kind);
+        Ok(reader.info().frame_control)
+    };
+    let mut control = read(&mut pixels)?;
+    let Some(animation) = animation.filter(|animation| animation.num_frames > 0) else {
+        picture.frames.push(Frame { pixels, milliseconds: 0.0 });
+        return Ok((picture, orientation));
+    };
+
+    picture.plays = animation.num_plays;
+    let mut canvas = Pixels::new(layout)?;
+    for i in 0..animation.num_frames {
+        if i > 0 {
+            decoding.admit(layout, orientation)?;
+        }
+        if i > 0 || starts_apart {
+            control = read(&mut pixels)?;
+        }
+        let control = control.ok_or_else(|| damaged("a frame has no control chunk"))?;
+        let milliseconds = 1e3 * f64::from(control.delay_num)
+            / f64::from(if control.delay_den == 0 { 100 } else { control.delay_den });
+        picture
+            .frames
+            .push(Frame { pixels: compose(&mut canvas, pixels.bytes(), &control), milliseconds });
+    }
+    Ok((picture, orientation))
+}
+
+/// Draws a frame's patch, returns the picture that shows, and leaves the canvas ready for the next.
+fn compose(canvas: &mut Pixels, patch: &[u8], control: &FrameControl) -> Pixels {
+    let (mut shown, layout) = (canvas.clone(), canvas.layout());
+    let (kind, size) = (layout.kind, layout.channels * layout.kind.bytes());
+    let len = control.width as usize * size;
+    // The decoder has checked that the patch lies inside the image.
+    for (y, patch) in
+        (control.y_offset as usize..).zip(patch.chunks_exact(len).take(control.height as usize))
+    {
+        let start = y * layout.row_bytes() + control.x_offset as usize * size;
+        let row = &mut shown.bytes_mut()[start..start + len];
+        if control.blend_op == BlendOp::Over && layout.has_alpha() {
+            row.chunks_exact_mut(size)
+                .zip(patch.chunks_exact(size))
+                .for_each(|(below, above)| blend(below, above, kind));
+        } else {
+            row.copy_from_slice(patch);
+        }
+        match control.dispose_op {
+            DisposeOp::None => canvas.bytes_mut()[start..start + len].copy_from_slice(row),
+            DisposeOp::Background => canvas.bytes_mut()[start..start + len].fill(0),
+            DisposeOp::Previous => {}
+        }
+    }
+    shown
+}
+
+fn blend(below: &mut [u8], above: &[u8], kind: Kind) {
+    let last = below.len() - kind.bytes();
+    let top = kind.read(&above[last..]) / kind.one();
+    let alpha = top + (1.0 - top) * kind.read(&below[last..]) / kind.one();
+    for at in (0..last).step_by(kind.bytes()).filter(|_| top > 0.0) {
+        let (old, new) = (kind.read(&below[at..]), kind.read(&above[at..]));
+        kind.write(old + (new - old) * top / alpha, &mut below[at..]);
+    }
+    kind.write(alpha * kind.one(), &mut below[last..]);
+}
+
+pub(super) fn encode(image: &Adapted, encoding: &Encoding, out: &mut impl Write) -> Result<()> {
+    let (layout, frames) = (image.layout, &image.picture.frames);
+    let mut info = png::Info::with_size(layout.width, layout.height);
+    info.color_type = match layout.channels {
+        1 => ColorType::Grayscale,
+        2 => ColorType::GrayscaleAlpha,
+        3 => ColorType::Rgb,
+        _ => ColorType::Rgba,
+    };
+    info.bit_depth = if layout.kind == Kind::U16 { BitDepth::Sixteen } else { BitDepth::Eight };
+    (info.icc_profile, info.exif_metadata) =
+        (image.icc.map(Into::into), image.exif.map(Into::into));
+    let mut encoder = png::Encoder::with_info(out, info).map_err(not_written)?;
+    if frames.len() > 1 {
+        encoder.set_animated(frames.len() as u32, image.picture.plays).map_err(not_written)?;
+        encoder.set_compression(if encoding.compression == Compression::Best {
+            png::Compression::High
+        } else {
+            png::Compression::Fast
+        });
+    }
+    let mut writer = encoder.write_header().map_err(not_written)?;
+    for (name, data) in &image.picture.colour.png_chunks {
+        writer.write_chunk(ChunkType(*name), data).map_err(not_written)?;
+    }
+    if frames.len() == 1 {
+        data::compress(image, encoding.compression, |data| {
+            writer.write_chunk(png::chunk::IDAT, data).map_err(not_written)
+        })?;
+        return writer.finish().map_err(not_written);
+    }
+    for frame in frames {
+        // The finest of these units that can count the delay. 30,000 holds 1/30 s and 1/24 s.
+        let seconds = frame.milliseconds / 1e3;
+        let unit = [30_000, 1000, 100]
+            .into_iter()
+            .find(|unit| seconds * f64::from(*unit) <= 65_535.0)
+            .unwrap_or(1);
+        writer
+            .set_frame_delay((seconds * f64::from(unit)).round() as u16, unit)
+            .map_err(not_written)?;
+        let mut bytes = image.whole(frame).into_owned();
+        swap_bytes(&mut bytes, layout.kind);
+        writer.write_image_data(&bytes).map_err(not_written)?;
+    }
+    writer.finish().map_err(not_written)
+}

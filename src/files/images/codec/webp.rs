@@ -1,0 +1,131 @@
+//! WebP. libwebp compresses each frame; the container around them is put together here, because
+//! its animation encoder merges frames and its bindings take no metadata.
+
+use super::adapt::Adapted;
+use super::decoding::Decoding;
+use super::encoding::{Compression, Encoding, in_bands};
+use crate::Result;
+use crate::files::images::errors::{damaged, not_written};
+use crate::files::images::format::Input;
+use crate::files::images::orientation::take_orientation;
+use crate::files::images::picture::{Frame, Picture};
+use crate::files::images::pixels::{Layout, Pixels};
+use image::metadata::{LoopCount, Orientation};
+use image::{AnimationDecoder, ImageDecoder};
+use std::io::{Cursor, Read, Write};
+
+/// The name and the data of each chunk.
+fn chunks(mut bytes: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+    std::iter::from_fn(move || {
+        let ([name @ .., a, b, c, d], rest) = bytes.split_first_chunk::<8>()?;
+        let data = rest.get(..u32::from_le_bytes([*a, *b, *c, *d]) as usize)?;
+        bytes = rest.get(data.len().next_multiple_of(2)..).unwrap_or_default();
+        Some((&name[..], data))
+    })
+}
+
+fn chunk(name: &[u8], data: &[u8]) -> Vec<u8> {
+    [name, &(data.len() as u32).to_le_bytes(), data, &[0][..data.len() % 2]].concat()
+}
+
+fn is_lossy(bytes: &[u8]) -> bool {
+    let in_frame =
+        |data: &[u8]| chunks(data.get(16..).unwrap_or_default()).any(|(name, _)| name == b"VP8 ");
+    chunks(bytes).any(|(name, data)| name == b"VP8 " || (name == b"ANMF" && in_frame(data)))
+}
+
+pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Picture, Orientation)> {
+    let mut bytes = Vec::new();
+    input.read_to_end(&mut bytes)?;
+    let body = chunks(&bytes)
+        .next()
+        .and_then(|(_, data)| data.get(4..))
+        .ok_or_else(|| damaged("it is shorter than its header says"))?;
+    let mut decoder =
+        image::codecs::webp::WebPDecoder::new(Cursor::new(&bytes)).map_err(damaged)?;
+    let find = |wanted: &[u8]| {
+        chunks(body).find(|(name, _)| *name == wanted).map(|(_, data)| data.to_vec())
+    };
+    let mut picture =
+        Picture { exif: find(b"EXIF"), lossless_webp: !is_lossy(body), ..Picture::default() };
+    picture.colour.icc = find(b"ICCP");
+    let (layout, orientation) = (Layout::of(&decoder), take_orientation(&mut picture.exif));
+    if decoder.has_animation() {
+        // Viewers start from a clear canvas, whatever colour the file suggests.
+        decoder.set_background_color(image::Rgba([0; 4])).map_err(damaged)?;
+        picture.plays =
+            if let LoopCount::Finite(plays) = decoder.loop_count() { plays.get() } else { 0 };
+        picture.frames = decoding.frames(decoder.into_frames(), layout, orientation)?;
+    } else {
+        decoding.admit(layout, orientation)?;
+        decoder.set_limits(image::Limits::no_limits()).map_err(damaged)?;
+        picture.frames = vec![Frame { pixels: Pixels::decode(decoder)?, milliseconds: 0.0 }];
+    }
+    Ok((picture, orientation))
+}
+
+/// The chunks that hold a frame's pixels.
+fn compress(image: &Adapted, frame: &Frame, encoding: &Encoding) -> Result<Vec<u8>> {
+    let mut config = webp::WebPConfig::new().map_err(|()| not_written("libwebp did not start"))?;
+    let lossless = encoding.lossless || (image.picture.lossless_webp && encoding.quality.is_none());
+    // Without loss, libwebp takes the quality as the effort to make.
+    (config.method, config.quality) = match (lossless, encoding.compression) {
+        (true, Compression::Fast) => (1, 25.0),
+        (true, Compression::Best) => (5, 90.0),
+        (false, Compression::Fast) => (3, encoding.quality().into()),
+        (false, Compression::Best) => (6, encoding.quality().into()),
+    };
+    (config.lossless, config.exact, config.thread_level) = (lossless.into(), lossless.into(), 1);
+    let (pixels, Layout { width, height, channels, .. }) = (image.whole(frame), image.layout);
+    let layout = if channels == 4 { webp::PixelLayout::Rgba } else { webp::PixelLayout::Rgb };
+    let file = webp::Encoder::new(&pixels, layout, width, height)
+        .encode_advanced(&config)
+        .map_err(|error| not_written(format!("{error:?}")))?;
+    let coded = chunks(file.get(12..).unwrap_or_default()).filter(|(name, _)| *name != b"VP8X");
+    Ok(coded.flat_map(|(name, data)| chunk(name, data)).collect())
+}
+
+pub(super) fn encode(image: &Adapted, encoding: &Encoding, out: &mut impl Write) -> Result<()> {
+    let (frames, layout) = (&image.picture.frames, image.layout);
+    let is_animated = frames.len() > 1;
+    let three_bytes = |value: u32| value.min(0xff_ffff).to_le_bytes()[..3].to_vec();
+    let size = [three_bytes(layout.width - 1), three_bytes(layout.height - 1)].concat();
+    let flags = [
+        (image.icc.is_some(), 0x20),
+        (layout.has_alpha(), 0x10),
+        (image.exif.is_some(), 0x08),
+        (is_animated, 0x02),
+    ];
+    let flags: u8 = flags.iter().filter(|(is_set, _)| *is_set).map(|(_, bit)| bit).sum();
+
+    let mut body = b"WEBP".to_vec();
+    if flags != 0 {
+        body.extend(chunk(b"VP8X", &[&[flags, 0, 0, 0], size.as_slice()].concat()));
+    }
+    body.extend(image.icc.map(|icc| chunk(b"ICCP", icc)).unwrap_or_default());
+    if is_animated {
+        body.extend(chunk(
+            b"ANIM",
+            &[[0; 4].as_slice(), &(image.picture.plays.min(65_535) as u16).to_le_bytes()].concat(),
+        ));
+    }
+    let encode = |index: std::ops::Range<usize>| {
+        const REPLACES_CANVAS: &[u8] = &[0x02];
+        let frame = &frames[index.start];
+        let (coded, duration) =
+            (compress(image, frame, encoding)?, three_bytes(frame.milliseconds.round() as u32));
+        Ok(if is_animated {
+            chunk(b"ANMF", &[&[0; 6], size.as_slice(), &duration, REPLACES_CANVAS, &coded].concat())
+        } else {
+            coded
+        })
+    };
+    in_bands(frames.len(), 1, encode, |frame| {
+        body.extend(frame);
+        Ok(())
+    })?;
+    body.extend(image.exif.map(|exif| chunk(b"EXIF", exif)).unwrap_or_default());
+    let len = u32::try_from(body.len()).map_err(|_| not_written("WebP holds at most 4 GiB"))?;
+    out.write_all(&[*b"RIFF", len.to_le_bytes()].concat())?;
+    Ok(out.write_all(&body)?)
+}

@@ -1,0 +1,135 @@
+//! An image whose sample type is known only at run time.
+
+use super::errors::damaged;
+use crate::raster::Kind;
+use crate::{Difference, Engine, Image, Resize, Result, Sample};
+use image::{DynamicImage, ImageDecoder};
+
+/// An image of any sample type.
+#[derive(Clone, Debug)]
+pub(super) enum Pixels {
+    U8(Image<u8>),
+    U16(Image<u16>),
+    F32(Image<f32>),
+}
+
+/// Evaluates `$body` for the image inside, whatever its type.
+macro_rules! with_image {
+    ($pixels:expr, $image:ident => $body:expr) => {
+        match $pixels {
+            Pixels::U8($image) => $body,
+            Pixels::U16($image) => $body,
+            Pixels::F32($image) => $body,
+        }
+    };
+}
+
+/// An image's size and sample type.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Layout {
+    pub width: u32,
+    pub height: u32,
+    pub channels: usize,
+    pub kind: Kind,
+}
+
+impl Layout {
+    pub fn of(decoder: &impl ImageDecoder) -> Self {
+        let ((width, height), colour) = (decoder.dimensions(), decoder.color_type());
+        let kind = match colour.bytes_per_pixel() / colour.channel_count() {
+            1 => Kind::U8,
+            2 => Kind::U16,
+            _ => Kind::F32,
+        };
+        Self { width, height, channels: colour.channel_count().into(), kind }
+    }
+
+    pub fn row_bytes(&self) -> usize {
+        self.width as usize * self.channels * self.kind.bytes()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.row_bytes().saturating_mul(self.height as usize)
+    }
+
+    pub fn has_alpha(&self) -> bool {
+        self.channels.is_multiple_of(2)
+    }
+
+    pub fn is_grey(&self) -> bool {
+        self.channels < 3
+    }
+}
+
+impl Pixels {
+    pub fn new(Layout { width, height, channels, kind }: Layout) -> Result<Self> {
+        Ok(match kind {
+            Kind::U8 => Self::U8(Image::new(width, height, channels)?),
+            Kind::U16 => Self::U16(Image::new(width, height, channels)?),
+            Kind::F16 | Kind::F32 => Self::F32(Image::new(width, height, channels)?),
+        })
+    }
+
+    /// All that one of the `image` crate's decoders gives.
+    pub fn decode(decoder: impl ImageDecoder) -> Result<Self> {
+        let mut pixels = Self::new(Layout::of(&decoder))?;
+        decoder.read_image(pixels.bytes_mut()).map_err(damaged)?;
+        Ok(pixels)
+    }
+
+    /// A frame of an animation, with or without its alpha.
+    pub fn from_frame(frame: image::RgbaImage, alpha: bool) -> Result<Self> {
+        let (width, height) = frame.dimensions();
+        let samples =
+            if alpha { frame.into_raw() } else { DynamicImage::from(frame).into_rgb8().into_raw() };
+        Ok(Self::U8(Image::from_vec(samples, width, height, 3 + usize::from(alpha))?))
+    }
+
+    pub fn layout(&self) -> Layout {
+        fn of<T: Sample>(image: &Image<T>) -> Layout {
+            Layout {
+                width: image.width(),
+                height: image.height(),
+                channels: image.channels(),
+                kind: Kind::of::<T>(),
+            }
+        }
+        with_image!(self, image => of(image))
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        with_image!(self, image => bytemuck::cast_slice(image.samples()))
+    }
+
+    pub fn bytes_mut(&mut self) -> &mut [u8] {
+        with_image!(self, image => bytemuck::cast_slice_mut(image.samples_mut()))
+    }
+
+    /// Each pixel's alpha, scaled to 1, if there is any.
+    pub fn alphas(&self) -> impl Iterator<Item = f64> {
+        let layout @ Layout { kind, channels, .. } = self.layout();
+        let bytes = if layout.has_alpha() { self.bytes() } else { &[] };
+        bytes
+            .chunks_exact(channels * kind.bytes())
+            .map(move |pixel| kind.read(&pixel[(channels - 1) * kind.bytes()..]) / kind.one())
+    }
+
+    pub fn resize(
+        &self,
+        engine: &Engine,
+        resize: &Resize,
+        compare: bool,
+    ) -> Result<(Self, Option<Difference>)> {
+        match self {
+            Self::U8(image) => engine
+                .resize_and_compare(image.view(), resize, compare)
+                .map(|(image, d)| (Self::U8(image), d)),
+            Self::U16(image) => engine
+                .resize_and_compare(image.view(), resize, compare)
+                .map(|(image, d)| (Self::U16(image), d)),
+            Self::F32(image) => engine
+                .resize_and_compare(image.view(), resize, compare)
+                .map(|(image, d)| (Self::F32(image), d)),
+        }
+    }
+}

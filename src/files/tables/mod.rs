@@ -1,0 +1,81 @@
+//! Tables of numbers in CSV: reading them as people save them, and writing them or their plot.
+
+mod dialect;
+mod plot;
+mod read;
+mod table;
+
+pub use dialect::Decimal;
+pub use table::{Interpolated, Table};
+
+use super::output::{check_extension, extension, write_whole};
+use super::text::{self, Number};
+use crate::{Limits, Result};
+use std::io::Write;
+use std::path::Path;
+
+impl Table {
+    /// Reads a table whose cells are separated by commas, semicolons, tabs or spaces. `-` is
+    /// standard input. Its rows are sorted by x, which is the first column.
+    pub fn read(path: &Path, decimal: Decimal, limits: &Limits) -> Result<Self> {
+        let text = text::read_bytes(path, limits).and_then(|bytes| text::decode(bytes, None));
+        text.and_then(|text| read::read(&text, decimal, limits))
+            .map_err(|error| error.in_file(path))
+    }
+}
+
+/// A name as a CSV cell. A spreadsheet would run one that starts like a formula, unless an
+/// apostrophe marks it as text.
+fn name_cell(name: &str) -> String {
+    let name = if name.starts_with(['=', '+', '-', '@', '\t', '\r']) {
+        format!("'{name}")
+    } else {
+        name.to_owned()
+    };
+    if name.contains([',', ';', '"', '\t', '\r', '\n']) {
+        format!("\"{}\"", name.replace('"', "\"\""))
+    } else {
+        name
+    }
+}
+
+impl Interpolated<'_> {
+    /// Fails unless [`write`](Self::write) knows this path's extension.
+    pub fn check_path(path: &Path) -> Result<()> {
+        check_extension(path, "csv", "svg")
+    }
+
+    /// Writes CSV, or a plot in SVG, as the path's extension says.
+    pub fn write(&self, path: &Path, overwrite: bool) -> Result<()> {
+        Self::check_path(path)?;
+        write_whole(path, overwrite, |out| {
+            if extension(path) == "svg" {
+                return Ok(plot::write(self, out)?);
+            }
+            // Without a mark, spreadsheets take UTF-8 for their local code page.
+            if !self.names().all(str::is_ascii) {
+                out.write_all("\u{feff}".as_bytes())?;
+            }
+            self.write_csv(out)
+        })
+    }
+
+    fn names(&self) -> impl Iterator<Item = &str> {
+        std::iter::once(self.table.x_name.as_str())
+            .chain(self.table.columns.iter().map(|column| column.name.as_str()))
+    }
+
+    /// Writes a header line, and then a row for each x, with every digit that is needed.
+    pub fn write_csv(&self, out: impl Write) -> Result<()> {
+        let mut out = std::io::BufWriter::new(out);
+        writeln!(out, "{}", self.names().map(name_cell).collect::<Vec<_>>().join(","))?;
+        for (row, x) in self.x.iter().enumerate() {
+            write!(out, "{}", Number(*x))?;
+            self.columns
+                .iter()
+                .try_for_each(|(_, values)| write!(out, ",{}", Number(values[row])))?;
+            writeln!(out)?;
+        }
+        Ok(out.flush()?)
+    }
+}
