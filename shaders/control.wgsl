@@ -17,19 +17,19 @@ fn control(span: Span, i: u32) -> vec3<f32> {
 
 fn weight(span: Span, i: u32) -> f32 {
     if has(span, RATIONAL) {
-        return bitcast<f32>(extras[job.weights + span.first + i]);
+        return bitcast<f32>(extras[params.weights + span.first + i]);
     }
     return 1.0;
 }
 
 // The transform's linear part.
 fn turned(v: vec3<f32>) -> vec3<f32> {
-    let z = select(0.0, dot(job.transform[2].xyz, v), DIMENSIONS == 3u);
-    return vec3(dot(job.transform[0].xyz, v), dot(job.transform[1].xyz, v), z);
+    let z = select(0.0, dot(params.transform[2].xyz, v), DIMENSIONS == 3u);
+    return vec3(dot(params.transform[0].xyz, v), dot(params.transform[1].xyz, v), z);
 }
 
 fn shift() -> vec3<f32> {
-    return vec3(job.transform[0].w, job.transform[1].w, select(0.0, job.transform[2].w, DIMENSIONS == 3u));
+    return vec3(params.transform[0].w, params.transform[1].w, select(0.0, params.transform[2].w, DIMENSIONS == 3u));
 }
 
 // A span of degree 3 or less: start + t·(s·(s·a + t·b) + t²·end), with s = 1 − t.

@@ -21,7 +21,7 @@ struct Status {
 @group(0) @binding(6) var<storage, read_write> status: Status;
 @group(0) @binding(7) var<storage, read_write> curve_offsets: array<u32>;
 
-// These are explained in `curve/bezier.rs` and `cpu/cubics.rs`.
+// These are explained in `curve/bezier.rs` and `cpu/count.rs`.
 const ROUNDING = 1.0 / 16777216.0;
 const MOST_STEPS = 524288.0;
 const AIM = 0.86;
@@ -38,14 +38,14 @@ fn wide_length(v: vec3<f32>) -> f32 {
 // The tolerance that rounding leaves, for a span with coordinates up to `size` and offsets up to
 // `extent`. If that is less than half, the status says so, and half is used.
 fn allowed(size: vec3<f32>, extent: vec3<f32>, operations: f32) -> f32 {
-    let before = ROUNDING * ((3.0 + job.transform_rounding) * size) + (ROUNDING * operations) * extent;
-    let after = vec3(dot(abs(job.transform[0].xyz), before), dot(abs(job.transform[1].xyz), before), dot(abs(job.transform[2].xyz), before));
-    let rounding = wide_length(after + ROUNDING * job.transform_rounding * abs(shift()));
-    if !(2.0 * rounding <= job.tolerance) {
+    let before = ROUNDING * ((3.0 + params.transform_rounding) * size) + (ROUNDING * operations) * extent;
+    let after = vec3(dot(abs(params.transform[0].xyz), before), dot(abs(params.transform[1].xyz), before), dot(abs(params.transform[2].xyz), before));
+    let rounding = wide_length(after + ROUNDING * params.transform_rounding * abs(shift()));
+    if !(2.0 * rounding <= params.tolerance) {
         miss(2.02 * rounding);
-        return 0.5 * job.tolerance;
+        return 0.5 * params.tolerance;
     }
-    return job.tolerance - rounding;
+    return params.tolerance - rounding;
 }
 
 fn miss(smallest: f32) {
@@ -56,7 +56,7 @@ fn miss(smallest: f32) {
 fn steps_for(flatness: f32) -> f32 {
     let steps = sqrt(flatness);
     if !(steps <= MOST_STEPS) {
-        miss(1.01 * job.tolerance * (flatness / (MOST_STEPS * MOST_STEPS)));
+        miss(1.01 * params.tolerance * (flatness / (MOST_STEPS * MOST_STEPS)));
         return 1.0;
     }
     return max(steps * (1.0 + 1e-6 * (1.0 + steps)), 1.0);
@@ -141,8 +141,8 @@ fn walk(c: Powers, first_vertex: u32) -> u32 {
         let step = select(guess, 1.0 - t, is_last);
         let error = stray(c, t, step);
         if (error <= 0.999 || step <= safe) && (is_last || error >= ENOUGH || tries >= PATIENCE) {
-            let slot = first_vertex + count - job.base;
-            if job.writing == 1u && slot < job.capacity {
+            let slot = first_vertex + count - params.base;
+            if params.writing == 1u && slot < params.capacity {
                 vertices[slot * PARTS] = Part(t);
             }
             t = select(t + step, 1.0, is_last);
@@ -159,13 +159,13 @@ fn walk(c: Powers, first_vertex: u32) -> u32 {
 @compute @workgroup_size(64)
 fn count(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>) {
     let index = invocation(id, groups);
-    if index >= job.spans {
+    if index >= params.spans {
         return;
     }
     let span = spans[index];
-    var steps = job.steps;
+    var steps = params.steps;
     if has(span, LISTED) {
-        steps = extras[job.list_starts + index + 1u] - extras[job.list_starts + index] - u32(has(span, LAST));
+        steps = extras[params.list_starts + index + 1u] - extras[params.list_starts + index] - u32(has(span, LAST));
     } else if RULE != EQUAL && has(span, GENERAL) {
         steps = whole(general_steps(span));
     } else if RULE == TOLERANCE {
@@ -173,7 +173,7 @@ fn count(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) 
     } else if RULE == COMPACT {
         steps = walk(powers(span), offsets[index]);
     }
-    if job.writing == 0u {
+    if params.writing == 0u {
         offsets[index] = steps + u32(has(span, LAST));
     }
 }
@@ -183,14 +183,14 @@ fn count(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) 
 @compute @workgroup_size(64)
 fn finish(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>) {
     let index = invocation(id, groups);
-    if index < job.spans && has(spans[index], FIRST) {
+    if index < params.spans && has(spans[index], FIRST) {
         curve_offsets[spans[index].curve] = offsets[index];
     }
     if index == 0u {
-        let total = offsets[job.spans];
-        curve_offsets[job.curves] = total;
+        let total = offsets[params.spans];
+        curve_offsets[params.curves] = total;
         status.vertices = total;
-        status.index_count = select(0u, 2u * (total - job.curves), total <= job.capacity);
+        status.index_count = select(0u, 2u * (total - params.curves), total <= params.capacity);
         status.instance_count = 1u;
     }
 }

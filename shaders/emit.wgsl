@@ -15,7 +15,7 @@ const OWNERS = 2u;
 // The last span that starts at or before the vertex.
 fn span_of(vertex: u32) -> u32 {
     var low = 0u;
-    var high = job.spans;
+    var high = params.spans;
     while high - low > 1u {
         let middle = (low + high) / 2u;
         if offsets[middle] <= vertex {
@@ -63,8 +63,8 @@ fn tangent(span: Span, t: f32) -> vec3<f32> {
 
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>) {
-    let total = offsets[job.spans];
-    let room = min(job.capacity, total - min(total, job.base));
+    let total = offsets[params.spans];
+    let room = min(params.capacity, total - min(total, params.base));
     var slot = invocation(id, groups) * RUN;
     let stop = min(slot + RUN, room);
     var index = 0u;
@@ -73,7 +73,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) g
         index++;
         if turn == 0u || (FLAGS & LISTED) != 0u {
             // The host's lists can leave any number of spans with no vertex.
-            index = span_of(job.base + slot);
+            index = span_of(params.base + slot);
         }
         let span = spans[index];
         let first = offsets[index];
@@ -83,11 +83,11 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) g
         let last_point = control(span, span.info & DEGREE);
         let step = 1.0 / f32(max(steps, 1u));
 
-        for (; slot < min(stop, end - job.base); slot++) {
-            let i = job.base + slot - first;
+        for (; slot < min(stop, end - params.base); slot++) {
+            let i = params.base + slot - first;
             var t = f32(i) * step;
             if has(span, LISTED) {
-                t = bitcast<f32>(extras[job.lists + extras[job.list_starts + index] + i]);
+                t = bitcast<f32>(extras[params.lists + extras[params.list_starts + index] + i]);
             } else if RULE == COMPACT && !has(span, GENERAL) {
                 t = with_part(vec3(0.0), 0u, vertices[slot * PARTS]).x;
             }

@@ -1,7 +1,7 @@
 // Reading at any positions: one weighted sum over the plane for each output. The host gives each
 // position as a pixel and a fraction, so it is as exact far from the origin as near it.
 
-// From `params.entries.x` on, a spot for each output: its first tap, and its fraction.
+// From `params.entries.x` on, a point for each output: its first tap, and its fraction.
 // From `params.entries.y` on, a `Footprint`, and then the kernel's cubic pieces.
 @group(0) @binding(4) var<storage, read> entries: array<vec4<u32>>;
 
@@ -28,8 +28,8 @@ fn kernel(t: f32) -> f32 {
     return ((c.w * x + c.z) * x + c.y) * x + c.x;
 }
 
-fn gather(spot: vec4<u32>, channel: vec4<u32>) -> vec4<f32> {
-    let first = bitcast<vec2<i32>>(spot.xy);
+fn gather(point: vec4<u32>, channel: vec4<u32>) -> vec4<f32> {
+    let first = bitcast<vec2<i32>>(point.xy);
     let before = first + footprint.taps / 2 - 1;
     let low = max(first, footprint.counted.xy);
     let high = min(first + footprint.taps, footprint.counted.zw);
@@ -39,7 +39,7 @@ fn gather(spot: vec4<u32>, channel: vec4<u32>) -> vec4<f32> {
         var part = vec4(0.0);
         var part_total = 0.0;
         for (var x = low.x; x < high.x; x++) {
-            let offset = bitcast<vec2<f32>>(spot.zw) + vec2<f32>(before - vec2(x, y));
+            let offset = bitcast<vec2<f32>>(point.zw) + vec2<f32>(before - vec2(x, y));
             let at = vec2(dot(footprint.to_kernel.xy, offset), dot(footprint.to_kernel.zw, offset));
             var weight: f32;
             if RADIAL {

@@ -4,7 +4,7 @@
 // whole words in any format, so no two invocations write the same word.
 
 // Where an image lies in its buffer, in words.
-struct Plane {
+struct BufferLayout {
     offset: u32,
     stride: u32,
     // From one image of a batch to the next.
@@ -13,9 +13,9 @@ struct Plane {
     tone: u32,
 }
 
-struct Params {
-    source: Plane,
-    destination: Plane,
+struct ImageParams {
+    source: BufferLayout,
+    destination: BufferLayout,
     // The pixels to write.
     size: vec2<u32>,
     // The position of the first of them in a destination texture.
@@ -33,7 +33,7 @@ struct Params {
     walk: u32,
 }
 
-@group(0) @binding(0) var<uniform> params: Params;
+@group(0) @binding(0) var<uniform> params: ImageParams;
 @group(0) @binding(1) var<storage, read> pairs: array<vec2<f32>>;
 
 const U8 = 0u;
@@ -80,28 +80,28 @@ fn unweighted(quad: vec4<f32>) -> vec4<f32> {
 
 // Reads the host's table of a tone curve: its slopes beyond 0 and 1, then straight pieces that are
 // found by the leading bits of x + TONE_OFFSET.
-fn tone(x: f32, table: u32, shift: u32, kind: u32) -> f32 {
+fn tone(x: f32, table: u32, shift: u32, sample_type: u32) -> f32 {
     let inside = saturate(x);
     let first = bitcast<u32>(f32(TONE_OFFSET));
     let last = (bitcast<u32>(f32(1.0 + TONE_OFFSET)) - first) >> shift;
     let index = min((bitcast<u32>(inside + TONE_OFFSET) - first) >> shift, last);
     let piece = pairs[table + 1u + index];
     let y = piece.x + piece.y * (inside - (bitcast<f32>(first + (index << shift)) - TONE_OFFSET));
-    if kind < F16 {
+    if sample_type < F16 {
         return y;
     }
     return y + (x - inside) * select(pairs[table].y, pairs[table].x, x < 0.0);
 }
 
-fn toned(quad: vec4<f32>, table: u32, shift: u32, kind: u32, alpha: u32) -> vec4<f32> {
+fn toned(quad: vec4<f32>, table: u32, shift: u32, sample_type: u32, alpha: u32) -> vec4<f32> {
     var result = quad;
-    result.x = tone(quad.x, table, shift, kind);
-    result.z = tone(quad.z, table, shift, kind);
+    result.x = tone(quad.x, table, shift, sample_type);
+    result.z = tone(quad.z, table, shift, sample_type);
     if alpha == NO_ALPHA || CHANNELS == 4u {
-        result.y = tone(quad.y, table, shift, kind);
+        result.y = tone(quad.y, table, shift, sample_type);
     }
     if alpha == NO_ALPHA {
-        result.w = tone(quad.w, table, shift, kind);
+        result.w = tone(quad.w, table, shift, sample_type);
     }
     return result;
 }
@@ -132,7 +132,7 @@ fn load(x: vec4<i32>, y: i32, channel: vec4<u32>, layer: u32) -> vec4<f32> {
         quad = unweighted(quad);
     }
     if SOURCE_TONE != 0u {
-        quad = toned(quad, params.source.tone, SOURCE_TONE, SOURCE_KIND, SOURCE_ALPHA);
+        quad = toned(quad, params.source.tone, SOURCE_TONE, SOURCE_TYPE, SOURCE_ALPHA);
     }
     if SOURCE_ALPHA != NO_ALPHA {
         quad = select(quad * alpha_of(stored), stored, IS_ALPHA);
@@ -146,10 +146,10 @@ fn store(working: vec4<f32>, quad: u32, row: u32, layer: u32) {
         result = unweighted(result);
     }
     if DESTINATION_TONE != 0u {
-        result = toned(result, params.destination.tone, DESTINATION_TONE, DESTINATION_KIND, DESTINATION_ALPHA);
+        result = toned(result, params.destination.tone, DESTINATION_TONE, DESTINATION_TYPE, DESTINATION_ALPHA);
     }
     if DESTINATION_ALPHA == PREMULTIPLIED {
-        result *= select(alpha_of(working), saturate(alpha_of(working)), DESTINATION_KIND < F16);
+        result *= select(alpha_of(working), saturate(alpha_of(working)), DESTINATION_TYPE < F16);
     }
     if DESTINATION_ALPHA != NO_ALPHA {
         result = select(result, working, IS_ALPHA);
@@ -159,7 +159,7 @@ fn store(working: vec4<f32>, quad: u32, row: u32, layer: u32) {
 
 // Weight times value, where a padding weight of 0 also cancels NaN and infinity.
 fn weigh(weight: vec4<f32>, value: vec4<f32>) -> vec4<f32> {
-    if SOURCE_KIND >= F16 {
+    if SOURCE_TYPE >= F16 {
         return select(weight * value, vec4(0.0), weight == vec4(0.0));
     }
     return weight * value;

@@ -3,7 +3,7 @@
 // `sum_blocks` scans each block and leaves its total in the level above; once that is scanned,
 // `add_totals` adds it back. No workgroup waits for another. Sums stop at the largest u32.
 
-struct Level {
+struct ScanLevel {
     start: u32,
     // The counts. The word after them gets their total.
     count: u32,
@@ -11,7 +11,7 @@ struct Level {
     above: u32,
 }
 
-@group(0) @binding(0) var<uniform> level: Level;
+@group(0) @binding(0) var<uniform> level: ScanLevel;
 @group(0) @binding(1) var<storage, read_write> data: array<u32>;
 
 const THREADS = 64u;

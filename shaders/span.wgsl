@@ -1,6 +1,6 @@
 // The job and its spans. Part of every curve shader.
 
-struct Job {
+struct CurveParams {
     // The rows of the affine map that is applied before the tolerance.
     transform: array<vec4<f32>, 3>,
     spans: u32,
@@ -45,7 +45,7 @@ const EQUAL = 0u;
 const TOLERANCE = 1u;
 const COMPACT = 2u;
 
-@group(0) @binding(0) var<uniform> job: Job;
+@group(0) @binding(0) var<uniform> params: CurveParams;
 
 fn has(span: Span, flag: u32) -> bool {
     // The flags that no span of the batch has are known beforehand.

@@ -1,4 +1,4 @@
-// A stroke's triangles, with an invocation for each segment. `curve/outline.rs` is its twin, and
+// A stroke's triangles, with an invocation for each segment. `curve/stroke.rs` is its twin, and
 // explains the shapes.
 //
 // It runs twice: to count, and after the prefix sum to write. One pipeline does both, so both
@@ -50,12 +50,12 @@ struct Segment {
 fn segment_at(index: u32) -> Segment {
     let start = vertices[index];
     let end = vertices[index + 1u];
-    let scaled = (end - start) / job.tolerance;
+    let scaled = (end - start) / params.tolerance;
     let direction = normalize(scaled);
     let ends = tangents[index];
     let span_ends = vec2(any(ends.xy != vec2(0.0)), any(ends.zw != vec2(0.0)));
     let exists = length(scaled) > 1.0 / 2048.0;
-    return Segment(exists, start, end, length(scaled) * job.tolerance, direction, select(direction, ends.xy, span_ends.x), select(direction, ends.zw, span_ends.y), span_ends);
+    return Segment(exists, start, end, length(scaled) * params.tolerance, direction, select(direction, ends.xy, span_ends.x), select(direction, ends.zw, span_ends.y), span_ends);
 }
 
 // The nearest segment with a length, forward or back, among the curve's `count` from `first` on.
@@ -80,7 +80,7 @@ fn put_corner(at: u32, corner: vec2<f32>) {
 }
 
 fn triangle(a: vec2<f32>, b: vec2<f32>, c: vec2<f32>) {
-    if job.writing == 1u && next_triangle < job.triangles {
+    if params.writing == 1u && next_triangle < params.triangles {
         put_corner(9u * next_triangle, a);
         put_corner(9u * next_triangle + 3u, b);
         put_corner(9u * next_triangle + 6u, c);
@@ -149,7 +149,7 @@ fn stroke(index: u32) {
     curve = owners[index].x;
     pen = pens[curve];
     let first = curve_offsets[curve];
-    let count = clamp(curve_offsets[curve + 1u] - first, 1u, job.capacity) - 1u;
+    let count = clamp(curve_offsets[curve + 1u] - first, 1u, params.capacity) - 1u;
     if index - first >= count || pen.radius == 0.0 {
         return;
     }
@@ -190,21 +190,21 @@ fn stroke(index: u32) {
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>) {
     let index = invocation(id, groups);
-    if index >= job.capacity {
+    if index >= params.capacity {
         return;
     }
-    next_triangle = select(0u, offsets[index], job.writing == 1u);
+    next_triangle = select(0u, offsets[index], params.writing == 1u);
     // With too many vertices for their buffer, there is nothing whole to stroke.
-    let total = curve_offsets[job.curves];
-    if index < total && total <= job.capacity {
+    let total = curve_offsets[params.curves];
+    if index < total && total <= params.capacity {
         stroke(index);
     }
-    if job.writing == 0u {
+    if params.writing == 0u {
         offsets[index] = next_triangle;
     } else if index == 0u {
-        let triangles = offsets[job.capacity];
+        let triangles = offsets[params.capacity];
         status[7] = triangles;
-        status[8] = select(0u, 3u * triangles, triangles <= job.triangles);
+        status[8] = select(0u, 3u * triangles, triangles <= params.triangles);
         status[9] = 1u;
     }
 }

@@ -1,7 +1,7 @@
 // The host's weight tables.
 
 // One output's taps.
-struct Entry {
+struct TableEntry {
     first: i32,
     count: u32,
     // Where its weights start.
@@ -14,9 +14,9 @@ struct Entry {
 @group(0) @binding(5) var<storage, read> weights: array<f32>;
 
 // Loaded as one vector: a struct in the buffer would be loaded field by field.
-fn entry(index: u32) -> Entry {
+fn entry(index: u32) -> TableEntry {
     let words = entries[index];
-    return Entry(bitcast<i32>(words.x), words.y, words.z, words.w);
+    return TableEntry(bitcast<i32>(words.x), words.y, words.z, words.w);
 }
 
 // The entries of a quad's four samples.

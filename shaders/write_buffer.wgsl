@@ -9,14 +9,14 @@ fn codes(values: vec4<f32>, largest: f32) -> vec4<u32> {
 
 fn write_quad(values: vec4<f32>, quad: u32, y: u32, layer: u32) {
     let line = params.destination.offset + layer * params.destination.layer + y * params.destination.stride;
-    if DESTINATION_KIND == U8 {
+    if DESTINATION_TYPE == U8 {
         let bytes = codes(values, 255.0) << vec4(0u, 8u, 16u, 24u);
         destination[line + quad] = bytes.x | bytes.y | bytes.z | bytes.w;
-    } else if DESTINATION_KIND == U16 {
+    } else if DESTINATION_TYPE == U16 {
         let halves = codes(values, 65535.0);
         destination[line + 2u * quad] = halves.x | (halves.y << 16u);
         destination[line + 2u * quad + 1u] = halves.z | (halves.w << 16u);
-    } else if DESTINATION_KIND == F16 {
+    } else if DESTINATION_TYPE == F16 {
         let finite = clamp(values, vec4(-65504.0), vec4(65504.0));
         destination[line + 2u * quad] = pack2x16float(finite.xy);
         destination[line + 2u * quad + 1u] = pack2x16float(finite.zw);

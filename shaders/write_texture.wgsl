@@ -4,10 +4,10 @@
 
 fn write_quad(values: vec4<f32>, quad: u32, y: u32, layer: u32) {
     var pixel = values;
-    if DESTINATION_KIND == U8 {
+    if DESTINATION_TYPE == U8 {
         // Devices may round a little off the nearest code, so leave them nothing to round.
         pixel = floor(saturate(values) * 255.0 + 0.5) * (1.0 / 255.0);
-    } else if DESTINATION_KIND == F16 {
+    } else if DESTINATION_TYPE == F16 {
         pixel = clamp(values, vec4(-65504.0), vec4(65504.0));
     }
     textureStore(destination, params.corner + vec2(quad, y), pixel);

@@ -1,10 +1,10 @@
 //! Reading at any positions, a patch at a time, with a pixel in a vector.
 
-use super::lanes::Rows;
+use super::lanes::ScratchRows;
 use super::pixels;
-use super::vertical::Sum;
-use crate::kernel::Pieces;
-use crate::raster::{Footprint, Patch, Positions, Source, Spot, Target, scatter};
+use super::vertical::RowSum;
+use crate::kernel::PiecewiseCubic;
+use crate::raster::{Footprint, Patch, Positions, SamplePoint, Source, Target, scatter};
 use fearless_simd::{Level, dispatch, f32x4, prelude::*};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -16,7 +16,7 @@ const PATCH_PIXELS: usize = 1 << 18;
 const REMEMBERED: usize = 1 << 14;
 
 /// A footprint in f32, with one thread's scratch.
-struct Weigher<'a> {
+struct Sampler<'a> {
     footprint: &'a Footprint,
     cubics: &'a [[f32; 4]],
     per_unit: f32,
@@ -28,7 +28,7 @@ struct Weigher<'a> {
     across: Vec<f32>,
 }
 
-impl Weigher<'_> {
+impl Sampler<'_> {
     #[inline(always)]
     fn kernel(&self, t: f32) -> f32 {
         let (scaled, whole) = (t * self.per_unit, (t * self.per_unit).floor());
@@ -39,7 +39,7 @@ impl Weigher<'_> {
         ((d * x + c) * x + b) * x + a
     }
 
-    /// The weights of a spot's taps, row by row.
+    /// The weights of a point's taps, row by row.
     #[inline(always)]
     fn weights(&mut self, fraction: [f32; 2]) -> &[f32] {
         let [width, height] = self.taps;
@@ -81,19 +81,19 @@ impl Weigher<'_> {
     fn sample<S: Simd>(
         &mut self,
         simd: S,
-        patch: &Rows,
+        patch: &ScratchRows,
         channels: usize,
-        spot: &Spot,
+        point: &SamplePoint,
         counted: &[Range<i32>; 2],
     ) -> f32x4<S> {
         let ([width, height], [left, top], strength) =
-            (self.taps, spot.whole.map(|i| i as usize), self.footprint.anti_ringing as f32);
+            (self.taps, point.whole.map(|i| i as usize), self.footprint.anti_ringing as f32);
         let within = |axis: usize, taps: usize| {
             [counted[axis].start, counted[axis].end]
-                .map(|end| (end.saturating_sub(spot.whole[axis]).max(0) as usize).min(taps))
+                .map(|end| (end.saturating_sub(point.whole[axis]).max(0) as usize).min(taps))
         };
         let ([x0, x1], [y0, y1], weights) =
-            (within(0, width), within(1, height), self.weights(spot.fraction));
+            (within(0, width), within(1, height), self.weights(point.fraction));
         let (mut sum, mut total) = (f32x4::splat(simd, 0.0), 0.0);
         for y in y0..y1 {
             let row = &patch.onward(top + y)[(left + x0) * channels..];
@@ -130,13 +130,13 @@ impl Weigher<'_> {
         simd: S,
         source: &Source,
         patch: &Patch,
-        rows: &Rows,
+        rows: &ScratchRows,
         out: &mut [f32],
     ) {
         let (channels, counted) =
             (source.format.channels, self.footprint.counted(patch, [source.width, source.height]));
-        for (i, spot) in patch.spots.iter().enumerate() {
-            self.sample(simd, rows, channels, spot, &counted)
+        for (i, point) in patch.points.iter().enumerate() {
+            self.sample(simd, rows, channels, point, &counted)
                 .store_slice(&mut out[i * channels..][..4]);
         }
     }
@@ -145,7 +145,7 @@ impl Weigher<'_> {
 pub(crate) fn gather(
     level: Level,
     footprint: &Footprint,
-    pieces: &Pieces,
+    pieces: &PiecewiseCubic,
     positions: Positions,
     source: &Source,
     target: Target,
@@ -156,7 +156,7 @@ pub(crate) fn gather(
     let scratch = || {
         let (known, weights, across) =
             (vec![[-1.0; 2]; slots], vec![0.0; slots * taps[0] * taps[1]], vec![0.0; taps[0]]);
-        let weigher = Weigher {
+        let sampler = Sampler {
             footprint,
             cubics: &cubics,
             per_unit: pieces.per_unit as f32,
@@ -166,7 +166,7 @@ pub(crate) fn gather(
             weights,
             across,
         };
-        (weigher, Rows::default(), Rows::default(), Vec::new())
+        (sampler, ScratchRows::default(), ScratchRows::default(), Vec::new())
     };
     let (blocks, format): (Vec<_>, _) = (
         Footprint::blocks(positions, [target.width, target.height]).collect(),
@@ -176,16 +176,16 @@ pub(crate) fn gather(
     let patches = blocks.par_iter().flat_map(|block| {
         footprint.patches(positions, block, [source.width, source.height], PATCH_PIXELS)
     });
-    patches.for_each_init(scratch, |(weigher, rows, results, bytes), patch| {
+    patches.for_each_init(scratch, |(sampler, rows, results, bytes), patch| {
         let [width, height] = patch.rect.size();
         rows.reshape(height, width * channels);
         for (row, y) in patch.rect.y.clone().enumerate() {
             pixels::load(level, &source.format, source.row(patch.rect.x.clone(), y, bytes), source.stride, rows.onward_mut(row));
         }
-        results.reshape(1, patch.spots.len() * channels);
-        dispatch!(level, simd => weigher.sample_all(simd, source, &patch, rows, results.onward_mut(0)));
-        bytes.resize(patch.spots.len() * format.pixel_bytes(), 0);
-        Sum::copy(results, 0).to_pixels(level, &format, bytes, 0);
+        results.reshape(1, patch.points.len() * channels);
+        dispatch!(level, simd => sampler.sample_all(simd, source, &patch, rows, results.onward_mut(0)));
+        bytes.resize(patch.points.len() * format.pixel_bytes(), 0);
+        RowSum::copy(results, 0).to_pixels(level, &format, bytes, 0);
         scatter(bytes, &patch.outputs, &mut target.lock().unwrap_or_else(PoisonError::into_inner));
     });
 }

@@ -3,9 +3,9 @@
 //! The rows are transposed so that each has a lane. Every tap is then one weight times one aligned
 //! vector, whatever the ratio and the number of channels.
 
-use super::lanes::{Floats, MOST_LANES, Rows, get, pull, splat};
+use super::lanes::{Floats, MOST_LANES, ScratchRows, get, pull, splat};
 use super::native;
-use crate::kernel::Table;
+use crate::kernel::WeightTable;
 use fearless_simd::{Level, dispatch, prelude::*};
 use std::ops::Range;
 
@@ -14,7 +14,7 @@ const LONGEST_SUM: usize = 64;
 
 /// The outputs of a table that one tile makes.
 pub(super) struct Strip<'a> {
-    pub table: &'a Table,
+    pub table: &'a WeightTable,
     pub outputs: Range<usize>,
     /// The source pixels that they read.
     pub reach: Range<i64>,
@@ -34,9 +34,9 @@ impl Strip<'_> {
     pub fn filter(
         &self,
         level: Level,
-        input: &Rows,
-        columns: &mut Rows,
-        output: &mut Rows,
+        input: &ScratchRows,
+        columns: &mut ScratchRows,
+        output: &mut ScratchRows,
         row: usize,
     ) {
         columns.reshape(1, (self.floats_in() + MOST_LANES) * MOST_LANES);
@@ -64,7 +64,7 @@ impl Strip<'_> {
     fn filter_lanes<S: Simd, const C: usize, const TAPS: usize>(
         &self,
         simd: S,
-        input: &Rows,
+        input: &ScratchRows,
         columns: &mut [f32],
         output: &mut [f32],
         stride: usize,

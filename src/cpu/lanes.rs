@@ -9,7 +9,7 @@ pub(super) type Floats<S> = <S as Simd>::f32s;
 /// Floats in the widest vector.
 pub(super) const MOST_LANES: usize = 16;
 
-/// Rows are padded to this many floats, so that no loop over them needs a tail.
+/// ScratchRows are padded to this many floats, so that no loop over them needs a tail.
 pub(super) const PADDING: usize = 8 * MOST_LANES;
 
 pub(super) fn lanes(level: Level) -> usize {
@@ -47,12 +47,12 @@ struct CacheLine([f32; MOST_LANES]);
 
 /// Scratch rows of floats, each starting on a cache line. They keep whatever they last held.
 #[derive(Default)]
-pub(super) struct Rows {
+pub(super) struct ScratchRows {
     lines: Vec<CacheLine>,
     pub stride: usize,
 }
 
-impl Rows {
+impl ScratchRows {
     pub fn reshape(&mut self, rows: usize, floats: usize) {
         // The odd line keeps the rows from all falling in the same cache sets.
         self.stride = floats.next_multiple_of(PADDING) + MOST_LANES;

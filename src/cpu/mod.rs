@@ -1,6 +1,6 @@
 //! The SIMD back end. Each stage is written once, and compiled for every instruction set.
 
-mod cubics;
+mod count;
 mod emit;
 pub(crate) mod gather;
 mod horizontal;

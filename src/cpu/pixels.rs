@@ -1,9 +1,9 @@
-//! Stored pixels to working floats and back, four vectors at a time.
+//! StoredSample pixels to working floats and back, four vectors at a time.
 
 use super::lanes::{Floats, MOST_LANES, put, splat};
 use super::native;
 use super::tone;
-use crate::raster::{Alpha, Format, Kind, Tone};
+use crate::raster::{Alpha, Format, SampleType, Tone};
 use fearless_simd::{Level, dispatch, prelude::*};
 use std::marker::PhantomData;
 
@@ -11,7 +11,7 @@ use std::marker::PhantomData;
 pub(super) type Block<S> = [Floats<S>; 4];
 
 /// A way of storing samples, known at compile time.
-pub(super) trait Stored {
+pub(super) trait StoredSample {
     const BYTES: usize;
     /// Reads a block, scaled so that the largest code is 1.
     fn unpack<S: Simd>(simd: S, bytes: &[u8]) -> Block<S>;
@@ -26,13 +26,13 @@ pub(super) const WEIGHTED: u8 = 1;
 /// A tone curve, with any alpha.
 pub(super) const TONED: u8 = 2;
 
-/// Calls `$function::<_, Stored, MODE>(simd, ...)`, compiled for the level and the format.
+/// Calls `$function::<_, StoredSample, MODE>(simd, ...)`, compiled for the level and the format.
 macro_rules! specialised {
     ($level:expr, $format:expr, $function:ident $arguments:tt) => {
-        match $format.kind {
-            Kind::U8 => specialised!(@mode $level, $format, $function, u8, $arguments),
-            Kind::U16 => specialised!(@mode $level, $format, $function, u16, $arguments),
-            Kind::F16 | Kind::F32 => specialised!(@mode $level, $format, $function, f32, $arguments),
+        match $format.sample_type {
+            SampleType::U8 => specialised!(@mode $level, $format, $function, u8, $arguments),
+            SampleType::U16 => specialised!(@mode $level, $format, $function, u16, $arguments),
+            SampleType::F16 | SampleType::F32 => specialised!(@mode $level, $format, $function, f32, $arguments),
         }
     };
     (@mode $level:expr, $format:expr, $function:ident, $stored:ty, ($($argument:expr),*)) => {
@@ -74,7 +74,7 @@ fn rounded<S: Simd>(value: Floats<S>, one: f32) -> S::i32s {
     value.mul_add(one, 0.5).to_int()
 }
 
-impl Stored for u8 {
+impl StoredSample for u8 {
     const BYTES: usize = 1;
 
     #[inline(always)]
@@ -97,7 +97,7 @@ impl Stored for u8 {
     }
 }
 
-impl Stored for u16 {
+impl StoredSample for u16 {
     const BYTES: usize = 2;
 
     #[inline(always)]
@@ -118,7 +118,7 @@ impl Stored for u16 {
     }
 }
 
-impl Stored for f32 {
+impl StoredSample for f32 {
     const BYTES: usize = 4;
 
     #[inline(always)]
@@ -139,7 +139,7 @@ impl Stored for f32 {
 }
 
 /// A format, ready for vectors. Two and four channels both divide a vector.
-pub(super) struct Codec<'a, S: Simd, T, const MODE: u8> {
+pub(super) struct PixelConverter<'a, S: Simd, T, const MODE: u8> {
     simd: S,
     alpha: Alpha,
     tone: Option<&'a Tone>,
@@ -149,7 +149,7 @@ pub(super) struct Codec<'a, S: Simd, T, const MODE: u8> {
     stored: PhantomData<T>,
 }
 
-impl<'a, S: Simd, T: Stored, const MODE: u8> Codec<'a, S, T, MODE> {
+impl<'a, S: Simd, T: StoredSample, const MODE: u8> PixelConverter<'a, S, T, MODE> {
     /// The bytes of a block.
     pub const BYTES: usize = 4 * Floats::<S>::LEN * T::BYTES;
 
@@ -242,14 +242,15 @@ impl<'a, S: Simd, T: Stored, const MODE: u8> Codec<'a, S, T, MODE> {
 /// further on are fetched into cache meanwhile.
 pub(super) fn load(level: Level, format: &Format, bytes: &[u8], ahead: usize, floats: &mut [f32]) {
     #[inline(always)]
-    fn row<S: Simd, T: Stored, const MODE: u8>(
+    fn row<S: Simd, T: StoredSample, const MODE: u8>(
         simd: S,
         format: &Format,
         bytes: &[u8],
         ahead: usize,
         floats: &mut [f32],
     ) {
-        let (codec, size) = (Codec::<S, T, MODE>::new(simd, format), Codec::<S, T, MODE>::BYTES);
+        let (converter, size) =
+            (PixelConverter::<S, T, MODE>::new(simd, format), PixelConverter::<S, T, MODE>::BYTES);
         let (whole, rest) = bytes.split_at(bytes.len() / size * size);
         let (floats, last) = floats.split_at_mut(whole.len() / T::BYTES);
         let mut padded = [0; 16 * MOST_LANES];
@@ -263,7 +264,7 @@ pub(super) fn load(level: Level, format: &Format, bytes: &[u8], ahead: usize, fl
                 bytes.chunks_exact(size).zip(floats.chunks_exact_mut(4 * Floats::<S>::LEN))
             {
                 native::prefetch(simd, bytes, ahead);
-                for (i, vector) in codec.load(bytes).iter().enumerate() {
+                for (i, vector) in converter.load(bytes).iter().enumerate() {
                     put::<S>(*vector, floats, i);
                 }
             }

@@ -1,10 +1,10 @@
 //! Separable resizing, a tile at a time, through a ring of rows that stays in cache.
 
 use super::horizontal::Strip;
-use super::lanes::{PADDING, Rows, lanes};
+use super::lanes::{PADDING, ScratchRows, lanes};
 use super::pixels;
-use super::vertical::{MOST_TAPS, Sum, to_floats};
-use crate::kernel::{Entry, Table};
+use super::vertical::{MOST_TAPS, RowSum, to_floats};
+use crate::kernel::{TableEntry, WeightTable};
 use crate::raster::{Format, Separable, Source, Target};
 use fearless_simd::Level;
 use rayon::prelude::*;
@@ -22,11 +22,11 @@ const KEPT_BYTES: usize = 8 << 20;
 
 #[derive(Default)]
 struct Scratch {
-    ring: Rows,
+    ring: ScratchRows,
     /// The rows that go into the horizontal pass, and those that come out of it.
-    input: Rows,
-    output: Rows,
-    columns: Rows,
+    input: ScratchRows,
+    output: ScratchRows,
+    columns: ScratchRows,
     spare: Vec<u8>,
 }
 
@@ -37,7 +37,7 @@ thread_local! {
 pub(crate) fn resize(level: Level, plan: &Separable, source: &Source, target: Target) {
     let Target { bytes, width, height, stride, format } = target;
     let channels = format.channels;
-    let size = |table: &Table| {
+    let size = |table: &WeightTable| {
         let reach = table.reach(0..table.len());
         (reach.end - reach.start) as usize
     };
@@ -109,7 +109,7 @@ struct Tile<'a> {
     stride: usize,
 
     strip: Strip<'a>,
-    table: &'a Table,
+    table: &'a WeightTable,
     rows: Range<usize>,
 }
 
@@ -140,7 +140,7 @@ impl Tile<'_> {
             }
             let strength = self.table.anti_ringing;
             let pull = (strength > 0.0).then_some((entry.nearest(), strength));
-            let sum = Sum {
+            let sum = RowSum {
                 ring,
                 capacity,
                 first: slot(entry.first.into()),
@@ -155,10 +155,10 @@ impl Tile<'_> {
     fn down_then_across(&self, scratch: &mut Scratch, lines: &mut [&mut [u8]]) {
         let Scratch { ring, input, output, columns, spare } = scratch;
         let (lanes, entries) = (lanes(self.level), &self.table.entries[self.rows.clone()]);
-        let rows_of = |group: &[Entry]| {
+        let rows_of = |group: &[TableEntry]| {
             group
                 .iter()
-                .map(Entry::taps)
+                .map(TableEntry::taps)
                 .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
                 .unwrap_or(0..1)
         };
@@ -184,20 +184,28 @@ impl Tile<'_> {
                     continue;
                 }
                 ring.hold(self, rows_of(group));
-                let sum = |entry: &Entry| ring.sum(entry.first.into(), self.table.weights(entry));
-                let sums: [Sum; GROUP] =
+                let sum =
+                    |entry: &TableEntry| ring.sum(entry.first.into(), self.table.weights(entry));
+                let sums: [RowSum; GROUP] =
                     std::array::from_fn(|i| sum(group.get(i).unwrap_or(&group[0])));
                 to_floats(self.level, &sums[..group.len()], floats, input, lane);
             }
             self.strip.filter(self.level, input, columns, output, 0);
             for (lane, line) in lines.iter_mut().enumerate() {
-                Sum::copy(output, lane).to_pixels(self.level, self.format, line, self.stride);
+                RowSum::copy(output, lane).to_pixels(self.level, self.format, line, self.stride);
             }
         }
     }
 
     /// A sum of more rows than the ring holds, in parts that are added up in f64.
-    fn long_sum(&self, ring: &mut Ring, entry: &Entry, floats: usize, sums: &mut Rows, row: usize) {
+    fn long_sum(
+        &self,
+        ring: &mut Ring,
+        entry: &TableEntry,
+        floats: usize,
+        sums: &mut ScratchRows,
+        row: usize,
+    ) {
         let mut totals = vec![0.0; floats];
         for (top, weights) in
             entry.taps().step_by(MOST_TAPS).zip(self.table.weights(entry).chunks(MOST_TAPS))
@@ -218,7 +226,7 @@ impl Tile<'_> {
 
 /// The source rows that were read last, as working values.
 struct Ring<'a> {
-    rows: &'a mut Rows,
+    rows: &'a mut ScratchRows,
     capacity: usize,
     held: [i64; MOST_TAPS],
     spare: &'a mut Vec<u8>,
@@ -237,7 +245,13 @@ impl Ring<'_> {
         }
     }
 
-    fn sum<'a>(&'a self, top: i64, weights: &'a [f32]) -> Sum<'a> {
-        Sum { ring: self.rows, capacity: self.capacity, first: self.slot(top), weights, pull: None }
+    fn sum<'a>(&'a self, top: i64, weights: &'a [f32]) -> RowSum<'a> {
+        RowSum {
+            ring: self.rows,
+            capacity: self.capacity,
+            first: self.slot(top),
+            weights,
+            pull: None,
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! Tessellation in two sweeps: count each span's vertices, then write them in place.
 
-use super::cubics::{Cubics, Walk};
+use super::count::{AdaptiveWalk, Cubics};
 use super::emit::{self, Steps};
 use super::lanes::{Floats, MOST_LANES, put};
 use crate::curve::{BLOCK, Curves, Polylines, Sampling, Span, Vertices};
@@ -40,11 +40,12 @@ pub(crate) fn tessellate(
         COMPACT_WAVE
     };
     let wave = if is_compact { COMPACT_WAVE / task * task } else { spans.max(1) };
-    let job = Job { level, curves, sampling };
+    let tessellator = Tessellator { level, curves, sampling };
     let mut sweeps = || {
         for first in (0..spans).step_by(wave) {
             let range = first..spans.min(first + wave);
-            let count = |(i, counts): (usize, &mut [u32])| job.count(first + i * task, counts);
+            let count =
+                |(i, counts): (usize, &mut [u32])| tessellator.count(first + i * task, counts);
             let counts = &mut result.span_offsets[range.clone()];
             let tasks: Vec<Task> = if parallel {
                 counts.par_chunks_mut(task).enumerate().map(count).collect()
@@ -59,7 +60,8 @@ pub(crate) fn tessellate(
                 base += task.vertices;
                 (task, counts, base - task.vertices, vertices.split_off(task.vertices))
             });
-            let emit = |(task, counts, base, vertices)| job.emit(task, counts, base, vertices);
+            let emit =
+                |(task, counts, base, vertices)| tessellator.emit(task, counts, base, vertices);
             if parallel {
                 parts.collect::<Vec<_>>().into_par_iter().for_each(emit)
             } else {
@@ -72,13 +74,13 @@ pub(crate) fn tessellate(
     if parallel { rayon::scope(|_| sweeps()) } else { sweeps() }
 }
 
-struct Job<'a> {
+struct Tessellator<'a> {
     level: Level,
     curves: &'a Curves,
     sampling: &'a Sampling,
 }
 
-impl Job<'_> {
+impl Tessellator<'_> {
     /// Gives each span from `first` on its number of vertices.
     fn count(&self, first: usize, counts: &mut [u32]) -> Task {
         let (curves, mut walked) = (self.curves, Vec::new());
@@ -199,7 +201,7 @@ impl Job<'_> {
     }
 }
 
-/// The commonest job: 2-D cubics in equal steps. Lines, and most of the spans in text, have one step
+/// The commonest tessellator: 2-D cubics in equal steps. Lines, and most of the spans in text, have one step
 /// and need only their ends. Taking a block's longer spans first leaves no branch to guess for each.
 #[inline(always)]
 fn emit_equal_steps<S: Simd>(
@@ -291,7 +293,7 @@ fn walk<S: Simd, const D: usize>(
     let mut len = 0;
     for (i, counts) in counts.chunks_mut(lanes).enumerate() {
         let mut walk =
-            Walk::new(simd, cubics_at::<S, D>(simd, curves, first + i * lanes, tolerance));
+            AdaptiveWalk::new(simd, cubics_at::<S, D>(simd, curves, first + i * lanes, tolerance));
         tries.clear();
         while walk.t.simd_lt(1.0).any_true() {
             let mut starts = [0.0; MOST_LANES];

@@ -1,9 +1,9 @@
 //! Filtering down columns: a weighted sum of whole rows.
 
-use super::lanes::{Floats, MOST_LANES, Rows, get, pull, put, splat};
+use super::lanes::{Floats, MOST_LANES, ScratchRows, get, pull, put, splat};
 use super::native;
-use super::pixels::{Codec, PLAIN, Stored, TONED, WEIGHTED, specialised};
-use crate::raster::{Format, Kind};
+use super::pixels::{PLAIN, PixelConverter, StoredSample, TONED, WEIGHTED, specialised};
+use crate::raster::{Format, SampleType};
 use fearless_simd::{Level, dispatch, prelude::*};
 
 /// The most rows in one sum. Longer sums are made in parts.
@@ -13,9 +13,9 @@ pub(super) const MOST_TAPS: usize = 64;
 const WIDTH: usize = 8;
 
 /// A weighted sum of consecutive rows of a ring.
-pub(super) struct Sum<'a> {
-    pub ring: &'a Rows,
-    /// Rows in the ring.
+pub(super) struct RowSum<'a> {
+    pub ring: &'a ScratchRows,
+    /// ScratchRows in the ring.
     pub capacity: usize,
     /// The ring's row that holds the first tap.
     pub first: usize,
@@ -25,9 +25,21 @@ pub(super) struct Sum<'a> {
 }
 
 /// Writes each sum's first `floats` working values, a padded number, into the rows from `row` on.
-pub(super) fn to_floats(level: Level, sums: &[Sum], floats: usize, rows: &mut Rows, row: usize) {
+pub(super) fn to_floats(
+    level: Level,
+    sums: &[RowSum],
+    floats: usize,
+    rows: &mut ScratchRows,
+    row: usize,
+) {
     #[inline(always)]
-    fn together<S: Simd>(simd: S, sums: &[Sum], floats: usize, rows: &mut Rows, row: usize) {
+    fn together<S: Simd>(
+        simd: S,
+        sums: &[RowSum],
+        floats: usize,
+        rows: &mut ScratchRows,
+        row: usize,
+    ) {
         let step = WIDTH * Floats::<S>::LEN;
         for x in (0..floats).step_by(step) {
             for (row, sum) in (row..).zip(sums) {
@@ -41,9 +53,9 @@ pub(super) fn to_floats(level: Level, sums: &[Sum], floats: usize, rows: &mut Ro
     dispatch!(level, simd => together(simd, sums, floats, rows, row));
 }
 
-impl<'a> Sum<'a> {
+impl<'a> RowSum<'a> {
     /// One row, as it is.
-    pub fn copy(ring: &'a Rows, row: usize) -> Self {
+    pub fn copy(ring: &'a ScratchRows, row: usize) -> Self {
         Self { ring, capacity: row + 1, first: row, weights: &[1.0], pull: None }
     }
 
@@ -51,15 +63,17 @@ impl<'a> Sum<'a> {
     /// are fetched into cache meanwhile.
     pub fn to_pixels(&self, level: Level, format: &Format, bytes: &mut [u8], ahead: usize) {
         #[inline(always)]
-        fn row<S: Simd, T: Stored, const MODE: u8>(
+        fn row<S: Simd, T: StoredSample, const MODE: u8>(
             simd: S,
-            sum: &Sum,
+            sum: &RowSum,
             format: &Format,
             bytes: &mut [u8],
             ahead: usize,
         ) {
-            let (codec, size) =
-                (Codec::<S, T, MODE>::new(simd, format), Codec::<S, T, MODE>::BYTES);
+            let (converter, size) = (
+                PixelConverter::<S, T, MODE>::new(simd, format),
+                PixelConverter::<S, T, MODE>::BYTES,
+            );
             let (whole, rest) = bytes.split_at_mut(bytes.len() / (2 * size) * (2 * size));
             let mut padded = [0; 32 * MOST_LANES];
             let mut x = 0;
@@ -67,8 +81,8 @@ impl<'a> Sum<'a> {
                 for bytes in bytes.chunks_exact_mut(2 * size) {
                     native::prefetch(simd, bytes, ahead);
                     let [a, b, c, d, e, f, g, h] = sum.at(simd, x);
-                    codec.store([a, b, c, d], &mut bytes[..size]);
-                    codec.store([e, f, g, h], &mut bytes[size..]);
+                    converter.store([a, b, c, d], &mut bytes[..size]);
+                    converter.store([e, f, g, h], &mut bytes[size..]);
                     x += WIDTH * Floats::<S>::LEN;
                 }
             }

@@ -25,7 +25,7 @@ fn integral(span: &Bezier, start: f64, end: f64) -> f64 {
 }
 
 /// A part of a span that one quadrature measures well.
-struct Piece {
+struct Interval {
     span: usize,
     start: f64,
     end: f64,
@@ -33,12 +33,12 @@ struct Piece {
     reached: f64,
 }
 
-pub(super) struct Lengths<'a> {
+pub(super) struct ArcLengths<'a> {
     spans: Vec<Bezier<'a>>,
-    pieces: Vec<Piece>,
+    pieces: Vec<Interval>,
 }
 
-impl<'a> Lengths<'a> {
+impl<'a> ArcLengths<'a> {
     pub fn new(spans: Vec<Bezier<'a>>) -> Self {
         let (mut pieces, mut reached) = (Vec::new(), 0.0);
         for (index, span) in spans.iter().enumerate() {
@@ -65,7 +65,7 @@ impl<'a> Lengths<'a> {
                     rest.extend([(middle, end), (start, middle)]);
                 } else {
                     reached += whole;
-                    pieces.push(Piece { span: index, start, end, reached });
+                    pieces.push(Interval { span: index, start, end, reached });
                 }
             }
         }
@@ -82,7 +82,7 @@ impl<'a> Lengths<'a> {
             .pieces
             .partition_point(|piece| piece.reached < distance)
             .min(self.pieces.len() - 1);
-        let Piece { span, start, end, reached } = self.pieces[index];
+        let Interval { span, start, end, reached } = self.pieces[index];
         let before = index.checked_sub(1).map_or(0.0, |index| self.pieces[index].reached);
         if distance <= before {
             return (span, start);

@@ -1,7 +1,7 @@
 //! Each family of curves, as Bézier spans.
 
 use super::bezier::{MAX_DEGREE, add_scaled, length, subtract};
-use super::{Curve, Point, SlopeKind, SlopeSpline, slopes, widen};
+use super::{Curve, Point, SlopeKind, SlopeSpline, knot_slopes, widen};
 use crate::Result;
 use crate::error::ensure;
 
@@ -119,7 +119,7 @@ impl Curve {
         let all = if closed { around(&points, margin, margin) } else { points };
         let knots: Vec<f64> = (0..all.len()).map(|i| i as f64).collect();
         let axes = [0, 1, 2].map(|axis| {
-            slopes::natural(&knots, &all.iter().map(|point| point[axis]).collect::<Vec<f64>>())
+            knot_slopes::natural(&knots, &all.iter().map(|point| point[axis]).collect::<Vec<f64>>())
         });
         let tangents = |span: usize| {
             [span, span + 1].map(|i| axes.each_ref().map(|slopes| slopes[margin + i]))

@@ -1,172 +1,217 @@
-//! How curves are stroked.
+//! A stroke's triangles, on the host. `stroke.wgsl` is its twin.
+//!
+//! Each segment is a rectangle, and a fan fills the outer side wherever the direction changes.
+//! Together they cover just the points within the radius of the polyline, however tightly it turns.
+//! Joins and caps follow the curve's own tangents, not the segments' directions.
 
-use super::{Curves, Span, Tessellate};
-use crate::Result;
-use crate::error::ensure;
-use bytemuck::{Pod, Zeroable};
+use super::{Curves, Pen, Polylines, StrokeVertex};
 
-/// The shape of a corner between two spans. Inside a span, even a cusp is round.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Join {
-    /// A point, unless it would be longer than this many widths; then a bevel.
-    Miter(f32),
-    /// Cut off straight.
-    Bevel,
-    /// An arc.
-    Round,
+type Vector = [f64; 2];
+
+/// Below this cosine, two spans meet in a corner.
+const SMOOTH: f64 = 0.999;
+
+fn along(from: Vector, direction: Vector, distance: f64) -> Vector {
+    [from[0] + direction[0] * distance, from[1] + direction[1] * distance]
 }
 
-/// The shape of an open curve's ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Cap {
-    /// Cut off at the end.
-    Butt,
-    /// Cut off half a width beyond the end.
-    Square,
-    /// A half disc.
-    Round,
+fn dot(a: Vector, b: Vector) -> f64 {
+    a[0] * b[0] + a[1] * b[1]
 }
 
-/// A curve's width, joins and caps. The defaults are SVG's: butt caps, and miters up to 4 widths.
-///
-/// ```
-/// use respline::{Cap, Join, Stroke};
-/// let marker = Stroke::new(3.0).join(Join::Round).cap(Cap::Round);
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[must_use]
-pub struct Stroke {
-    width: f32,
-    join: Join,
-    cap: Cap,
+fn left([x, y]: Vector) -> Vector {
+    [-y, x]
 }
 
-/// A corner of a stroke's triangle: 12 bytes, `Float32x2` and then `Uint32`.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
-pub struct StrokeVertex {
-    pub(super) position: [f32; 2],
-    pub(crate) curve: u32,
+fn reversed([x, y]: Vector) -> Vector {
+    [-x, -y]
 }
 
-impl StrokeVertex {
-    /// Where it is.
-    pub fn position(&self) -> [f32; 2] {
-        self.position
-    }
+#[derive(Clone, Copy)]
+struct Segment {
+    ends: [Vector; 2],
+    length: f64,
+    direction: Vector,
+    /// The curve's direction at each end that is also a span's end.
+    tangents: [Option<Vector>; 2],
+}
 
-    /// The index of its curve in the batch.
-    pub fn curve(&self) -> u32 {
-        self.curve
+impl Segment {
+    fn heading(&self, end: usize) -> Vector {
+        self.tangents[end].unwrap_or(self.direction)
     }
 }
 
-/// A curve's stroke as the back ends take it. The shaders read this as it is.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
-pub(crate) struct Pen {
-    pub radius: f32,
-    /// The least cosine between two directions that are mitred. Above 1, none is.
-    pub miter: f32,
-    /// The cosine and sine of an arc's step. Shaders get these from the host, as theirs are rough.
-    pub cos: f32,
-    pub sin: f32,
-    pub flags: u32,
+struct Stroker<'a> {
+    pen: &'a Pen,
+    radius: f64,
+    curve: u32,
+    out: &'a mut Vec<StrokeVertex>,
 }
 
-impl Pen {
-    pub const ROUND_JOIN: u32 = 1;
-    pub const ROUND_CAP: u32 = 2;
-    pub const SQUARE_CAP: u32 = 4;
-    pub const CLOSED: u32 = 8;
-    /// The most steps in half a circle.
-    pub const MOST_STEPS: usize = 1024;
-
-    pub fn has(&self, flag: u32) -> bool {
-        self.flags & flag != 0
-    }
-
-    /// Each curve's pen, from one stroke for all or one each. Arcs get the same
-    /// tolerance as the centre line.
-    pub fn for_curves(
-        curves: &Curves,
-        strokes: &[Stroke],
-        centre_line: &Tessellate,
-    ) -> Result<Vec<Self>> {
-        let tolerance = centre_line.promise().unwrap_or_default();
-        ensure!(curves.dimensions() == 2, "only 2-D curves can be stroked");
-        let (count, given) = (curves.len(), strokes.len());
-        ensure!(
-            given == 1 || given == count,
-            "there are {given} strokes for {count} curves; give one, or one each"
+/// Appends one curve's triangles. Segments up to `shortest` long have no direction to trust.
+pub(crate) fn stroke_curve(
+    curves: &Curves,
+    polylines: &Polylines,
+    curve: usize,
+    pen: &Pen,
+    shortest: f64,
+    out: &mut Vec<StrokeVertex>,
+) {
+    let vertex =
+        |index: u32| polylines.coordinates().as_chunks::<2>().0[index as usize].map(f64::from);
+    let mut segments: Vec<Segment> = Vec::new();
+    for span in curves.spans_of(curve..curve + 1) {
+        let (first, end) = (
+            polylines.span_offsets[span],
+            polylines.span_offsets[span + 1].min(polylines.offsets()[curve + 1] - 1),
         );
-        let pen = |(index, (stroke, first)): (usize, (&Stroke, &u32))| {
-            let closed = curves.spans[*first as usize].has(Span::CLOSED);
-            stroke
-                .pen(tolerance, closed)
-                .map_err(|error| error.about(format_args!("curve {index}")))
-        };
-        strokes.iter().cycle().zip(&curves.firsts).enumerate().map(pen).collect()
+        let bezier = curves.bezier(&curves.spans[span]);
+        let tangent =
+            |is_end: bool, t: f64| is_end.then(|| bezier.tangent(t)).map(|[x, y, _]| [x, y]);
+        for index in first..end {
+            let ends = [vertex(index), vertex(index + 1)];
+            let chord = along(ends[1], ends[0], -1.0);
+            let (length, tangents) = (
+                dot(chord, chord).sqrt(),
+                [tangent(index == first, 0.0), tangent(index + 1 == end, 1.0)],
+            );
+            segments.extend((length > shortest).then_some(Segment {
+                ends,
+                length,
+                direction: chord.map(|x| x / length),
+                tangents,
+            }));
+        }
+    }
+
+    let mut stroker = Stroker { pen, radius: pen.radius.into(), curve: curve as u32, out };
+    if pen.radius == 0.0 {
+        return;
+    }
+    if segments.is_empty() {
+        [[1.0, 0.0], [-1.0, 0.0]]
+            .into_iter()
+            .for_each(|direction| stroker.cap(vertex(polylines.offsets()[curve]), direction));
+    }
+    for (i, segment) in segments.iter().enumerate() {
+        let before = i
+            .checked_sub(1)
+            .map(|i| &segments[i])
+            .or(segments.last().filter(|_| pen.has(Pen::CLOSED)));
+        let after = segments.get(i + 1).or(segments.first().filter(|_| pen.has(Pen::CLOSED)));
+        stroker.segment(before, segment, after);
     }
 }
 
-impl Stroke {
-    /// A stroke of this full width. A width of 0 draws nothing.
-    pub fn new(width: f32) -> Self {
-        Self { width, join: Join::Miter(4.0), cap: Cap::Butt }
-    }
-
-    /// Sets the corners' shape.
-    pub fn join(self, join: Join) -> Self {
-        Self { join, ..self }
-    }
-
-    /// Sets the ends' shape.
-    pub fn cap(self, cap: Cap) -> Self {
-        Self { cap, ..self }
-    }
-
-    /// How a stroke's curve is tessellated: with half the tolerance, as its arcs take the rest.
-    pub(crate) fn centre_line(tolerance: f64) -> Result<Tessellate> {
-        Tessellate::tolerance(tolerance).check()?;
-        Ok(Tessellate::tolerance(tolerance / 2.0).compact(true))
-    }
-
-    fn pen(&self, tolerance: f64, closed: bool) -> Result<Pen> {
-        let (width, radius) = (self.width, f64::from(self.width) / 2.0);
-        ensure!(
-            (0.0..=1e30).contains(&width),
-            "the width must be finite and at least 0, not {width}"
+impl Stroker<'_> {
+    fn triangle(&mut self, corners: [Vector; 3]) {
+        self.out.extend(
+            corners.map(|corner| StrokeVertex {
+                position: corner.map(|x| x as f32),
+                curve: self.curve,
+            }),
         );
-        let step = 2.0 * (1.0 - tolerance / radius).max(0.5_f64.sqrt()).acos();
-        let widest = tolerance * (Pen::MOST_STEPS as f64 / std::f64::consts::PI).powi(2) * 15.0;
-        ensure!(
-            f64::from(width) <= widest,
-            "a width of {width} needs a larger tolerance: this one allows {widest:.3e}"
-        );
-        let miter = match self.join {
-            Join::Miter(limit) => {
-                ensure!(limit >= 1.0, "the miter limit must be at least 1, not {limit}");
-                // f32 cannot place the point of a sharper corner than this allows.
-                2.0 / limit.min(256.0).powi(2) - 1.0
-            }
-            _ => 2.0,
-        };
-        let flags = [
-            (self.join == Join::Round, Pen::ROUND_JOIN),
-            (self.cap == Cap::Round, Pen::ROUND_CAP),
-            (self.cap == Cap::Square, Pen::SQUARE_CAP),
-            (closed, Pen::CLOSED),
+    }
+
+    fn is_sharp(&self, a: &Segment, b: &Segment) -> bool {
+        let spans_meet = a.tangents[1].is_some() || b.tangents[0].is_some();
+        spans_meet && !self.pen.has(Pen::ROUND_JOIN) && dot(a.heading(1), b.heading(0)) < SMOOTH
+    }
+
+    fn segment(&mut self, before: Option<&Segment>, segment: &Segment, after: Option<&Segment>) {
+        let ([start, end], direction) = (segment.ends, segment.direction);
+        let is_flat_cap = !self.pen.has(Pen::ROUND_CAP);
+        let is_cut = [
+            before.map_or(is_flat_cap, |before| self.is_sharp(before, segment)),
+            after.map_or(is_flat_cap, |after| self.is_sharp(segment, after)),
         ];
-        let flags = flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).sum();
-        Ok(Pen {
-            radius: radius as f32,
-            miter,
-            cos: step.cos() as f32,
-            sin: step.sin() as f32,
-            flags,
-        })
+        match before {
+            None => self.cap(start, reversed(segment.heading(0))),
+            Some(before) if is_cut[0] => self.corner(start, before.heading(1), segment.heading(0)),
+            Some(before) => self.fan(start, before.heading(1), segment.heading(0)),
+        }
+        self.fan(start, segment.heading(0), direction);
+        for side in [self.radius, -self.radius] {
+            // Where the stroke is cut across the tangent, the rectangle must not reach past the cut.
+            let corner = |end: usize, inward: f64| {
+                let heading = segment.heading(end);
+                let (cos, past) =
+                    (dot(heading, direction), -inward * side * dot(heading, left(direction)));
+                let back = if is_cut[end] && cos > 0.0 && past > 0.0 {
+                    (past / cos).min(segment.length)
+                } else {
+                    0.0
+                };
+                along(along(segment.ends[end], left(direction), side), direction, inward * back)
+            };
+            let [near, far] = [corner(0, 1.0), corner(1, -1.0)];
+            self.triangle([start, near, far]);
+            self.triangle([start, far, end]);
+        }
+        self.fan(end, direction, segment.heading(1));
+        if after.is_none() {
+            self.cap(end, segment.heading(1));
+        }
+    }
+
+    /// The normals on the outside of a turn, and the way that it turns.
+    fn outside(from: Vector, to: Vector) -> (Vector, Vector, f64) {
+        let turn = if dot(left(from), to) >= 0.0 { 1.0 } else { -1.0 };
+        (left(from).map(|x| -turn * x), left(to).map(|x| -turn * x), turn)
+    }
+
+    fn fan(&mut self, centre: Vector, from: Vector, to: Vector) {
+        let ((mut normal, last, turn), [cos, sin]) =
+            (Self::outside(from, to), [self.pen.cos, self.pen.sin].map(f64::from));
+        let gap = |normal: Vector| dot(along(last, normal, -1.0), along(last, normal, -1.0));
+        if gap(normal) < 1e-13 {
+            return;
+        }
+        for _ in 0..Pen::MOST_STEPS {
+            if gap(normal) <= sin * sin + (1.0 - cos) * (1.0 - cos) {
+                break;
+            }
+            let next = along(normal.map(|x| x * cos), left(normal), turn * sin);
+            let next = next.map(|x| x / dot(next, next).sqrt());
+            self.triangle([
+                centre,
+                along(centre, normal, self.radius),
+                along(centre, next, self.radius),
+            ]);
+            normal = next;
+        }
+        self.triangle([
+            centre,
+            along(centre, normal, self.radius),
+            along(centre, last, self.radius),
+        ]);
+    }
+
+    fn corner(&mut self, centre: Vector, from: Vector, to: Vector) {
+        let ((first, last, _), cos) = (Self::outside(from, to), dot(from, to));
+        let [a, b] = [first, last].map(|normal| along(centre, normal, self.radius));
+        self.triangle([centre, a, b]);
+        if cos >= self.pen.miter.into() {
+            self.triangle([
+                a,
+                along(centre, along(first, last, 1.0), self.radius / (1.0 + cos)),
+                b,
+            ]);
+        }
+    }
+
+    fn cap(&mut self, centre: Vector, outward: Vector) {
+        if self.pen.has(Pen::ROUND_CAP) {
+            // In quarters, so that the way round is never in doubt.
+            self.fan(centre, outward, left(outward));
+            self.fan(centre, outward, reversed(left(outward)));
+        } else if self.pen.has(Pen::SQUARE_CAP) {
+            let [a, d] = [self.radius, -self.radius].map(|side| along(centre, left(outward), side));
+            let [b, c] = [a, d].map(|corner| along(corner, outward, self.radius));
+            [[centre, a, b], [centre, b, c], [centre, c, d]]
+                .into_iter()
+                .for_each(|corners| self.triangle(corners));
+        }
     }
 }

@@ -1,11 +1,11 @@
 //! What a tessellation is asked to do.
 
-use super::{Curves, Listed};
+use super::{Curves, ParameterLists};
 use crate::error::ensure;
 use crate::{Error, Limits, Result};
 
 #[derive(Clone, Copy, Debug)]
-enum Rule {
+enum SamplingRule {
     Tolerance(f64),
     Segments(u32),
     Steps(u32),
@@ -20,7 +20,7 @@ enum Rule {
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Tessellate {
-    rule: Rule,
+    rule: SamplingRule,
     compact: bool,
     pub(crate) tangents: bool,
     pub(crate) parameters: bool,
@@ -34,35 +34,35 @@ pub(crate) enum Sampling {
     /// In each span, the equal steps that keep this tolerance.
     Tolerance(f64),
     /// The longest steps that keep it. The host lists them for spans that are not cubics.
-    Compact(f64, Listed),
+    Compact(f64, ParameterLists),
     /// The host's parameters for every span.
-    Listed(Listed),
+    Listed(ParameterLists),
 }
 
 impl Tessellate {
-    fn new(rule: Rule) -> Self {
+    fn new(rule: SamplingRule) -> Self {
         Self { rule, compact: false, tangents: false, parameters: false }
     }
 
     /// Every point of each curve is within `tolerance` of its polyline, f32 rounding included.
     /// A tolerance that f32 cannot keep is an [`Error::Tolerance`].
     pub fn tolerance(tolerance: f64) -> Self {
-        Self::new(Rule::Tolerance(tolerance))
+        Self::new(SamplingRule::Tolerance(tolerance))
     }
 
     /// `count` equal parameter steps in each span.
     pub fn segments(count: u32) -> Self {
-        Self::new(Rule::Segments(count))
+        Self::new(SamplingRule::Segments(count))
     }
 
     /// `count` equal parameter steps over each whole curve.
     pub fn steps(count: u32) -> Self {
-        Self::new(Rule::Steps(count))
+        Self::new(SamplingRule::Steps(count))
     }
 
     /// The fewest steps of equal arc length, at most `distance`, over each whole curve.
     pub fn spacing(distance: f64) -> Self {
-        Self::new(Rule::Spacing(distance))
+        Self::new(SamplingRule::Spacing(distance))
     }
 
     /// With a tolerance, spends more time to make fewer segments. The guarantee is the same.
@@ -83,28 +83,33 @@ impl Tessellate {
     /// Checks every setting that does not depend on the curves.
     pub fn check(&self) -> Result<()> {
         match self.rule {
-            Rule::Tolerance(t) => ensure!(
+            SamplingRule::Tolerance(t) => ensure!(
                 t > 0.0 && t.is_finite(),
                 "the tolerance must be finite and above 0, not {t}"
             ),
-            Rule::Spacing(d) => {
+            SamplingRule::Spacing(d) => {
                 ensure!(d > 0.0 && d.is_finite(), "the spacing must be finite and above 0, not {d}")
             }
-            Rule::Segments(n) => ensure!(n > 0, "the number of segments must be at least 1"),
-            Rule::Steps(n) => ensure!(n > 0, "the number of steps must be at least 1"),
+            SamplingRule::Segments(n) => {
+                ensure!(n > 0, "the number of segments must be at least 1")
+            }
+            SamplingRule::Steps(n) => ensure!(n > 0, "the number of steps must be at least 1"),
         }
-        ensure!(!self.compact || self.promise().is_some(), "compact goes only with a tolerance");
+        ensure!(
+            !self.compact || self.guaranteed_tolerance().is_some(),
+            "compact goes only with a tolerance"
+        );
         Ok(())
     }
 
     #[cfg(feature = "files")]
     pub(crate) fn with_tolerance(self, tolerance: f64) -> Self {
-        Self { rule: Rule::Tolerance(tolerance), ..self }
+        Self { rule: SamplingRule::Tolerance(tolerance), ..self }
     }
 
     /// The tolerance, if that is the rule.
-    pub(crate) fn promise(&self) -> Option<f64> {
-        if let Rule::Tolerance(tolerance) = self.rule { Some(tolerance) } else { None }
+    pub(crate) fn guaranteed_tolerance(&self) -> Option<f64> {
+        if let SamplingRule::Tolerance(tolerance) = self.rule { Some(tolerance) } else { None }
     }
 
     /// The rule for curves whose control points the host may never see.
@@ -115,24 +120,30 @@ impl Tessellate {
         }
         Ok(match self.rule {
             // No curve is this large, and f32 holds the tolerance.
-            Rule::Tolerance(tolerance) if self.compact => {
-                Sampling::Compact(tolerance.min(1e38), Listed::default())
+            SamplingRule::Tolerance(tolerance) if self.compact => {
+                Sampling::Compact(tolerance.min(1e38), ParameterLists::default())
             }
-            Rule::Tolerance(tolerance) => Sampling::Tolerance(tolerance.min(1e38)),
-            Rule::Segments(count) => {
+            SamplingRule::Tolerance(tolerance) => Sampling::Tolerance(tolerance.min(1e38)),
+            SamplingRule::Segments(count) => {
                 limits.check_vertices(
                     f64::from(count) * curves.spans.len() as f64 + curves.len() as f64,
                 )?;
                 Sampling::Equal(count)
             }
-            Rule::Steps(count) => Sampling::Listed(Listed::steps(curves, count, limits)?),
-            Rule::Spacing(distance) => Sampling::Listed(Listed::spacing(curves, distance, limits)?),
+            SamplingRule::Steps(count) => {
+                Sampling::Listed(ParameterLists::steps(curves, count, limits)?)
+            }
+            SamplingRule::Spacing(distance) => {
+                Sampling::Listed(ParameterLists::spacing(curves, distance, limits)?)
+            }
         })
     }
 
     pub(crate) fn sampling(&self, curves: &Curves, limits: &Limits) -> Result<Sampling> {
         let sampling = self.unchecked_sampling(curves, limits)?;
-        if let Some(tolerance) = self.promise().filter(|tolerance| *tolerance < curves.smallest.0) {
+        if let Some(tolerance) =
+            self.guaranteed_tolerance().filter(|tolerance| *tolerance < curves.smallest.0)
+        {
             return Err(Error::Tolerance {
                 curve: curves.smallest.1,
                 tolerance,
@@ -142,7 +153,7 @@ impl Tessellate {
         Ok(match sampling {
             Sampling::Compact(tolerance, _) => Sampling::Compact(
                 tolerance,
-                Listed::longest_steps(curves, &curves.general, tolerance),
+                ParameterLists::longest_steps(curves, &curves.general, tolerance),
             ),
             Sampling::Tolerance(tolerance)
                 if limits.check_vertices(sampling.most_vertices(curves)).is_err() =>

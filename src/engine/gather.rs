@@ -1,29 +1,29 @@
 //! Reading images at any position: point lists, warps, rotation and the radial kernel.
 
-use super::resize::{Job, ResizePlan};
-use super::{Engine, Worker};
+use super::resize::{Algorithm, ResizePlan};
+use super::{Engine, Executor};
 use crate::error::ensure;
-use crate::kernel::Pieces;
-use crate::raster::{Footprint, Kind, MOST_REACH, Positions, Source, Target};
+use crate::kernel::PiecewiseCubic;
+use crate::raster::{Footprint, MOST_REACH, Positions, SampleType, Source, Target};
 use crate::{
     Affine, Difference, Edge, Filter, Image, ImageView, Kernel, Resize, Result, Sample, Warp,
 };
 use crate::{cpu, gpu, reference};
 
 /// A footprint, ready for a back end.
-pub(super) struct GatherJob {
-    worker: Worker,
+pub(super) struct GatherPlan {
+    executor: Executor,
     footprint: Footprint,
     /// None on the reference, which evaluates the kernel itself.
-    pieces: Option<Pieces>,
+    pieces: Option<PiecewiseCubic>,
 }
 
-impl GatherJob {
+impl GatherPlan {
     fn new(engine: &Engine, footprint: Footprint) -> Result<Self> {
-        let pieces = (!matches!(engine.worker, Worker::Reference))
-            .then(|| Pieces::for_images(&footprint.kernel))
+        let pieces = (!matches!(engine.executor, Executor::Reference))
+            .then(|| PiecewiseCubic::for_images(&footprint.kernel))
             .transpose()?;
-        Ok(Self { worker: engine.worker.clone(), footprint, pieces })
+        Ok(Self { executor: engine.executor.clone(), footprint, pieces })
     }
 
     /// Taps that `renormalize` drops still need some pixel, for anti-ringing.
@@ -36,11 +36,11 @@ impl GatherJob {
 
     pub fn run(&self, positions: Positions, source: &Source, target: Target) -> Result<()> {
         let (source, footprint) = (&Self::padded(source), &self.footprint);
-        match (&self.worker, &self.pieces) {
-            (Worker::Gpu(gpu), Some(pieces)) => {
+        match (&self.executor, &self.pieces) {
+            (Executor::Gpu(gpu), Some(pieces)) => {
                 gpu::gather::gather(gpu, footprint, pieces, positions, source, target)
             }
-            (Worker::Cpu(set), Some(pieces)) => {
+            (Executor::Cpu(set), Some(pieces)) => {
                 cpu::gather::gather(set.level, footprint, pieces, positions, source, target);
                 Ok(())
             }
@@ -92,7 +92,7 @@ impl Engine {
             "the affine map must be finite, not {:?}",
             map.rows
         );
-        let format = filter.format(Kind::of::<T>(), channels)?;
+        let format = filter.format(SampleType::of::<T>(), channels)?;
         let widened = |map: Affine| Footprint::new(filter, Some(map).filter(|_| antialias));
         let fits = |footprint: &Footprint| footprint.reach.iter().all(|reach| *reach <= MOST_REACH);
         let (mut first, mut smaller, whole) = (None, [width, height], map);
@@ -124,7 +124,8 @@ impl Engine {
                 &Resize::to(smaller[0], smaller[1]).filter(filter),
             )?));
         }
-        let job = Job::Gather { first, job: Box::new(GatherJob::new(self, widened(map))?), map };
+        let job =
+            Algorithm::Gather { first, job: Box::new(GatherPlan::new(self, widened(map))?), map };
         Ok(ResizePlan::new(
             job,
             [width, height].map(|n| n as usize),
@@ -151,7 +152,7 @@ impl Engine {
         filter: impl Into<Filter>,
     ) -> Result<Vec<T>> {
         let (filter, channels) = (filter.into(), source.channels());
-        let format = filter.format(Kind::of::<T>(), channels)?;
+        let format = filter.format(SampleType::of::<T>(), channels)?;
         for (i, point) in points.iter().enumerate() {
             ensure!(
                 point.iter().all(|x| x.is_finite()),
@@ -162,7 +163,7 @@ impl Engine {
         self.limits.check_elements("samples", (points.len() * channels) as f64)?;
         let mut samples: Vec<T> = crate::limits::zeroed(points.len() * channels)?;
         let (job, source) = (
-            GatherJob::new(self, Footprint::new(&filter, None))?,
+            GatherPlan::new(self, Footprint::new(&filter, None))?,
             source.source(&format, filter.edge),
         );
         for (points, samples) in points.chunks(1 << 30).zip(samples.chunks_mut(channels << 30)) {

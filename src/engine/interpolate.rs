@@ -2,9 +2,9 @@
 
 use super::{Backend, Engine};
 use crate::error::ensure;
-use crate::kernel::{Axis, Entry, Place, Table};
+use crate::kernel::{Axis, Position, TableEntry, WeightTable};
 use crate::reference::{self, pixels::range};
-use crate::signal::Shape;
+use crate::signal::Scheme;
 use crate::{Difference, Edge, Interpolant, Kernel, Result, Signal};
 use rayon::prelude::*;
 
@@ -17,8 +17,10 @@ impl Engine {
         self.limits.check_elements("samples", x.len() as f64)?;
         let mut values: Vec<f64> =
             x.iter().enumerate().map(|(i, x)| function.admit(i, *x)).collect::<Result<_>>()?;
-        match &function.shape {
-            Shape::Convolution(kernel, edge) => self.convolve(function, kernel, *edge, &mut values),
+        match &function.scheme {
+            Scheme::Convolution(kernel, edge) => {
+                self.convolve(function, kernel, *edge, &mut values)
+            }
             _ if self.backend() == Backend::Reference => {
                 values.par_iter_mut().for_each(|value| {
                     let (level, terms, weights) = function.terms(*value);
@@ -56,7 +58,7 @@ impl Engine {
         );
         let exact =
             Engine::new(Backend::Reference)?.with_limits(self.limits).interpolate(function, x)?;
-        let fill = if let Shape::Convolution(_, Edge::Constant(fill)) = function.shape {
+        let fill = if let Scheme::Convolution(_, Edge::Constant(fill)) = function.scheme {
             fill
         } else {
             function.y[0]
@@ -73,7 +75,7 @@ impl Engine {
 
     /// Replaces each x with its value.
     fn sum_terms(&self, function: &Interpolant, values: &mut [f64]) -> Result<()> {
-        let (mut table, mut input, mut scales) = (Table::default(), Vec::new(), Vec::new());
+        let (mut table, mut input, mut scales) = (WeightTable::default(), Vec::new(), Vec::new());
         for value in values.iter_mut() {
             let (level, terms, weights) = function.terms(*value);
             // Scaled to 1, the terms are in f32's range whatever the data's.
@@ -81,7 +83,7 @@ impl Engine {
                 terms.iter().fold(f64::MIN_POSITIVE, |scale, term| term.abs().max(scale)),
                 input.len(),
             );
-            table.entries.push(Entry {
+            table.entries.push(TableEntry {
                 first: first as i32,
                 count: 3,
                 offset: first as u32,
@@ -122,7 +124,7 @@ impl Engine {
             let read = |t: f64| {
                 reference::signal::read(
                     &axis,
-                    Place::at(edge.bring_near(t, y.len(), kernel.radius())),
+                    Position::at(edge.bring_near(t, y.len(), kernel.radius())),
                     sample,
                 )
             };

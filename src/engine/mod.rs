@@ -51,7 +51,7 @@ impl FromStr for Backend {
 }
 
 #[derive(Clone, Debug)]
-enum Worker {
+enum Executor {
     Gpu(Gpu),
     Cpu(InstructionSet),
     Reference,
@@ -72,7 +72,7 @@ enum Worker {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Engine {
-    worker: Worker,
+    executor: Executor,
     pub(crate) limits: Limits,
 }
 
@@ -86,7 +86,7 @@ impl Engine {
             },
             Backend::Gpu => Gpu::open(&named_adapter(None)?)?.into(),
             Backend::Cpu => InstructionSet::best().into(),
-            Backend::Reference => Self { worker: Worker::Reference, limits: Limits::default() },
+            Backend::Reference => Self { executor: Executor::Reference, limits: Limits::default() },
         })
     }
 
@@ -104,42 +104,44 @@ impl Engine {
 
     /// The back end in use, which is never [`Backend::Auto`].
     pub fn backend(&self) -> Backend {
-        match self.worker {
-            Worker::Gpu(_) => Backend::Gpu,
-            Worker::Cpu(_) => Backend::Cpu,
-            Worker::Reference => Backend::Reference,
+        match self.executor {
+            Executor::Gpu(_) => Backend::Gpu,
+            Executor::Cpu(_) => Backend::Cpu,
+            Executor::Reference => Backend::Reference,
         }
     }
 
     /// The device, on the GPU back end.
     pub fn gpu(&self) -> Option<&Gpu> {
-        if let Worker::Gpu(gpu) = &self.worker { Some(gpu) } else { None }
+        if let Executor::Gpu(gpu) = &self.executor { Some(gpu) } else { None }
     }
 }
 
 impl From<Gpu> for Engine {
     fn from(gpu: Gpu) -> Self {
-        Self { worker: Worker::Gpu(gpu), limits: Limits::default() }
+        Self { executor: Executor::Gpu(gpu), limits: Limits::default() }
     }
 }
 
 impl From<InstructionSet> for Engine {
     fn from(set: InstructionSet) -> Self {
-        Self { worker: Worker::Cpu(set), limits: Limits::default() }
+        Self { executor: Executor::Cpu(set), limits: Limits::default() }
     }
 }
 
 impl fmt::Display for Engine {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.worker {
-            Worker::Gpu(gpu) => {
+        match &self.executor {
+            Executor::Gpu(gpu) => {
                 let info = gpu.device().adapter_info();
                 let software =
                     if info.device_type == wgpu::DeviceType::Cpu { ", software" } else { "" };
                 write!(f, "gpu ({}, {}{software})", info.name, info.backend)
             }
-            Worker::Cpu(set) => write!(f, "cpu ({set}, {} threads)", rayon::current_num_threads()),
-            Worker::Reference => f.write_str("reference"),
+            Executor::Cpu(set) => {
+                write!(f, "cpu ({set}, {} threads)", rayon::current_num_threads())
+            }
+            Executor::Reference => f.write_str("reference"),
         }
     }
 }

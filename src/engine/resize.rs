@@ -1,9 +1,11 @@
 //! Resizing images.
 
-use super::gather::GatherJob;
-use super::{Engine, Worker};
+use super::gather::GatherPlan;
+use super::{Engine, Executor};
 use crate::error::ensure;
-use crate::raster::{Format, Geometry, Kind, Positions, Resampling, Separable, Source, Target};
+use crate::raster::{
+    Format, Geometry, Positions, Resampling, SampleType, Separable, Source, Target,
+};
 use crate::{
     Affine, Difference, Edge, Image, ImageView, ImageViewMut, Resize, Result, Sample, Warp,
 };
@@ -46,34 +48,39 @@ impl Engine {
                 .filter(filter.clone());
             return self.plan_warp(width, height, channels, &warp);
         };
-        let mut format = filter.format(Kind::of::<T>(), channels)?;
+        let mut format = filter.format(SampleType::of::<T>(), channels)?;
         let axes = Box::new([0, 1].map(|i| Resampling::new(filter, input[i], grids[i])));
         let tables = Separable::new(&axes, &format)?;
         if tables.only_copies() {
             // Nothing is mixed, so even a transparent pixel can keep its colour.
-            format = Format::plain(format.kind, channels);
+            format = Format::plain(format.sample_type, channels);
         }
-        let job = Job::Separable { axes, fast: Prepared::new(self, tables, &format).map(Box::new) };
+        let job = Algorithm::Separable {
+            axes,
+            fast: TablePlan::new(self, tables, &format).map(Box::new),
+        };
         Ok(ResizePlan::new(job, input, output, format, filter.edge))
     }
 }
 
 /// Tables, ready for a fast back end.
-pub(super) enum Prepared {
+pub(super) enum TablePlan {
     /// The output is the source's rectangle from this corner on, bit for bit.
     Crop([i64; 2]),
     Cpu(fearless_simd::Level, Separable),
-    Gpu(gpu::resize::Plan),
+    Gpu(gpu::host_resize::TiledResize),
 }
 
-impl Prepared {
+impl TablePlan {
     /// None on the reference, which takes no tables.
     pub fn new(engine: &Engine, tables: Separable, format: &Format) -> Option<Self> {
-        Some(match (&engine.worker, tables.as_crop().filter(|_| format.is_plain())) {
-            (Worker::Reference, None) => return None,
+        Some(match (&engine.executor, tables.as_crop().filter(|_| format.is_plain())) {
+            (Executor::Reference, None) => return None,
             (_, Some(corner)) => Self::Crop(corner),
-            (Worker::Cpu(set), _) => Self::Cpu(set.level, tables),
-            (Worker::Gpu(gpu), _) => Self::Gpu(gpu::resize::Plan::new(gpu, &tables, format)),
+            (Executor::Cpu(set), _) => Self::Cpu(set.level, tables),
+            (Executor::Gpu(gpu), _) => {
+                Self::Gpu(gpu::host_resize::TiledResize::new(gpu, &tables, format))
+            }
         })
     }
 
@@ -103,15 +110,15 @@ impl Prepared {
     }
 }
 
-pub(super) enum Job<T> {
+pub(super) enum Algorithm<T> {
     Separable {
         axes: Box<[Resampling; 2]>,
-        fast: Option<Box<Prepared>>,
+        fast: Option<Box<TablePlan>>,
     },
     /// A steep reduction is begun by a separable one.
     Gather {
         first: Option<Box<ResizePlan<T>>>,
-        job: Box<GatherJob>,
+        job: Box<GatherPlan>,
         map: Affine,
     },
 }
@@ -127,7 +134,7 @@ pub(super) enum Job<T> {
 /// # Ok::<(), respline::Error>(())
 /// ```
 pub struct ResizePlan<T> {
-    job: Job<T>,
+    job: Algorithm<T>,
     input: [usize; 2],
     output: [usize; 2],
     format: Format,
@@ -137,7 +144,7 @@ pub struct ResizePlan<T> {
 
 impl<T: Sample> ResizePlan<T> {
     pub(super) fn new(
-        job: Job<T>,
+        job: Algorithm<T>,
         input: [usize; 2],
         output: [usize; 2],
         format: Format,
@@ -180,23 +187,23 @@ impl<T: Sample> ResizePlan<T> {
             )?;
             let (whole, target) = (self.source(source)?, destination.target(&self.format));
             match &self.job {
-                Job::Gather { first, job, map } => {
+                Algorithm::Gather { first, job, map } => {
                     let smaller = first.as_ref().map(|first| first.run(source)).transpose()?;
                     let source = smaller
                         .as_ref()
                         .map_or(whole, |smaller| smaller.view().source(&self.format, self.edge));
                     job.run(Positions::Grid(*map), &source, target)?;
                 }
-                Job::Separable { axes, fast: None } => {
+                Algorithm::Separable { axes, fast: None } => {
                     reference::pixels::write(target, reference::resize::resize(&whole, axes)?)?
                 }
-                Job::Separable { .. } => {
+                Algorithm::Separable { .. } => {
                     sources.push(whole);
                     targets.push(target);
                 }
             }
         }
-        if let Job::Separable { fast: Some(fast), .. } = &self.job {
+        if let Algorithm::Separable { fast: Some(fast), .. } = &self.job {
             fast.run(&sources, targets)
         } else {
             Ok(())
@@ -208,15 +215,15 @@ impl<T: Sample> ResizePlan<T> {
         self.expect("result", self.output, result.width(), result.height(), result.channels())?;
         let (whole, result) = (self.source(source)?, result.source(&self.format, self.edge));
         match &self.job {
-            Job::Separable { axes, .. } => reference::pixels::compare(
+            Algorithm::Separable { axes, .. } => reference::pixels::compare(
                 &whole,
                 &result,
                 reference::resize::resize(&whole, axes)?,
             ),
-            Job::Gather { first: None, job, map } => {
+            Algorithm::Gather { first: None, job, map } => {
                 job.compare(Positions::Grid(*map), &whole, &result)
             }
-            Job::Gather { first: Some(first), job, map } => {
+            Algorithm::Gather { first: Some(first), job, map } => {
                 let smaller = first.run(source)?;
                 let last = job.compare(
                     Positions::Grid(*map),

@@ -5,23 +5,23 @@
 //! is the same sum wherever the cuts fall.
 
 use super::Engine;
-use super::resize::Prepared;
-use crate::kernel::Table;
+use super::resize::TablePlan;
+use crate::kernel::WeightTable;
 use crate::limits::zeroed;
-use crate::raster::{Format, Kind, Separable, Source, Target};
+use crate::raster::{Format, SampleType, Separable, Source, Target};
 use crate::signal::{Polyphase, Signal};
 use crate::{Edge, Result};
 use rayon::prelude::*;
 
 /// Consecutive outputs of one signal.
-pub(super) struct Row<'a> {
+pub(super) struct SignalRow<'a> {
     pub signal: Signal<'a>,
     pub polyphase: &'a Polyphase,
     pub first: u64,
     pub out: &'a mut [f32],
 }
 
-impl Row<'_> {
+impl SignalRow<'_> {
     fn outputs(&self) -> usize {
         self.out.len() / self.signal.channels
     }
@@ -46,30 +46,30 @@ impl Engine {
     /// Filters across packed rows of `width` frames each.
     pub(super) fn filter_across(
         &self,
-        table: Table,
+        table: WeightTable,
         channels: usize,
         width: usize,
         input: &[f32],
         output: &mut [f32],
     ) -> Result<()> {
-        let format = Format::plain(Kind::F32, channels);
+        let format = Format::plain(SampleType::F32, channels);
         let source = Source::packed(bytemuck::cast_slice(input), width, format.clone());
         let target = Target::packed(bytemuck::cast_slice_mut(output), table.len(), format.clone());
-        let prepared = Prepared::new(self, Separable::across(table, source.height), &format);
+        let prepared = TablePlan::new(self, Separable::across(table, source.height), &format);
         prepared
             .ok_or_else(|| crate::error::invalid!("the reference takes no weight tables"))?
             .run(&[source], vec![target])
     }
 
     /// Makes each of these stretches of output.
-    pub(super) fn resample_rows(&self, stretches: Vec<Row>, edge: Edge) -> Result<()> {
-        let mut rows: Vec<Row> = Vec::new();
-        for Row { signal, polyphase, first, out } in stretches {
+    pub(super) fn resample_rows(&self, stretches: Vec<SignalRow>, edge: Edge) -> Result<()> {
+        let mut rows: Vec<SignalRow> = Vec::new();
+        for SignalRow { signal, polyphase, first, out } in stretches {
             let outputs = polyphase.row_outputs();
             let cut = (first..).step_by(outputs).zip(out.chunks_mut(outputs * signal.channels));
-            rows.extend(cut.map(|(first, out)| Row { signal, polyphase, first, out }));
+            rows.extend(cut.map(|(first, out)| SignalRow { signal, polyphase, first, out }));
         }
-        rows.sort_by_key(Row::kind);
+        rows.sort_by_key(SignalRow::kind);
         let pieces = rows.chunk_by_mut(|a, b| a.kind() == b.kind()).flat_map(|alike| {
             let ratio = alike[0].polyphase.ratio;
             let floats =
@@ -89,13 +89,13 @@ impl Engine {
 
     fn resample_piece(
         &self,
-        rows: &mut [Row],
+        rows: &mut [SignalRow],
         edge: Edge,
         [input, output]: &mut [Vec<f32>; 2],
     ) -> Result<()> {
         let (polyphase, channels) = (rows[0].polyphase, rows[0].signal.channels);
-        let table =
-            polyphase.table(rows[0].first, rows.iter().map(Row::outputs).max().unwrap_or(0))?;
+        let table = polyphase
+            .table(rows[0].first, rows.iter().map(SignalRow::outputs).max().unwrap_or(0))?;
         let (width, outputs) = (table.reach(0..table.len()).end as usize, table.len());
         // Past four channels, each is a row of its own.
         let (lanes, planes) = if channels <= 4 { (channels, 1) } else { (1, channels) };
@@ -136,7 +136,7 @@ impl Engine {
 }
 
 /// The padding was zeros, so it only remains to rescale the outputs that read any of it.
-fn renormalize(row: &mut Row) -> Result<()> {
+fn renormalize(row: &mut SignalRow) -> Result<()> {
     let (polyphase, frames) = (row.polyphase, row.signal.frames());
     let is_inside =
         |i: u64| polyphase.reach(i).start >= 0 && polyphase.reach(i).end <= frames as i64;
@@ -146,11 +146,11 @@ fn renormalize(row: &mut Row) -> Result<()> {
     for (i, frame) in
         (row.first..).zip(row.out.chunks_mut(row.signal.channels)).filter(|(i, _)| !is_inside(*i))
     {
-        if polyphase.ratio.place(i).is_beyond(frames) {
+        if polyphase.ratio.position(i).is_beyond(frames) {
             super::signal::read_exactly(
                 &polyphase.bounded(Edge::Renormalize, frames),
                 row.signal,
-                polyphase.ratio.place(i),
+                polyphase.ratio.position(i),
                 frame,
             )?;
         } else {

@@ -1,11 +1,11 @@
 //! Resampling signals, and reading them at any position.
 
-use super::rows::Row;
+use super::rows::SignalRow;
 use super::{Backend, Engine};
 use crate::error::ensure;
-use crate::kernel::{Axis, Place, Table};
+use crate::kernel::{Axis, Position, WeightTable};
 use crate::limits::zeroed;
-use crate::raster::Kind;
+use crate::raster::SampleType;
 use crate::reference::{pixels::range, signal::read_channel};
 use crate::signal::{Polyphase, Ratio};
 use crate::{Difference, Edge, Kernel, Resample, Result, Signal};
@@ -16,11 +16,11 @@ use std::collections::HashMap;
 pub(super) fn read_exactly(
     axis: &Axis,
     signal: Signal,
-    place: Place,
+    position: Position,
     frame: &mut [f32],
 ) -> Result<()> {
     frame.iter_mut().enumerate().try_for_each(|(channel, sample)| {
-        read_channel(axis, signal, channel, place).map(|value| *sample = value as f32)
+        read_channel(axis, signal, channel, position).map(|value| *sample = value as f32)
     })
 }
 
@@ -50,13 +50,13 @@ impl Engine {
         let mut polyphases: HashMap<Ratio, Polyphase> = HashMap::new();
         for ratio in &ratios {
             if !polyphases.contains_key(ratio) {
-                polyphases.insert(*ratio, Polyphase::new(resample, *ratio, &self.limits)?);
+                polyphases.insert(*ratio, Polyphase::new(&resample.kernel, *ratio, &self.limits)?);
             }
         }
         let stretches = signals.iter().zip(&ratios).zip(&mut results);
         self.resample_stretches(
             stretches
-                .map(|((signal, ratio), out)| Row {
+                .map(|((signal, ratio), out)| SignalRow {
                     signal: *signal,
                     polyphase: &polyphases[ratio],
                     first: 0,
@@ -70,17 +70,17 @@ impl Engine {
 
     pub(super) fn resample_stretches(
         &self,
-        stretches: Vec<Row>,
+        stretches: Vec<SignalRow>,
         resample: &Resample,
     ) -> Result<()> {
         if self.backend() != Backend::Reference {
             return self.resample_rows(stretches, resample.edge);
         }
-        stretches.into_par_iter().try_for_each(|Row { signal, polyphase, first, out }| {
+        stretches.into_par_iter().try_for_each(|SignalRow { signal, polyphase, first, out }| {
             let axis = Axis::new(&resample.kernel, resample.edge, signal.frames());
             let frames = out.par_chunks_mut(signal.channels).enumerate();
             frames.try_for_each(|(i, frame)| {
-                read_exactly(&axis, signal, polyphase.ratio.place(first + i as u64), frame)
+                read_exactly(&axis, signal, polyphase.ratio.position(first + i as u64), frame)
             })
         })
     }
@@ -111,7 +111,7 @@ impl Engine {
         let compare = |(i, got): (usize, &f32)| {
             Ok(Difference::between(
                 (*got).into(),
-                read_channel(&axis, signal, i % channels, ratio.place((i / channels) as u64))?,
+                read_channel(&axis, signal, i % channels, ratio.position((i / channels) as u64))?,
                 bound,
             ))
         };
@@ -147,25 +147,25 @@ impl Engine {
         }
         self.limits.check_elements("samples", positions.len() as f64 * channels as f64)?;
         let mut result: Vec<f32> = zeroed(positions.len() * channels)?;
-        let (exact, place) = (Axis::new(kernel, edge, frames), |t: f64| {
-            Place::at(edge.bring_near(t, frames, kernel.radius()))
+        let (exact, position) = (Axis::new(kernel, edge, frames), |t: f64| {
+            Position::at(edge.bring_near(t, frames, kernel.radius()))
         });
         if self.backend() == Backend::Reference {
             result
                 .par_chunks_mut(channels)
                 .zip(positions)
-                .try_for_each(|(frame, t)| read_exactly(&exact, signal, place(*t), frame))?;
+                .try_for_each(|(frame, t)| read_exactly(&exact, signal, position(*t), frame))?;
             return Ok(result);
         }
-        let axis = exact.within(Kind::F32.slack()).quick();
+        let axis = exact.within(SampleType::F32.slack()).quick();
         let piece = (self.piece_floats() / (2.0 * kernel.radius()) as usize / channels).max(1);
         positions.par_chunks(piece).zip(result.par_chunks_mut(piece * channels)).try_for_each(
             |(positions, out)| -> Result<()> {
                 // Positions come in any order, so each output's taps are laid out beside the last one's.
                 let (mut table, mut window, mut taps) =
-                    (Table::default(), Default::default(), Vec::new());
+                    (WeightTable::default(), Default::default(), Vec::new());
                 for t in positions {
-                    axis.window(place(*t), &mut window)?;
+                    axis.window(position(*t), &mut window)?;
                     let first = std::mem::replace(&mut window.first, taps.len() as i64);
                     taps.extend(
                         (first..).take(window.weights.len()).map(|k| signal.frame(k, edge)),

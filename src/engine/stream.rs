@@ -1,7 +1,7 @@
 //! Resampling a signal as it arrives.
 
 use super::Engine;
-use super::rows::Row;
+use super::rows::SignalRow;
 use crate::error::ensure;
 use crate::limits::{reserve, zeroed};
 use crate::signal::Polyphase;
@@ -39,7 +39,7 @@ impl Engine {
     /// Starts a stream of frames with this many interleaved channels.
     pub fn stream(&self, channels: usize, resample: &Resample) -> Result<Stream> {
         ensure!(channels > 0, "a stream needs at least 1 channel");
-        let polyphase = Polyphase::new(resample, resample.ratio(None)?, &self.limits)?;
+        let polyphase = Polyphase::new(&resample.kernel, resample.ratio(None)?, &self.limits)?;
         Ok(Stream {
             engine: self.clone(),
             resample: resample.clone(),
@@ -107,7 +107,12 @@ impl Stream {
         )?
         .starting_at(self.first);
         self.engine.resample_stretches(
-            vec![Row { signal, polyphase: &self.polyphase, first: self.made, out: &mut output }],
+            vec![SignalRow {
+                signal,
+                polyphase: &self.polyphase,
+                first: self.made,
+                out: &mut output,
+            }],
             &self.resample,
         )?;
         Ok(output)

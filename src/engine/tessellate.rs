@@ -1,7 +1,7 @@
 //! Tessellating and stroking curves.
 
-use super::{Engine, Worker};
-use crate::curve::{Pen, outline};
+use super::{Engine, Executor};
+use crate::curve::{Pen, stroke_curve};
 use crate::error::ensure;
 use crate::{Curves, Difference, Error, Polylines, Result, Stroke, StrokeVertex, Tessellate};
 use crate::{cpu, gpu, reference};
@@ -33,14 +33,14 @@ impl Engine {
     ) -> Result<()> {
         result.start(curves, options);
         let outcome =
-            options.sampling(curves, &self.limits).and_then(|sampling| match &self.worker {
-                Worker::Cpu(set) => {
+            options.sampling(curves, &self.limits).and_then(|sampling| match &self.executor {
+                Executor::Cpu(set) => {
                     cpu::tessellate::tessellate(set.level, curves, &sampling, &self.limits, result)
                 }
-                Worker::Gpu(gpu) => {
+                Executor::Gpu(gpu) => {
                     gpu::curves::tessellate(gpu, curves, &sampling, options, &self.limits, result)
                 }
-                Worker::Reference => {
+                Executor::Reference => {
                     reference::tessellate::tessellate(curves, sampling, &self.limits, result)
                 }
             });
@@ -97,14 +97,21 @@ impl Engine {
             }
             other => other,
         })?;
-        if let Worker::Gpu(gpu) = &self.worker {
+        if let Executor::Gpu(gpu) = &self.executor {
             return gpu::curves::stroke(gpu, curves, &sampling, &pens, &self.limits);
         }
         let (polylines, mut mesh) = (self.tessellate(curves, &options)?, Vec::new());
         // A few curves at a time, so that the limit is met before much memory is taken.
         for (wave, pens) in pens.chunks(4096).enumerate() {
             let add = |mut part: Vec<StrokeVertex>, (i, pen): (usize, &Pen)| {
-                outline(curves, &polylines, 4096 * wave + i, pen, tolerance / 4096.0, &mut part);
+                stroke_curve(
+                    curves,
+                    &polylines,
+                    4096 * wave + i,
+                    pen,
+                    tolerance / 4096.0,
+                    &mut part,
+                );
                 part
             };
             for part in pens.par_iter().enumerate().fold(Vec::new, add).collect::<Vec<_>>() {

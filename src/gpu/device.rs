@@ -1,8 +1,8 @@
 //! A device, with its failures turned into errors.
 
-use super::curves::Job;
+use super::curves::CurveJob;
 use super::shader::Pipelines;
-use super::transfer::Slot;
+use super::tile_queue::Slot;
 use crate::{Error, Result};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
@@ -17,10 +17,10 @@ use wgpu::{Buffer, BufferUsages, ErrorFilter};
 pub struct Gpu {
     pub(super) device: wgpu::Device,
     pub(super) queue: wgpu::Queue,
-    pub(super) shared: Arc<Shared>,
+    pub(super) shared: Arc<Caches>,
 }
 
-pub(super) struct Shared {
+pub(super) struct Caches {
     pub limits: wgpu::Limits,
     /// Whether a buffer that shaders write can be mapped, with no copy.
     pub maps_storage: bool,
@@ -28,7 +28,7 @@ pub(super) struct Shared {
     /// Transfer buffers that no job is using.
     pub slots: Mutex<Vec<Slot>>,
     /// The buffers of the last job on curves in main memory.
-    pub idle_job: Mutex<Option<Job>>,
+    pub idle_job: Mutex<Option<CurveJob>>,
     is_gl: bool,
 }
 
@@ -56,7 +56,7 @@ impl Gpu {
     /// Borrows your device. respline needs no feature and no limit above wgpu's defaults, and
     /// leaves your error and device-lost handlers alone.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        let shared = Shared {
+        let shared = Caches {
             limits: device.limits(),
             maps_storage: device.features().intersects(shared_memory(&device.adapter_info())),
             pipelines: Mutex::default(),
@@ -176,7 +176,7 @@ impl Gpu {
         from: &Buffer,
         staging: &Buffer,
         bytes: usize,
-    ) -> Result<Reading> {
+    ) -> Result<ReadBack> {
         if from != staging {
             encoder.copy_buffer_to_buffer(from, 0, staging, 0, bytes as u64);
         }
@@ -186,16 +186,16 @@ impl Gpu {
         staging.map_async(wgpu::MapMode::Read, ..bytes as u64, move |result| {
             drop(sender.send(result))
         });
-        Ok(Reading { staging: staging.clone(), bytes, submission, mapped })
+        Ok(ReadBack { staging: staging.clone(), bytes, submission, mapped })
     }
 
     /// Waits for a copy, and lends its bytes to `read`.
     pub(super) fn finish<T>(
         &self,
-        reading: Reading,
+        read_back: ReadBack,
         read: impl FnOnce(&[u8]) -> Result<T>,
     ) -> Result<T> {
-        let Reading { staging, bytes, submission, mapped } = reading;
+        let ReadBack { staging, bytes, submission, mapped } = read_back;
         loop {
             let wait =
                 wgpu::PollType::Wait { submission_index: Some(submission.clone()), timeout: None };
@@ -220,7 +220,7 @@ impl Gpu {
 }
 
 /// A read-back on its way.
-pub(super) struct Reading {
+pub(super) struct ReadBack {
     staging: Buffer,
     bytes: usize,
     submission: wgpu::SubmissionIndex,

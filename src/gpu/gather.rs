@@ -1,11 +1,11 @@
 //! Reading at any positions, from main memory to main memory.
 
 use super::Gpu;
-use super::passes::{End, GROUP, Params, Upload, image_shader, quads, row_bytes};
+use super::passes::{ImageParams, Surface, Upload, WORKGROUP, image_shader, quads, row_bytes};
 use super::shader::{Shader, wgsl};
-use super::transfer::{Route, Transfer};
+use super::tile_queue::{PassBuffers, TileQueue};
 use crate::Result;
-use crate::kernel::Pieces;
+use crate::kernel::PiecewiseCubic;
 use crate::raster::{Footprint as Filter, Positions, Source, Target, scatter};
 use bytemuck::{Pod, Zeroable};
 
@@ -20,7 +20,12 @@ pub(super) struct Footprint {
     pub middle: i32,
 }
 
-pub(super) fn gather_shader(from: &End, to: &End, radial: bool, anti_ringing: bool) -> Shader {
+pub(super) fn gather_shader(
+    from: &Surface,
+    to: &Surface,
+    radial: bool,
+    anti_ringing: bool,
+) -> Shader {
     image_shader("gather", &[wgsl!("gather")], from, to)
         .constant("RADIAL", radial)
         .constant("ANTI_RINGING", anti_ringing)
@@ -29,7 +34,7 @@ pub(super) fn gather_shader(from: &End, to: &End, radial: bool, anti_ringing: bo
 pub(crate) fn gather(
     gpu: &Gpu,
     filter: &Filter,
-    pieces: &Pieces,
+    pieces: &PiecewiseCubic,
     positions: Positions,
     source: &Source,
     mut target: Target,
@@ -43,18 +48,18 @@ pub(crate) fn gather(
     let fixed = size_of_val(cubics.as_slice()) + Upload::overhead(&source.format, &format);
     let most = gpu.slot_bytes().saturating_sub(fixed) / 2 / source.format.pixel_bytes();
     gpu.blocking(|| {
-        let mut transfer = Transfer::new(gpu, |outputs: Vec<[u32; 2]>, bytes: &[u8]| {
+        let mut queue = TileQueue::new(gpu, |outputs: Vec<[u32; 2]>, bytes: &[u8]| {
             scatter(bytes, &outputs, &mut target)
         });
         for patch in blocks.flat_map(|block| filter.patches(positions, &block, size, most)) {
             let ([width, height], count, [x, y]) =
-                (patch.rect.size(), patch.spots.len(), filter.counted(&patch, size));
-            transfer.reserve(
+                (patch.rect.size(), patch.points.len(), filter.counted(&patch, size));
+            queue.reserve(
                 fixed + row_bytes(width, &source.format) * height + 16 * count,
                 row_bytes(count, &format),
             )?;
-            let from = transfer.input(std::slice::from_ref(source), &patch.rect);
-            let to = transfer.output([count, 1], &format, [patch.outputs]);
+            let from = queue.input(std::slice::from_ref(source), &patch.rect);
+            let to = queue.output([count, 1], &format, [patch.outputs]);
             let footprint = Footprint {
                 to_kernel: filter.to_kernel.map(|row| row.map(|x| x as f32)),
                 counted: [x.start, y.start, x.end, y.end],
@@ -62,29 +67,29 @@ pub(crate) fn gather(
                 per_unit: pieces.per_unit as f32,
                 middle: pieces.middle as i32,
             };
-            let upload = transfer.upload();
+            let upload = queue.upload();
             let entries = [
-                upload.push(&patch.spots),
+                upload.push(&patch.points),
                 upload.push::<[u32; 4]>(&bytemuck::cast::<_, [[u32; 4]; 3]>(footprint)),
             ];
             upload.push(&cubics);
             let anti_ringing = [filter.anti_ringing as f32; 2];
-            let params = Params {
+            let params = ImageParams {
                 size: [count as u32, 1],
                 entries,
                 anti_ringing,
                 walk: cubics.len() as u32 - 1,
-                ..Params::default()
+                ..ImageParams::default()
             };
             let shader =
                 gather_shader(&from, &to, filter.kernel.is_radial(), filter.anti_ringing > 0.0);
             let dispatch = gpu.folded(
                 &shader,
                 upload.push_params(params, &from, &to),
-                quads(count, &format).div_ceil(GROUP),
+                quads(count, &format).div_ceil(WORKGROUP),
             )?;
-            transfer.dispatches.push((dispatch, Route::Direct));
+            queue.dispatches.push((dispatch, PassBuffers::Direct));
         }
-        transfer.finish()
+        queue.finish()
     })
 }

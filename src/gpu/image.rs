@@ -3,7 +3,7 @@
 use super::passes::Access;
 use crate::Result;
 use crate::error::{ensure, invalid};
-use crate::raster::Kind;
+use crate::raster::SampleType;
 use wgpu::{BufferUsages, TextureFormat, TextureUsages};
 
 /// One of your textures, or packed pixels in one of your buffers.
@@ -18,28 +18,28 @@ use wgpu::{BufferUsages, TextureFormat, TextureUsages};
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct GpuImage<'a> {
-    pub(super) place: Place<'a>,
+    pub(super) resource: Resource<'a>,
     format: TextureFormat,
     pub(super) size: [u32; 2],
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Place<'a> {
+pub(super) enum Resource<'a> {
     Texture { texture: &'a wgpu::Texture, mip_level: u32, layer: u32 },
     Buffer { slice: wgpu::BufferSlice<'a>, bytes_per_row: u32 },
 }
 
 /// All that a plan depends on.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Shape {
+pub(super) struct ImageDescriptor {
     pub format: TextureFormat,
     pub size: [u32; 2],
-    pub kind: Kind,
-    pub route: Route,
+    pub sample_type: SampleType,
+    pub binding: ImageBinding,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Route {
+pub(super) enum ImageBinding {
     Buffer {
         bytes_per_row: u32,
     },
@@ -58,7 +58,11 @@ impl<'a> GpuImage<'a> {
     pub fn subresource(texture: &'a wgpu::Texture, mip_level: u32, layer: u32) -> Self {
         let size =
             [texture.width(), texture.height()].map(|side| (side >> mip_level.min(31)).max(1));
-        Self { place: Place::Texture { texture, mip_level, layer }, format: texture.format(), size }
+        Self {
+            resource: Resource::Texture { texture, mip_level, layer },
+            format: texture.format(),
+            size,
+        }
     }
 
     /// Rows of pixels in a buffer. The slice must start at a multiple of the device's storage
@@ -70,18 +74,22 @@ impl<'a> GpuImage<'a> {
         height: u32,
         bytes_per_row: u32,
     ) -> Self {
-        Self { place: Place::Buffer { slice, bytes_per_row }, format, size: [width, height] }
+        Self { resource: Resource::Buffer { slice, bytes_per_row }, format, size: [width, height] }
     }
 
     /// Checks everything that wgpu would otherwise report later, to the caller's error handler.
-    pub(super) fn shape(&self, writing: bool, limits: &wgpu::Limits) -> Result<Shape> {
+    pub(super) fn descriptor(
+        &self,
+        writing: bool,
+        limits: &wgpu::Limits,
+    ) -> Result<ImageDescriptor> {
         use TextureFormat::{Bgra8Unorm, Rgba8Unorm, Rgba16Float, Rgba32Float};
         let (format, [width, height]) = (self.format, self.size);
-        let kind = match format.remove_srgb_suffix() {
-            Rgba8Unorm => Kind::U8,
-            Bgra8Unorm if !writing => Kind::U8,
-            Rgba16Float => Kind::F16,
-            Rgba32Float => Kind::F32,
+        let sample_type = match format.remove_srgb_suffix() {
+            Rgba8Unorm => SampleType::U8,
+            Bgra8Unorm if !writing => SampleType::U8,
+            Rgba16Float => SampleType::F16,
+            Rgba32Float => SampleType::F32,
             _ => {
                 let also = if writing { "" } else { "Bgra8Unorm, Bgra8UnormSrgb, " };
                 return Err(invalid!(
@@ -90,17 +98,17 @@ impl<'a> GpuImage<'a> {
             }
         };
         ensure!(width > 0 && height > 0, "an image of {width}×{height} has no pixels");
-        let route = match self.place {
-            Place::Buffer { slice, bytes_per_row } => {
-                let row = u64::from(width) * 4 * kind.bytes() as u64;
+        let binding = match self.resource {
+            Resource::Buffer { slice, bytes_per_row } => {
+                let row = u64::from(width) * 4 * sample_type.bytes() as u64;
                 ensure!(
                     bytes_per_row % 4 == 0 && u64::from(bytes_per_row) >= row,
                     "bytes_per_row must be a multiple of 4 and at least {row}, not {bytes_per_row}"
                 );
                 check_slice(slice, u64::from(height - 1) * u64::from(bytes_per_row) + row, limits)?;
-                Route::Buffer { bytes_per_row }
+                ImageBinding::Buffer { bytes_per_row }
             }
-            Place::Texture { texture, mip_level, layer } => {
+            Resource::Texture { texture, mip_level, layer } => {
                 let is_flat = texture.dimension() == wgpu::TextureDimension::D2
                     && texture.sample_count() == 1;
                 ensure!(
@@ -114,12 +122,12 @@ impl<'a> GpuImage<'a> {
                 );
                 let has = |usage: TextureUsages| texture.usage().contains(usage);
                 match writing {
-                    false if has(TextureUsages::TEXTURE_BINDING) => Route::Texture,
+                    false if has(TextureUsages::TEXTURE_BINDING) => ImageBinding::Texture,
                     false => return Err(invalid!("the texture needs the usage TEXTURE_BINDING")),
                     true if has(TextureUsages::STORAGE_BINDING) && !format.has_srgb_suffix() => {
-                        Route::Texture
+                        ImageBinding::Texture
                     }
-                    true if has(TextureUsages::COPY_DST) => Route::Copy,
+                    true if has(TextureUsages::COPY_DST) => ImageBinding::Copy,
                     true => {
                         return Err(invalid!(
                             "the texture needs the usage COPY_DST or, unless it is sRGB, STORAGE_BINDING"
@@ -128,18 +136,18 @@ impl<'a> GpuImage<'a> {
                 }
             }
         };
-        Ok(Shape { format, size: self.size, kind, route })
+        Ok(ImageDescriptor { format, size: self.size, sample_type, binding })
     }
 
     /// Whether the two cannot be read and written by one pass.
     pub(super) fn conflicts_with(&self, other: &Self) -> bool {
-        match (self.place, other.place) {
-            (Place::Buffer { slice, .. }, Place::Buffer { slice: other, .. }) => {
+        match (self.resource, other.resource) {
+            (Resource::Buffer { slice, .. }, Resource::Buffer { slice: other, .. }) => {
                 slice.buffer() == other.buffer()
             }
             (
-                Place::Texture { texture, mip_level, layer },
-                Place::Texture { texture: t, mip_level: m, layer: l },
+                Resource::Texture { texture, mip_level, layer },
+                Resource::Texture { texture: t, mip_level: m, layer: l },
             ) => (texture, mip_level, layer) == (t, m, l),
             _ => false,
         }
@@ -182,10 +190,10 @@ pub(super) fn slice_binding<'a>(
     })
 }
 
-impl Shape {
+impl ImageDescriptor {
     pub fn access(&self) -> Access {
-        match self.route {
-            Route::Texture => Access::Texture(self.format),
+        match self.binding {
+            ImageBinding::Texture => Access::Texture(self.format),
             _ => Access::Buffer {
                 bgra: self.format.remove_srgb_suffix() == TextureFormat::Bgra8Unorm,
             },

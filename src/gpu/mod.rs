@@ -4,13 +4,13 @@ mod adapter;
 pub(crate) mod curves;
 mod device;
 pub(crate) mod gather;
+pub(crate) mod host_resize;
 mod image;
 mod passes;
-mod resident;
-pub(crate) mod resize;
+mod recorded_resize;
 mod separable;
 mod shader;
-mod transfer;
+mod tile_queue;
 #[cfg(test)]
 mod validate;
 
@@ -19,4 +19,4 @@ pub(crate) use adapter::{hardware_adapter, named_adapter};
 pub use curves::{GpuCurves, GpuStatus, GpuStrokes};
 pub use device::Gpu;
 pub use image::GpuImage;
-pub use resident::GpuResize;
+pub use recorded_resize::GpuResize;

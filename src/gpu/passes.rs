@@ -2,12 +2,12 @@
 
 use super::shader::{Binding, PARAMS_BYTES, Shader, wgsl};
 use crate::Edge;
-use crate::raster::{Alpha, Format, Kind, Tone, ToneMap};
+use crate::raster::{Alpha, Format, SampleType, Tone, ToneMap};
 use bytemuck::{Pod, Zeroable};
 use std::sync::Arc;
 
 /// Invocations in a workgroup, all along one row.
-pub(super) const GROUP: usize = 64;
+pub(super) const WORKGROUP: usize = 64;
 
 /// How a shader reaches an image.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,22 +33,22 @@ pub(super) fn bindings([from, to]: [Access; 2]) -> [Binding; 6] {
     [Binding::Params, Binding::Read, from, to, Binding::Read, Binding::Read]
 }
 
-/// `Plane` in `pixels.wgsl`.
+/// `BufferLayout` in `pixels.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-pub(super) struct Plane {
+pub(super) struct BufferLayout {
     pub offset: u32,
     pub stride: u32,
     pub layer: u32,
     pub tone: u32,
 }
 
-/// `Params` in `pixels.wgsl`.
+/// `ImageParams` in `pixels.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-pub(super) struct Params {
-    pub source: Plane,
-    pub destination: Plane,
+pub(super) struct ImageParams {
+    pub source: BufferLayout,
+    pub destination: BufferLayout,
     pub size: [u32; 2],
     pub corner: [u32; 2],
     pub extent: [i32; 2],
@@ -66,30 +66,30 @@ pub(super) fn quads(width: usize, format: &Format) -> usize {
 
 /// The bytes of a row that is padded to whole quads.
 pub(super) fn row_bytes(width: usize, format: &Format) -> usize {
-    quads(width, format) * 4 * format.kind.bytes()
+    quads(width, format) * 4 * format.sample_type.bytes()
 }
 
 /// Where a pass reads or writes.
 #[derive(Clone, Debug)]
-pub(super) struct End {
+pub(super) struct Surface {
     pub format: Format,
-    pub plane: Plane,
+    pub layout: BufferLayout,
     pub access: Access,
     /// The rule for reads outside it. A tile from the host has no need of one.
     pub edge: Edge,
 }
 
-impl End {
+impl Surface {
     /// Images of this size one after another in a buffer, from the byte `offset` on.
     pub fn packed(offset: usize, [width, height]: [usize; 2], format: Format) -> Self {
         let stride = row_bytes(width, &format) / 4;
-        let plane = Plane {
+        let layout = BufferLayout {
             offset: (offset / 4) as u32,
             stride: stride as u32,
             layer: (stride * height) as u32,
             tone: 0,
         };
-        Self { format, plane, access: Access::default(), edge: Edge::Clamp }
+        Self { format, layout, access: Access::default(), edge: Edge::Clamp }
     }
 }
 
@@ -97,8 +97,8 @@ impl End {
 pub(super) fn image_shader(
     name: &'static str,
     stage: &[&'static str],
-    from: &End,
-    to: &End,
+    from: &Surface,
+    to: &Surface,
 ) -> Shader {
     let read = if let Access::Texture(_) = from.access {
         wgsl!("read_texture")
@@ -130,11 +130,11 @@ pub(super) fn image_shader(
             shader.alias("DestinationTexture", &format!("texture_storage_2d<{format}, write>"));
     }
     for (side, format) in [("SOURCE", &from.format), ("DESTINATION", &to.format)] {
-        let kind = match format.kind {
-            Kind::U8 => "U8",
-            Kind::U16 => "U16",
-            Kind::F16 => "F16",
-            Kind::F32 => "F32",
+        let sample_type = match format.sample_type {
+            SampleType::U8 => "U8",
+            SampleType::U16 => "U16",
+            SampleType::F16 => "F16",
+            SampleType::F32 => "F32",
         };
         let alpha = match format.alpha {
             Alpha::None => "NO_ALPHA",
@@ -143,7 +143,7 @@ pub(super) fn image_shader(
         };
         let shift = format.tone.as_ref().map_or(0, |tone| tone.decoder.lookup.shift);
         shader = shader
-            .constant(&format!("{side}_KIND"), kind)
+            .constant(&format!("{side}_TYPE"), sample_type)
             .constant(&format!("{side}_ALPHA"), alpha)
             .number(&format!("{side}_TONE"), shift as usize);
     }
@@ -178,11 +178,15 @@ impl Upload {
     }
 
     /// Appends a pass's parameters, with the tone curves that they need, and returns their offset.
-    pub fn push_params(&mut self, params: Params, from: &End, to: &End) -> usize {
-        let source = Plane { tone: self.tone(&from.format)[0], ..from.plane };
-        let destination = Plane { tone: self.tone(&to.format)[1], ..to.plane };
+    pub fn push_params(&mut self, params: ImageParams, from: &Surface, to: &Surface) -> usize {
+        let source = BufferLayout { tone: self.tone(&from.format)[0], ..from.layout };
+        let destination = BufferLayout { tone: self.tone(&to.format)[1], ..to.layout };
         let offset = self.align(PARAMS_BYTES);
-        self.bytes.extend_from_slice(bytemuck::bytes_of(&Params { source, destination, ..params }));
+        self.bytes.extend_from_slice(bytemuck::bytes_of(&ImageParams {
+            source,
+            destination,
+            ..params
+        }));
         self.align(PARAMS_BYTES);
         offset
     }

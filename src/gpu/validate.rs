@@ -1,67 +1,85 @@
 //! Checks of the shaders that need no adapter.
 
-use super::curves::{self, Level, Params as Job, Status};
+use super::curves::{self, CurveParams, ScanLevel, Status};
 use super::gather::{Footprint, gather_shader};
-use super::passes::{Access, End, Params, Plane};
-use super::separable::{Walk, convolve_shader, enlarge_shader};
+use super::passes::{Access, BufferLayout, ImageParams, Surface};
+use super::separable::{EnlargeConstants, convolve_shader, enlarge_shader};
 use super::shader::Shader;
 use crate::curve::{Pen, Span};
-use crate::kernel::Entry;
-use crate::raster::Kind;
+use crate::kernel::TableEntry;
+use crate::raster::SampleType;
 use crate::{Alpha, Edge, Filter, Light};
 use naga::back::spv;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use std::mem::offset_of;
 use wgpu::TextureFormat;
 
-fn end(kind: Kind, channels: usize, filter: &Filter) -> End {
-    End::packed(0, [1, 1], filter.format(kind, channels).unwrap())
+fn end(sample_type: SampleType, channels: usize, filter: &Filter) -> Surface {
+    Surface::packed(0, [1, 1], filter.format(sample_type, channels).unwrap())
 }
 
 /// Every shader, in variants that between them use every value of every constant.
 fn variants() -> Vec<(String, Shader)> {
     let mut all = Vec::new();
-    let mut images = |name: String, from: &End, to: &End, pull: bool| {
+    let mut images = |name: String, from: &Surface, to: &Surface, pull: bool| {
         for taps in [4, 6] {
             let columns = if from.format.channels == 4 { 2 } else { 1 };
-            let walk = Walk { taps: [taps; 2], columns, span: taps + columns - 1 };
+            let walk = EnlargeConstants { taps: [taps; 2], columns, span: taps + columns - 1 };
             all.push((format!("enlarge-{taps}-{name}"), enlarge_shader(from, to, walk, pull)));
         }
         if from.access == Access::default() && to.access == Access::default() {
             all.push((format!("gather-{name}"), gather_shader(from, to, false, pull)));
             all.push((format!("gather-radial-{name}"), gather_shader(from, to, true, pull)));
         }
-        let middle = End::packed(0, [1, 1], from.format.working());
+        let middle = Surface::packed(0, [1, 1], from.format.working());
         all.push((format!("convolve-down-{name}"), convolve_shader(from, &middle, true, pull)));
         all.push((format!("convolve-across-{name}"), convolve_shader(&middle, to, false, pull)));
     };
-    for kind in [Kind::U8, Kind::U16, Kind::F32] {
+    for sample_type in [SampleType::U8, SampleType::U16, SampleType::F32] {
         for channels in 1..=4 {
-            let plain = end(kind, channels, &Filter::default());
-            images(format!("{kind:?}x{channels}"), &plain, &plain, false);
+            let plain = end(sample_type, channels, &Filter::default());
+            images(format!("{sample_type:?}x{channels}"), &plain, &plain, false);
         }
-        let toned =
-            end(kind, 4, &Filter::default().light(Light::Sigmoid).alpha(Alpha::Premultiplied));
-        images(format!("{kind:?}x4-every-option"), &toned, &toned, true);
+        let toned = end(
+            sample_type,
+            4,
+            &Filter::default().light(Light::Sigmoid).alpha(Alpha::Premultiplied),
+        );
+        images(format!("{sample_type:?}x4-every-option"), &toned, &toned, true);
     }
-    for (kind, from, to, edge) in [
+    for (sample_type, from, to, edge) in [
         (
-            Kind::U8,
+            SampleType::U8,
             Access::Texture(TextureFormat::Rgba8Unorm),
             Access::Texture(TextureFormat::Rgba8Unorm),
             Edge::Clamp,
         ),
-        (Kind::U8, Access::Texture(TextureFormat::Rgba8UnormSrgb), Access::default(), Edge::Wrap),
-        (Kind::U8, Access::Buffer { bgra: true }, Access::default(), Edge::Constant(0.0)),
-        (Kind::F16, Access::default(), Access::Texture(TextureFormat::Rgba16Float), Edge::Clamp),
-        (Kind::F32, Access::default(), Access::Texture(TextureFormat::Rgba32Float), Edge::Clamp),
+        (
+            SampleType::U8,
+            Access::Texture(TextureFormat::Rgba8UnormSrgb),
+            Access::default(),
+            Edge::Wrap,
+        ),
+        (SampleType::U8, Access::Buffer { bgra: true }, Access::default(), Edge::Constant(0.0)),
+        (
+            SampleType::F16,
+            Access::default(),
+            Access::Texture(TextureFormat::Rgba16Float),
+            Edge::Clamp,
+        ),
+        (
+            SampleType::F32,
+            Access::default(),
+            Access::Texture(TextureFormat::Rgba32Float),
+            Edge::Clamp,
+        ),
     ] {
-        let plain = end(kind, 4, &Filter::default());
-        let name = format!("resident-{kind:?}-{edge:?}").replace("(0.0)", "");
+        let plain = end(sample_type, 4, &Filter::default());
+        let name = format!("resident-{sample_type:?}-{edge:?}").replace("(0.0)", "");
         images(
             name,
-            &End { access: from, edge, ..plain.clone() },
-            &End { access: to, ..plain },
+            &Surface { access: from, edge, ..plain.clone() },
+            &Surface { access: to, ..plain },
             false,
         );
     }
@@ -139,8 +157,8 @@ fn host_structs_have_the_layouts_of_the_shaders() {
     let modules: Vec<naga::Module> =
         variants().iter().map(|(name, shader)| parse(name, shader).0).collect();
     for (name, size, fields) in [
-        layout!(Plane { offset, stride, layer, tone }),
-        layout!(Params {
+        layout!(BufferLayout { offset, stride, layer, tone }),
+        layout!(ImageParams {
             source,
             destination,
             size,
@@ -153,7 +171,7 @@ fn host_structs_have_the_layouts_of_the_shaders() {
             fill,
             walk
         }),
-        layout!(Job {
+        layout!(CurveParams {
             transform,
             spans,
             curves,
@@ -169,7 +187,7 @@ fn host_structs_have_the_layouts_of_the_shaders() {
             triangles
         }),
         layout!(Span { first, info, curve, start, width }),
-        layout!(Level { start, count, above }),
+        layout!(ScanLevel { start, count, above }),
         layout!(Pen { radius, miter, cos, sin, flags }),
         layout!(Status {
             index_count,
@@ -183,7 +201,7 @@ fn host_structs_have_the_layouts_of_the_shaders() {
             stroke
         }),
         layout!(Footprint { to_kernel, counted, taps, per_unit, middle }),
-        layout!(Entry { first, count, offset, nearest }),
+        layout!(TableEntry { first, count, offset, nearest }),
     ] {
         let types = modules.iter().flat_map(|module| module.types.iter());
         let found: Vec<_> = types.filter(|(_, ty)| ty.name.as_deref() == Some(name)).collect();

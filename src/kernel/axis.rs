@@ -1,6 +1,6 @@
 //! The weights of one output along one axis, in f64.
 
-use super::{Edge, Kernel, Shape, special};
+use super::{Edge, Formula, Kernel, special};
 use crate::Result;
 use crate::error::ensure;
 use std::ops::RangeInclusive;
@@ -10,14 +10,14 @@ use std::ops::RangeInclusive;
 /// For whole-number sizes all four are whole numbers. So a tap on the very border of a box falls
 /// on the right side of it, and equal phases get equal weights, however far along the axis.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Place {
+pub(crate) struct Position {
     pub whole: i64,
     pub part: f64,
     pub unit: f64,
     pub cell: f64,
 }
 
-impl Place {
+impl Position {
     /// The position `t`, with the kernel at its natural width.
     pub fn at(t: f64) -> Self {
         Self { whole: t.floor() as i64, part: t - t.floor(), unit: 1.0, cell: 1.0 }
@@ -38,13 +38,13 @@ pub(crate) struct Grid {
 }
 
 impl Grid {
-    pub fn place(&self, i: usize) -> Place {
+    pub fn position(&self, i: usize) -> Position {
         let count = self.count as f64;
         let unit = 2.0 * count;
         let total = (2 * i + 1) as f64 * self.extent + (2.0 * self.start.fract() - 1.0) * count;
         let steps = (total / unit).floor();
         let whole = self.start as i64 + steps as i64;
-        Place { whole, part: total - steps * unit, unit, cell: 2.0 * self.extent }
+        Position { whole, part: total - steps * unit, unit, cell: 2.0 * self.extent }
     }
 
     /// Source samples for each output.
@@ -89,62 +89,63 @@ impl Axis {
         Self { kernel: self.kernel.quick(self.radius), ..self.clone() }
     }
 
-    /// The kernel's scale, times the place's unit.
-    fn scale(&self, place: Place) -> f64 {
+    /// The kernel's scale, times the position's unit.
+    fn scale(&self, position: Position) -> f64 {
         match self.kernel.0 {
-            Shape::Nearest | Shape::AreaSpline => place.unit,
-            _ => place.cell.max(place.unit),
+            Formula::Nearest | Formula::AreaSpline => position.unit,
+            _ => position.cell.max(position.unit),
         }
     }
 
-    /// The positions that a place reads, before the edge rule.
-    pub fn taps(&self, place: Place) -> RangeInclusive<i64> {
+    /// The samples that a position reads, before the edge rule.
+    pub fn taps(&self, position: Position) -> RangeInclusive<i64> {
         let reach = match self.kernel.0 {
-            Shape::AreaSpline => {
-                self.radius * place.unit + (place.cell - place.unit).max(0.0) / 2.0
+            Formula::AreaSpline => {
+                self.radius * position.unit + (position.cell - position.unit).max(0.0) / 2.0
             }
-            _ => self.radius * self.scale(place),
+            _ => self.radius * self.scale(position),
         };
         // Comparing `part` with a remainder is exact, where adding it to the reach would round.
         let floor = |offset: f64| {
-            let steps = (offset / place.unit).floor();
-            let carry = place.part >= (steps + 1.0) * place.unit - offset;
-            place.whole + steps as i64 + i64::from(carry)
+            let steps = (offset / position.unit).floor();
+            let carry = position.part >= (steps + 1.0) * position.unit - offset;
+            position.whole + steps as i64 + i64::from(carry)
         };
         floor(-reach) + 1..=floor(reach)
     }
 
-    /// Whether the edge rule has no say at this place.
-    pub fn is_inside(&self, place: Place) -> bool {
-        let taps = self.taps(place);
+    /// Whether the edge rule has no say at this position.
+    pub fn is_inside(&self, position: Position) -> bool {
+        let taps = self.taps(position);
         *taps.start() >= 0 && *taps.end() < self.len as i64
     }
 
-    fn weight(&self, place: Place, k: i64) -> f64 {
-        let offset = place.part + (place.whole - k) as f64 * place.unit;
+    fn weight(&self, position: Position, k: i64) -> f64 {
+        let offset = position.part + (position.whole - k) as f64 * position.unit;
         match self.kernel.0 {
             // `taps` has decided which samples are in the box.
-            Shape::Nearest | Shape::Box => 1.0,
-            Shape::AreaSpline => {
+            Formula::Nearest | Formula::Box => 1.0,
+            Formula::AreaSpline => {
                 // The rise over a narrower cell would drown in rounding.
-                let (x, half) = (offset / place.unit, (place.cell / place.unit / 2.0).max(1e-5));
+                let (x, half) =
+                    (offset / position.unit, (position.cell / position.unit / 2.0).max(1e-5));
                 special::running_sum_spline(x + half) - special::running_sum_spline(x - half)
             }
-            _ => self.kernel.weight(offset / self.scale(place)),
+            _ => self.kernel.weight(offset / self.scale(position)),
         }
     }
 
-    /// Fills `window` with the weights at `place`. Fails if they cannot be scaled to sum to 1.
-    pub fn window(&self, place: Place, window: &mut Window) -> Result<()> {
+    /// Fills `window` with the weights at `position`. Fails if they cannot be scaled to sum to 1.
+    pub fn window(&self, position: Position, window: &mut Window) -> Result<()> {
         let n = self.len as i64;
         // A signal's length is rounded up, which can put its last output past the border.
-        let is_beyond = self.edge == Edge::Renormalize && place.is_beyond(self.len);
-        let place = if is_beyond {
-            Place { whole: n - 1, part: place.unit * (0.5 - 1e-9), ..place }
+        let is_beyond = self.edge == Edge::Renormalize && position.is_beyond(self.len);
+        let position = if is_beyond {
+            Position { whole: n - 1, part: position.unit * (0.5 - 1e-9), ..position }
         } else {
-            place
+            position
         };
-        let taps = self.taps(place);
+        let taps = self.taps(position);
         let fold = |k: i64| match self.edge {
             Edge::Wrap if k - taps.start() < n => k,
             Edge::Wrap => taps.start() + (k - taps.start()).rem_euclid(n),
@@ -158,10 +159,10 @@ impl Axis {
         window.weights.resize((last - first + 1) as usize, 0.0);
         for k in taps.clone() {
             if self.edge != Edge::Renormalize || (0..n).contains(&k) {
-                window.weights[(fold(k) - first) as usize] += self.weight(place, k);
+                window.weights[(fold(k) - first) as usize] += self.weight(position, k);
             }
         }
-        window.nearest = [place.whole, place.whole + 1]
+        window.nearest = [position.whole, position.whole + 1]
             .map(|k| (fold(k.clamp(*taps.start(), *taps.end())) - first) as usize);
 
         let sum: f64 = window.weights.iter().sum();
@@ -170,7 +171,7 @@ impl Axis {
             magnitude.is_finite() && sum.abs() > magnitude / 20.0,
             "the weights of the kernel '{}' sum to {sum} near sample {}, so they cannot be scaled to 1",
             self.kernel,
-            place.whole
+            position.whole
         );
         for weight in &mut window.weights {
             // An interpolating kernel's zeros come out of `sin` as rounding noise.
@@ -183,7 +184,7 @@ impl Axis {
     pub fn windows(&self, grid: &Grid) -> impl Iterator<Item = Result<Window>> {
         (0..grid.count).map(|i| {
             let mut window = Window::default();
-            self.window(grid.place(i), &mut window).map(|()| window)
+            self.window(grid.position(i), &mut window).map(|()| window)
         })
     }
 }

@@ -3,17 +3,17 @@
 mod axis;
 mod edge;
 mod phase;
-mod pieces;
+mod piecewise;
 mod polynomial;
 mod special;
 mod table;
 
-pub(crate) use axis::{Axis, Grid, Place, Window};
+pub(crate) use axis::{Axis, Grid, Position, Window};
 pub use edge::Edge;
 pub use phase::{FourPointCubic, PhaseTable};
-pub(crate) use pieces::Pieces;
+pub(crate) use piecewise::PiecewiseCubic;
 pub(crate) use polynomial::fit_polynomial;
-pub(crate) use table::{Entry, Table};
+pub(crate) use table::{TableEntry, WeightTable};
 
 use crate::Result;
 use crate::error::{ensure, invalid};
@@ -32,10 +32,10 @@ use std::sync::Arc;
 /// # Ok::<(), respline::Error>(())
 /// ```
 #[derive(Clone)]
-pub struct Kernel(Shape);
+pub struct Kernel(Formula);
 
 #[derive(Clone)]
-enum Shape {
+enum Formula {
     Nearest,
     Box,
     Linear,
@@ -71,37 +71,37 @@ const NAMED: [(&str, Kernel); 13] = [
 
 impl Kernel {
     /// The nearest sample. The one kernel that is not widened when reducing.
-    pub const NEAREST: Self = Self(Shape::Nearest);
+    pub const NEAREST: Self = Self(Formula::Nearest);
     /// 1 on [−½, ½).
-    pub const BOX: Self = Self(Shape::Box);
+    pub const BOX: Self = Self(Formula::Box);
     /// The tent, of width 2.
-    pub const LINEAR: Self = Self(Shape::Linear);
+    pub const LINEAR: Self = Self(Formula::Linear);
     /// The quadratic B-spline, of width 3.
-    pub const QUADRATIC: Self = Self(Shape::Quadratic);
+    pub const QUADRATIC: Self = Self(Formula::Quadratic);
     /// The cubic with B = 0 and C = ½, which interpolates and reproduces parabolas.
-    pub const CATMULL_ROM: Self = Self(Shape::Cubic { b: 0.0, c: 0.5 });
+    pub const CATMULL_ROM: Self = Self(Formula::Cubic { b: 0.0, c: 0.5 });
     /// The cubic with B = C = ⅓.
-    pub const MITCHELL: Self = Self(Shape::Cubic { b: 1.0 / 3.0, c: 1.0 / 3.0 });
+    pub const MITCHELL: Self = Self(Formula::Cubic { b: 1.0 / 3.0, c: 1.0 / 3.0 });
     /// The cubic B-spline, which smooths and never rings.
-    pub const B_SPLINE: Self = Self(Shape::Cubic { b: 1.0, c: 0.0 });
+    pub const B_SPLINE: Self = Self(Formula::Cubic { b: 1.0, c: 0.0 });
     /// `sinc(t)·sinc(t/2)`.
-    pub const LANCZOS2: Self = Self(Shape::Lanczos(2));
+    pub const LANCZOS2: Self = Self(Formula::Lanczos(2));
     /// `sinc(t)·sinc(t/3)`, the default.
-    pub const LANCZOS3: Self = Self(Shape::Lanczos(3));
+    pub const LANCZOS3: Self = Self(Formula::Lanczos(3));
     /// `sinc(t)·sinc(t/4)`.
-    pub const LANCZOS4: Self = Self(Shape::Lanczos(4));
+    pub const LANCZOS4: Self = Self(Formula::Lanczos(4));
     /// The interpolating cubic spline, SciPy's `order=3`.
-    pub const SPLINE3: Self = Self(Shape::Spline3);
+    pub const SPLINE3: Self = Self(Formula::Spline3);
     /// The enlargement that averages back to its input: each output is the rise, over its cell, of
     /// a cubic spline through the running sum. Read at a position, it equals [`Self::SPLINE3`].
-    pub const AREA_SPLINE: Self = Self(Shape::AreaSpline);
+    pub const AREA_SPLINE: Self = Self(Formula::AreaSpline);
     /// The radial filter `jinc(d)·jinc(d·1.2197/3.2383)`, for smooth diagonals.
-    pub const EWA_LANCZOS: Self = Self(Shape::EwaLanczos);
+    pub const EWA_LANCZOS: Self = Self(Formula::EwaLanczos);
 
     /// A member of the Mitchell–Netravali family. Fails unless `b` and `c` are within ±4.
     pub fn mitchell(b: f64, c: f64) -> Result<Self> {
         ensure!(b.abs() <= 4.0 && c.abs() <= 4.0, "a cubic kernel's parameters must be within ±4");
-        Ok(Self(Shape::Cubic { b, c }))
+        Ok(Self(Formula::Cubic { b, c }))
     }
 
     /// Keys' interpolating cubic, (0, −a). OpenCV's is `keys(-0.75)`.
@@ -124,20 +124,20 @@ impl Kernel {
             (0.5..=MAX_RADIUS).contains(&radius),
             "a kernel's radius must be from 0.5 to {MAX_RADIUS}, not {radius}"
         );
-        Ok(Self(Shape::Custom { radius, weight: Arc::new(weight) }))
+        Ok(Self(Formula::Custom { radius, weight: Arc::new(weight) }))
     }
 
     /// The distance beyond which the weight is 0. The splines are cut where they fall below 10⁻⁹.
     pub fn radius(&self) -> f64 {
         match self.0 {
-            Shape::Nearest | Shape::Box => 0.5,
-            Shape::Linear => 1.0,
-            Shape::Quadratic => 1.5,
-            Shape::Cubic { .. } => 2.0,
-            Shape::Lanczos(radius) => radius.into(),
-            Shape::Spline3 | Shape::AreaSpline => SPLINE_RADIUS,
-            Shape::EwaLanczos => EWA_RADIUS,
-            Shape::Custom { radius, .. } => radius,
+            Formula::Nearest | Formula::Box => 0.5,
+            Formula::Linear => 1.0,
+            Formula::Quadratic => 1.5,
+            Formula::Cubic { .. } => 2.0,
+            Formula::Lanczos(radius) => radius.into(),
+            Formula::Spline3 | Formula::AreaSpline => SPLINE_RADIUS,
+            Formula::EwaLanczos => EWA_RADIUS,
+            Formula::Custom { radius, .. } => radius,
         }
     }
 
@@ -148,15 +148,15 @@ impl Kernel {
         }
         let x = t.abs();
         match &self.0 {
-            Shape::Nearest | Shape::Box => 1.0,
-            Shape::Linear => 1.0 - x,
-            Shape::Quadratic if x < 0.5 => 0.75 - x * x,
-            Shape::Quadratic => 0.5 * (1.5 - x) * (1.5 - x),
-            Shape::Cubic { b, c } => special::mitchell(*b, *c, x),
-            Shape::Lanczos(radius) => special::sinc(x) * special::sinc(x / f64::from(*radius)),
-            Shape::Spline3 | Shape::AreaSpline => special::cardinal_spline(x),
-            Shape::EwaLanczos => special::jinc(x) * special::jinc(x * 1.2197 / EWA_RADIUS),
-            Shape::Custom { weight, .. } => weight(t),
+            Formula::Nearest | Formula::Box => 1.0,
+            Formula::Linear => 1.0 - x,
+            Formula::Quadratic if x < 0.5 => 0.75 - x * x,
+            Formula::Quadratic => 0.5 * (1.5 - x) * (1.5 - x),
+            Formula::Cubic { b, c } => special::mitchell(*b, *c, x),
+            Formula::Lanczos(radius) => special::sinc(x) * special::sinc(x / f64::from(*radius)),
+            Formula::Spline3 | Formula::AreaSpline => special::cardinal_spline(x),
+            Formula::EwaLanczos => special::jinc(x) * special::jinc(x * 1.2197 / EWA_RADIUS),
+            Formula::Custom { weight, .. } => weight(t),
         }
     }
 
@@ -165,7 +165,7 @@ impl Kernel {
     pub(crate) fn radius_within(&self, error: f64) -> f64 {
         match self.0 {
             // Beyond r, the weights' magnitudes sum to less than 3·|pole|ʳ.
-            Shape::Spline3 | Shape::AreaSpline => {
+            Formula::Spline3 | Formula::AreaSpline => {
                 ((error / 3.0).ln() / (-special::POLE).ln()).ceil().min(SPLINE_RADIUS)
             }
             _ => self.radius(),
@@ -177,19 +177,19 @@ impl Kernel {
     pub(crate) fn soft_box(scale: f64) -> Self {
         let steepness = scale.max(1.0).log2().floor().exp2();
         let weight = Arc::new(move |t: f64| ((0.5 - t.abs()) * steepness + 0.5).clamp(0.0, 1.0));
-        Self(Shape::Custom { radius: 0.5 + 0.5 / steepness, weight })
+        Self(Formula::Custom { radius: 0.5 + 0.5 / steepness, weight })
     }
 
     pub(crate) fn is_nearest(&self) -> bool {
-        matches!(self.0, Shape::Nearest)
+        matches!(self.0, Formula::Nearest)
     }
 
     pub(crate) fn is_box(&self) -> bool {
-        matches!(self.0, Shape::Box)
+        matches!(self.0, Formula::Box)
     }
 
     pub(crate) fn is_radial(&self) -> bool {
-        matches!(self.0, Shape::EwaLanczos)
+        matches!(self.0, Formula::EwaLanczos)
     }
 }
 
@@ -226,13 +226,13 @@ impl FromStr for Kernel {
 impl fmt::Display for Kernel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let is_self = |other: &Self| match (&self.0, &other.0) {
-            (Shape::Cubic { b, c }, Shape::Cubic { b: b2, c: c2 }) => (b, c) == (b2, c2),
-            (Shape::Lanczos(radius), Shape::Lanczos(other)) => radius == other,
+            (Formula::Cubic { b, c }, Formula::Cubic { b: b2, c: c2 }) => (b, c) == (b2, c2),
+            (Formula::Lanczos(radius), Formula::Lanczos(other)) => radius == other,
             (a, b) => std::mem::discriminant(a) == std::mem::discriminant(b),
         };
         match (NAMED.iter().find(|(_, kernel)| is_self(kernel)), &self.0) {
             (Some((name, _)), _) => f.pad(name),
-            (None, Shape::Cubic { b, c }) => f.pad(&format!("mitchell:{b},{c}")),
+            (None, Formula::Cubic { b, c }) => f.pad(&format!("mitchell:{b},{c}")),
             (None, _) => f.pad("custom"),
         }
     }

@@ -1,6 +1,6 @@
 //! Building blocks for reading a signal in your own loop.
 
-use super::{Axis, Edge, Kernel, Place, Window};
+use super::{Axis, Edge, Kernel, Position, Window};
 use crate::Result;
 use crate::error::ensure;
 
@@ -31,7 +31,7 @@ impl PhaseTable {
         for (phase, row) in (0..).zip(weights.chunks_mut(taps)) {
             let (whole, part) =
                 (half as i64 - 1 + i64::from(phase / phases), f64::from(phase % phases));
-            axis.window(Place { whole, part, unit, cell: unit }, &mut window)?;
+            axis.window(Position { whole, part, unit, cell: unit }, &mut window)?;
             // The last phase reaches one sample further, where its weight is 0.
             row[window.first as usize..]
                 .iter_mut()

@@ -1,6 +1,6 @@
 //! Weight tables: the plain f32 data that the fast back ends filter with.
 
-use super::{Axis, Place, Window};
+use super::{Axis, Position, Window};
 use crate::limits::zeroed;
 use crate::{Error, Result};
 use bytemuck::{Pod, Zeroable};
@@ -10,7 +10,7 @@ use std::ops::Range;
 /// One output's taps. The shaders read this as it is.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
-pub(crate) struct Entry {
+pub(crate) struct TableEntry {
     /// The position of the first tap.
     pub first: i32,
     pub count: u32,
@@ -20,7 +20,7 @@ pub(crate) struct Entry {
     pub nearest: u32,
 }
 
-impl Entry {
+impl TableEntry {
     pub fn taps(&self) -> Range<i64> {
         i64::from(self.first)..i64::from(self.first) + i64::from(self.count)
     }
@@ -32,39 +32,39 @@ impl Entry {
 
 /// The taps of every output along one axis. Outputs of equal phase share their weights.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Table {
-    pub entries: Vec<Entry>,
+pub(crate) struct WeightTable {
+    pub entries: Vec<TableEntry>,
     pub weights: Vec<f32>,
     /// How far each result is pulled into the range of its two nearest samples, from 0 to 1.
     pub anti_ringing: f32,
 }
 
-impl Table {
+impl WeightTable {
     /// The table for `count` places, with positions counted from `origin`.
     pub fn new(
         axis: &Axis,
         count: usize,
         origin: i64,
-        place: impl Fn(usize) -> Place,
+        position: impl Fn(usize) -> Position,
     ) -> Result<Self> {
         /// Past this many phases, the ratio is taken not to repeat.
         const MOST_PHASES: usize = 1 << 16;
         let mut table = Self { entries: zeroed(count)?, ..Self::default() };
-        let mut phases: HashMap<u64, (i64, Entry)> = HashMap::new();
+        let mut phases: HashMap<u64, (i64, TableEntry)> = HashMap::new();
         let mut window = Window::default();
         for i in 0..count {
-            let place = place(i);
-            let phase = axis.is_inside(place).then_some(place.part.to_bits());
+            let position = position(i);
+            let phase = axis.is_inside(position).then_some(position.part.to_bits());
             if let Some(&(whole, entry)) = phase.and_then(|phase| phases.get(&phase)) {
                 table.entries[i] =
-                    Entry { first: entry.first + (place.whole - whole) as i32, ..entry };
+                    TableEntry { first: entry.first + (position.whole - whole) as i32, ..entry };
                 continue;
             }
-            axis.window(place, &mut window)?;
+            axis.window(position, &mut window)?;
             window.first -= origin;
             table.entries[i] = table.store(&window)?;
             if let Some(phase) = phase.filter(|_| phases.len() < MOST_PHASES) {
-                phases.insert(phase, (place.whole, table.entries[i]));
+                phases.insert(phase, (position.whole, table.entries[i]));
             }
         }
         Ok(table)
@@ -72,12 +72,12 @@ impl Table {
 
     /// The table that copies these positions.
     pub fn identity(positions: Range<i64>) -> Self {
-        let entry = |i| Entry { first: i as i32, count: 1, offset: 0, nearest: 0 };
+        let entry = |i| TableEntry { first: i as i32, count: 1, offset: 0, nearest: 0 };
         Self { entries: positions.map(entry).collect(), weights: vec![1.0], anti_ringing: 0.0 }
     }
 
     /// Keeps a window's weights, and returns the entry that points at them.
-    pub fn store(&mut self, window: &Window) -> Result<Entry> {
+    pub fn store(&mut self, window: &Window) -> Result<TableEntry> {
         let (offset, count) = (self.weights.len(), window.weights.len());
         if offset + count > u32::MAX as usize || self.weights.try_reserve(count).is_err() {
             return Err(Error::TooLarge("the weight table does not fit in memory".into()));
@@ -85,7 +85,7 @@ impl Table {
         self.weights.extend(window.weights.iter().map(|&weight| weight as f32));
         let [before, after] = window.nearest.map(|tap| tap as u32 & 0xffff);
         let nearest = before | after << 16;
-        Ok(Entry {
+        Ok(TableEntry {
             first: window.first as i32,
             count: count as u32,
             offset: offset as u32,
@@ -98,7 +98,7 @@ impl Table {
     }
 
     #[inline(always)]
-    pub fn weights(&self, entry: &Entry) -> &[f32] {
+    pub fn weights(&self, entry: &TableEntry) -> &[f32] {
         &self.weights[entry.offset as usize..][..entry.count as usize]
     }
 
@@ -109,7 +109,7 @@ impl Table {
 
     /// The positions that these outputs read.
     pub fn reach(&self, outputs: Range<usize>) -> Range<i64> {
-        let taps = self.entries[outputs].iter().map(Entry::taps);
+        let taps = self.entries[outputs].iter().map(TableEntry::taps);
         taps.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0)
     }
 
@@ -118,7 +118,7 @@ impl Table {
     pub fn runs(&self, most: usize, reach: usize) -> Vec<Range<usize>> {
         let mut runs: Vec<Range<usize>> = Vec::new();
         let mut read = 0..0;
-        for (i, taps) in self.entries.iter().map(Entry::taps).enumerate() {
+        for (i, taps) in self.entries.iter().map(TableEntry::taps).enumerate() {
             read = read.start.min(taps.start)..read.end.max(taps.end);
             match runs.last_mut() {
                 Some(run) if run.len() < most && read.end - read.start <= reach as i64 => {
@@ -142,17 +142,17 @@ impl Table {
                 weights.extend_from_slice(self.weights(entry));
                 weights.len() as u32 - entry.count
             });
-            Entry { first: (i64::from(entry.first) - origin) as i32, offset, ..*entry }
+            TableEntry { first: (i64::from(entry.first) - origin) as i32, offset, ..*entry }
         });
         Self { entries: entries.collect(), weights, anti_ringing: self.anti_ringing }
     }
 
     /// The table with one tap for each output, if every output is a copy of one sample.
     pub fn as_copies(&self) -> Option<Self> {
-        let copy = |entry: &Entry| {
+        let copy = |entry: &TableEntry| {
             let mut used = (entry.first..).zip(self.weights(entry)).filter(|(_, w)| **w != 0.0);
             let (first, _) = used.next()?;
-            used.next().is_none().then_some(Entry { first, count: 1, offset: 0, nearest: 0 })
+            used.next().is_none().then_some(TableEntry { first, count: 1, offset: 0, nearest: 0 })
         };
         Some(Self {
             entries: self.entries.iter().map(copy).collect::<Option<_>>()?,
@@ -172,7 +172,7 @@ impl Table {
             padded.weights.extend_from_slice(self.weights(entry));
             padded.weights.resize(offset + count, 0.0);
             let nearest = entry.nearest + shift * 0x1_0001;
-            *entry = Entry { first, count: count as u32, offset: offset as u32, nearest };
+            *entry = TableEntry { first, count: count as u32, offset: offset as u32, nearest };
         }
         padded
     }
@@ -185,8 +185,8 @@ impl Table {
             Self { weights: vec![1.0; self.widest().div_ceil(most)], ..Self::default() };
         for entry in &self.entries {
             let (first, count) = (partial.len() as i32, entry.count.div_ceil(most as u32));
-            total.entries.push(Entry { first, count, offset: 0, nearest: 0 });
-            partial.entries.extend((0..entry.count).step_by(most).map(|skip| Entry {
+            total.entries.push(TableEntry { first, count, offset: 0, nearest: 0 });
+            partial.entries.extend((0..entry.count).step_by(most).map(|skip| TableEntry {
                 first: entry.first + skip as i32,
                 count: (entry.count - skip).min(most as u32),
                 offset: entry.offset + skip,

@@ -1,35 +1,8 @@
 //! How an image is read between its pixels.
 
-use super::{Format, Kind, Light, Tone, Transfer};
-use crate::error::{ensure, invalid};
+use super::{Alpha, Format, Light, SampleType, Tone, Transfer};
+use crate::error::ensure;
 use crate::{Edge, Kernel, Result};
-use std::str::FromStr;
-
-/// What the last of two or four channels means.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Alpha {
-    /// Opacity. Colour is weighted by it while filtering, so transparent pixels do not bleed.
-    #[default]
-    Straight,
-    /// Opacity that the colour is already multiplied by, in the input and in the output.
-    Premultiplied,
-    /// Nothing special: a channel like the others.
-    None,
-}
-
-impl FromStr for Alpha {
-    type Err = crate::Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text {
-            "straight" => Ok(Self::Straight),
-            "premultiplied" => Ok(Self::Premultiplied),
-            "none" => Ok(Self::None),
-            _ => Err(invalid!("unknown alpha '{text}'; use straight, premultiplied or none")),
-        }
-    }
-}
 
 /// A kernel, and everything else that decides the value between pixels.
 ///
@@ -93,21 +66,21 @@ impl Filter {
     }
 
     /// Checks the settings against a kind of image, and gives its format.
-    pub(crate) fn format(&self, kind: Kind, channels: usize) -> Result<Format> {
+    pub(crate) fn format(&self, sample_type: SampleType, channels: usize) -> Result<Format> {
         self.check()?;
         ensure!((1..=4).contains(&channels), "an image has 1 to 4 channels, not {channels}");
-        let (fill, one) = (self.edge.fill(), kind.one());
+        let (fill, one) = (self.edge.fill(), sample_type.one());
         ensure!(
-            kind.is_float() || ((0.0..=one).contains(&fill) && fill.fract() == 0.0),
+            sample_type.is_float() || ((0.0..=one).contains(&fill) && fill.fract() == 0.0),
             "the constant edge value must be a whole number from 0 to {one} for this image, not {fill}"
         );
-        let tone = Tone::new(self.light, &self.transfer, kind);
+        let tone = Tone::new(self.light, &self.transfer, sample_type);
         let alpha = match self.alpha {
             _ if channels % 2 == 1 => Alpha::None,
             Alpha::Premultiplied if tone.is_none() => Alpha::None,
             alpha => alpha,
         };
-        Ok(Format { kind, channels, alpha, tone })
+        Ok(Format { sample_type, channels, alpha, tone })
     }
 }
 

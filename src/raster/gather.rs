@@ -114,25 +114,25 @@ impl Footprint {
         most: usize,
     ) -> Vec<Patch> {
         let outputs = block.y.clone().flat_map(|y| block.x.clone().map(move |x| [x, y]));
-        let spot = |output: [usize; 2]| {
+        let point = |output: [usize; 2]| {
             let position = self.position(positions, output, size);
             let whole = position.map(floor);
             (
-                Spot {
+                SamplePoint {
                     whole: whole.map(|t| t as i32),
                     fraction: [0, 1].map(|i| (position[i] - whole[i] as f64) as f32),
                 },
                 output.map(|i| i as u32),
             )
         };
-        let (mut all, half): (Vec<(Spot, [u32; 2])>, _) =
-            (outputs.map(spot).collect(), self.half());
+        let (mut all, half): (Vec<(SamplePoint, [u32; 2])>, _) =
+            (outputs.map(point).collect(), self.half());
         let (mut rest, mut patches) = (vec![all.as_mut_slice()], Vec::new());
         while let Some(part) = rest.pop() {
             let reach = |i: usize| {
                 let (low, high) =
-                    part.iter().fold((i32::MAX, i32::MIN), |(low, high), (spot, _)| {
-                        (low.min(spot.whole[i]), high.max(spot.whole[i]))
+                    part.iter().fold((i32::MAX, i32::MIN), |(low, high), (point, _)| {
+                        (low.min(point.whole[i]), high.max(point.whole[i]))
                     });
                 i64::from(low) + 1 - half[i]..i64::from(high) + 1 + half[i]
             };
@@ -141,18 +141,24 @@ impl Footprint {
             let is_compact = (width + 3) * height <= most.min(4096 + 8 * taps * part.len());
             if part.len() > 1 && !(is_compact && 16 * part.len() <= most) {
                 let axis = usize::from(height as i64 - 2 * half[1] > width as i64 - 2 * half[0]);
-                part.select_nth_unstable_by_key(part.len() / 2, |(spot, _)| spot.whole[axis]);
+                part.select_nth_unstable_by_key(part.len() / 2, |(point, _)| point.whole[axis]);
                 let (low, high) = part.split_at_mut(part.len() / 2);
                 rest.extend([high, low]);
                 continue;
             }
-            // Counted from the first tap of the patch, each spot is then its own first tap.
+            // Counted from the first tap of the patch, each point is then its own first tap.
             let corner = [rect.x.start + half[0] - 1, rect.y.start + half[1] - 1];
-            let local = |(spot, output): &(Spot, [u32; 2])| {
-                (Spot { whole: [0, 1].map(|i| spot.whole[i] - corner[i] as i32), ..*spot }, *output)
+            let local = |(point, output): &(SamplePoint, [u32; 2])| {
+                (
+                    SamplePoint {
+                        whole: [0, 1].map(|i| point.whole[i] - corner[i] as i32),
+                        ..*point
+                    },
+                    *output,
+                )
             };
-            let (spots, outputs) = part.iter().map(local).unzip();
-            patches.push(Patch { rect, spots, outputs });
+            let (points, outputs) = part.iter().map(local).unzip();
+            patches.push(Patch { rect, points, outputs });
         }
         patches
     }
@@ -175,7 +181,7 @@ fn floor(t: f64) -> i64 {
 /// An output's position in a patch. The shaders read this as it is.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
-pub(crate) struct Spot {
+pub(crate) struct SamplePoint {
     /// Its first tap.
     pub whole: [i32; 2],
     /// How far it lies past a pixel.
@@ -185,7 +191,7 @@ pub(crate) struct Spot {
 /// A rectangle of the source's plane, and the outputs that read it.
 pub(crate) struct Patch {
     pub rect: Rect<i64>,
-    pub spots: Vec<Spot>,
+    pub points: Vec<SamplePoint>,
     pub outputs: Vec<[u32; 2]>,
 }
 

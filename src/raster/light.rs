@@ -36,10 +36,10 @@ impl FromStr for Light {
 /// No curve is flatter than a slope of 1/32. A pure power is flat at black, where its inverse
 /// would magnify f32 rounding without limit, so it gets a short straight toe.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Transfer(Shape);
+pub struct Transfer(TransferCurve);
 
 #[derive(Clone, Debug, PartialEq)]
-enum Shape {
+enum TransferCurve {
     /// `x/toe` up to `knee`, then `((x + offset)/(1 + offset))^gamma`.
     Power { gamma: f64, offset: f64, toe: f64, knee: f64 },
     /// Straight lines between evenly spaced values.
@@ -51,10 +51,15 @@ pub(super) const STEEPEST: f64 = 32.0;
 
 impl Transfer {
     /// The curve of sRGB and Display P3. The knee is where its two parts meet exactly.
-    pub const SRGB: Self =
-        Self(Shape::Power { gamma: 2.4, offset: 0.055, toe: 12.92, knee: 0.040_448_236_277_108_2 });
+    pub const SRGB: Self = Self(TransferCurve::Power {
+        gamma: 2.4,
+        offset: 0.055,
+        toe: 12.92,
+        knee: 0.040_448_236_277_108_2,
+    });
     /// Samples that are proportional to light already.
-    pub const LINEAR: Self = Self(Shape::Power { gamma: 1.0, offset: 0.0, toe: 1.0, knee: 1.0 });
+    pub const LINEAR: Self =
+        Self(TransferCurve::Power { gamma: 1.0, offset: 0.0, toe: 1.0, knee: 1.0 });
 
     /// Light is the sample to the power `gamma`, such as 2.2 for Adobe RGB. Fails outside 0.1 to 10.
     pub fn gamma(gamma: f64) -> Result<Self> {
@@ -66,7 +71,7 @@ impl Transfer {
             return Self::from_fn(|x| x.powf(gamma));
         }
         let knee = STEEPEST.powf(1.0 / (1.0 - gamma));
-        Ok(Self(Shape::Power { gamma, offset: 0.0, toe: STEEPEST, knee }))
+        Ok(Self(TransferCurve::Power { gamma, offset: 0.0, toe: STEEPEST, knee }))
     }
 
     /// Any curve from sample to light on [0, 1]. It is read at 256 points and scaled to run from 0
@@ -84,15 +89,17 @@ impl Transfer {
             curve
                 .push(((value - values[0]) / rise).max(curve[i] + 1.0 / (STEEPEST * STEPS as f64)));
         }
-        Ok(Self(Shape::Sampled(curve.iter().map(|value| value / curve[STEPS]).collect())))
+        Ok(Self(TransferCurve::Sampled(curve.iter().map(|value| value / curve[STEPS]).collect())))
     }
 
     /// The light of a sample in [0, 1].
     pub(crate) fn decode(&self, x: f64) -> f64 {
         match &self.0 {
-            Shape::Power { toe, knee, .. } if x <= *knee => x / toe,
-            Shape::Power { gamma, offset, .. } => ((x + offset) / (1.0 + offset)).powf(*gamma),
-            Shape::Sampled(curve) => {
+            TransferCurve::Power { toe, knee, .. } if x <= *knee => x / toe,
+            TransferCurve::Power { gamma, offset, .. } => {
+                ((x + offset) / (1.0 + offset)).powf(*gamma)
+            }
+            TransferCurve::Sampled(curve) => {
                 let at = x * (curve.len() - 1) as f64;
                 let i = (at as usize).min(curve.len() - 2);
                 curve[i] + (at - i as f64) * (curve[i + 1] - curve[i])
@@ -103,9 +110,11 @@ impl Transfer {
     /// The sample of a light in [0, 1].
     pub(crate) fn encode(&self, light: f64) -> f64 {
         match &self.0 {
-            Shape::Power { toe, knee, .. } if light * toe <= *knee => light * toe,
-            Shape::Power { gamma, offset, .. } => light.powf(1.0 / gamma) * (1.0 + offset) - offset,
-            Shape::Sampled(curve) => {
+            TransferCurve::Power { toe, knee, .. } if light * toe <= *knee => light * toe,
+            TransferCurve::Power { gamma, offset, .. } => {
+                light.powf(1.0 / gamma) * (1.0 + offset) - offset
+            }
+            TransferCurve::Sampled(curve) => {
                 let i =
                     curve.partition_point(|value| *value <= light).clamp(1, curve.len() - 1) - 1;
                 (i as f64 + (light - curve[i]) / (curve[i + 1] - curve[i]))
@@ -116,7 +125,7 @@ impl Transfer {
 
     /// The sample at which the straight toe ends, for a curve that is smooth from there on.
     pub(super) fn knee(&self) -> Option<f64> {
-        if let Shape::Power { knee, .. } = self.0 { Some(knee) } else { None }
+        if let TransferCurve::Power { knee, .. } = self.0 { Some(knee) } else { None }
     }
 }
 

@@ -1,23 +1,28 @@
 //! Images, and the options and plain data of the jobs on them. Knows no back end.
 
 mod filter;
+mod format;
 mod gather;
 #[cfg(feature = "image")]
 mod interop;
 mod light;
-mod plane;
+mod raw;
 mod resize;
+mod sample_type;
 mod separable;
 mod tone;
 mod view;
 mod warp;
 
-pub use filter::{Alpha, Filter};
-pub(crate) use gather::{Footprint, MOST_REACH, Patch, Positions, Spot, scatter};
+pub use filter::Filter;
+pub use format::Alpha;
+pub(crate) use format::Format;
+pub(crate) use gather::{Footprint, MOST_REACH, Patch, Positions, SamplePoint, scatter};
 pub use light::{Light, Transfer};
-pub(crate) use plane::{Format, Kind, Rect, Source, Target};
+pub(crate) use raw::{Rect, Source, Target};
 pub(crate) use resize::Geometry;
 pub use resize::{Fit, Resize};
+pub(crate) use sample_type::SampleType;
 pub(crate) use separable::{Resampling, Separable};
 pub(crate) use tone::{Lookup, Octaves, Tone, ToneMap};
 pub use view::{Image, ImageView, ImageViewMut, Sample};

@@ -2,7 +2,7 @@
 
 use super::{Filter, Format, Tone};
 use crate::Result;
-use crate::kernel::{Axis, Grid, Table};
+use crate::kernel::{Axis, Grid, WeightTable};
 
 /// One axis of a resize, exactly.
 #[derive(Clone, Debug)]
@@ -24,19 +24,21 @@ impl Resampling {
         self.grid.step() > 1.0
     }
 
-    fn table(&self, format: &Format) -> Result<Table> {
+    fn table(&self, format: &Format) -> Result<WeightTable> {
         let gain = if format.tone.is_some() { Tone::GAIN } else { 1.0 };
-        let axis = self.axis.within(format.kind.slack() / gain);
-        let table = Table::new(&axis, self.grid.count, 0, |i| self.grid.place(i))?;
-        Ok(table.as_copies().unwrap_or(Table { anti_ringing: self.anti_ringing as f32, ..table }))
+        let axis = self.axis.within(format.sample_type.slack() / gain);
+        let table = WeightTable::new(&axis, self.grid.count, 0, |i| self.grid.position(i))?;
+        Ok(table
+            .as_copies()
+            .unwrap_or(WeightTable { anti_ringing: self.anti_ringing as f32, ..table }))
     }
 }
 
 /// A weight table for each axis.
 #[derive(Clone, Debug)]
 pub(crate) struct Separable {
-    pub x: Table,
-    pub y: Table,
+    pub x: WeightTable,
+    pub y: WeightTable,
     pub vertical_first: bool,
 }
 
@@ -46,8 +48,8 @@ impl Separable {
     }
 
     /// Filters each of `rows` rows on its own.
-    pub fn across(x: Table, rows: usize) -> Self {
-        Self { x, y: Table::identity(0..rows as i64), vertical_first: false }
+    pub fn across(x: WeightTable, rows: usize) -> Self {
+        Self { x, y: WeightTable::identity(0..rows as i64), vertical_first: false }
     }
 
     /// Whether every output is a copy of one pixel.
@@ -57,7 +59,7 @@ impl Separable {
 
     /// The corner of the source's rectangle that the output is a copy of, if it is one.
     pub fn as_crop(&self) -> Option<[i64; 2]> {
-        let start = |table: &Table| {
+        let start = |table: &WeightTable| {
             let first = table.entries[0].first;
             let in_step = (first..)
                 .zip(&table.entries)

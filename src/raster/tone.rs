@@ -1,23 +1,23 @@
 //! The curve between stored and working values, and its fast approximations.
 
 use super::light::{STEEPEST, sigmoid};
-use super::{Kind, Light, Transfer};
+use super::{Light, SampleType, Transfer};
 use crate::kernel::fit_polynomial;
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// A transfer curve with an optional sigmoid, in both directions.
 #[derive(Debug)]
 pub(crate) struct Tone {
-    curve: Curve,
+    curve: ToneCurve,
     pub decoder: ToneMap,
     pub encoder: ToneMap,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-struct Curve {
+struct ToneCurve {
     transfer: Transfer,
     sigmoid: bool,
-    kind: Kind,
+    sample_type: SampleType,
 }
 
 /// One direction of a [`Tone`], as data.
@@ -54,14 +54,14 @@ pub(crate) struct Octaves {
 
 impl Tone {
     /// The tone for these settings, or none if samples are filtered as they are.
-    pub fn new(light: Light, transfer: &Transfer, kind: Kind) -> Option<Arc<Self>> {
+    pub fn new(light: Light, transfer: &Transfer, sample_type: SampleType) -> Option<Arc<Self>> {
         // A batch asks for the same few tones over and over, and one takes milliseconds to build.
         static RECENT: Mutex<Vec<Arc<Tone>>> = Mutex::new(Vec::new());
-        let transfer = if kind.is_float() { Transfer::LINEAR } else { transfer.clone() };
+        let transfer = if sample_type.is_float() { Transfer::LINEAR } else { transfer.clone() };
         if light == Light::Encoded || (light == Light::Linear && transfer == Transfer::LINEAR) {
             return None;
         }
-        let curve = Curve { transfer, sigmoid: light == Light::Sigmoid, kind };
+        let curve = ToneCurve { transfer, sigmoid: light == Light::Sigmoid, sample_type };
         let mut recent = RECENT.lock().unwrap_or_else(PoisonError::into_inner);
         let known = recent.iter().position(|tone| tone.curve == curve);
         let tone = known.map_or_else(|| Arc::new(curve.build()), |i| recent.remove(i));
@@ -84,36 +84,40 @@ impl Tone {
     pub const GAIN: f64 = STEEPEST;
 }
 
-impl Curve {
+impl ToneCurve {
     fn clip(&self, x: f64) -> f64 {
-        if self.kind.is_float() { x } else { x.clamp(0.0, 1.0) }
+        if self.sample_type.is_float() { x } else { x.clamp(0.0, 1.0) }
     }
 
     fn decode(&self, sample: f64) -> f64 {
-        let light =
-            if self.kind.is_float() { sample } else { self.transfer.decode(self.clip(sample)) };
+        let light = if self.sample_type.is_float() {
+            sample
+        } else {
+            self.transfer.decode(self.clip(sample))
+        };
         if self.sigmoid { sigmoid::from_light(light) } else { light }
     }
 
     fn encode(&self, value: f64) -> f64 {
         let light = if self.sigmoid { sigmoid::to_light(value) } else { value };
-        if self.kind.is_float() { light } else { self.transfer.encode(self.clip(light)) }
+        if self.sample_type.is_float() { light } else { self.transfer.encode(self.clip(light)) }
     }
 
     fn build(self) -> Tone {
-        let ends = if self.kind.is_float() { [0.0, 1.0].map(sigmoid::slope) } else { [0.0; 2] };
+        let ends =
+            if self.sample_type.is_float() { [0.0, 1.0].map(sigmoid::slope) } else { [0.0; 2] };
         let inverse_ends = ends.map(|slope| if slope == 0.0 { 0.0 } else { 1.0 / slope });
         let knee = self.transfer.knee().filter(|_| !self.sigmoid);
-        let slack = self.kind.slack();
+        let slack = self.sample_type.slack();
         // An error in a bright sample can reach a dark result, where encoding magnifies it. Only
         // a kernel's negative lobes can bring that about, and they sum to less than ½.
         let decoder_slack = knee.map_or(0.0, |knee| 2.0 * slack * self.decode(knee) / knee);
         let decoder = ToneMap {
-            lookup: Lookup::new(|x| self.decode(x), self.kind, inverse_ends),
+            lookup: Lookup::new(|x| self.decode(x), self.sample_type, inverse_ends),
             octaves: knee.and_then(|knee| Octaves::new(|x| self.decode(x), knee, decoder_slack)),
         };
         let encoder = ToneMap {
-            lookup: Lookup::new(|x| self.encode(x), self.kind, ends),
+            lookup: Lookup::new(|x| self.encode(x), self.sample_type, ends),
             octaves: knee
                 .and_then(|knee| Octaves::new(|x| self.encode(x), self.decode(knee), slack)),
         };
@@ -124,8 +128,8 @@ impl Curve {
 impl Lookup {
     pub const OFFSET: f32 = 1.0 / 512.0;
 
-    fn new(f: impl Fn(f64) -> f64, kind: Kind, ends: [f64; 2]) -> Self {
-        let shift = if kind == Kind::U8 { 15 } else { 11 };
+    fn new(f: impl Fn(f64) -> f64, sample_type: SampleType, ends: [f64; 2]) -> Self {
+        let shift = if sample_type == SampleType::U8 { 15 } else { 11 };
         let start = |i: u32| {
             f64::from(f32::from_bits(Self::OFFSET.to_bits() + (i << shift)) - Self::OFFSET)
         };

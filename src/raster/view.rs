@@ -1,6 +1,6 @@
 //! Typed images: borrowed views and an owned buffer.
 
-use super::{Format, Kind, Source, Target};
+use super::{Format, SampleType, Source, Target};
 use crate::error::ensure;
 use crate::limits::zeroed;
 use crate::{Edge, Result};
@@ -19,14 +19,14 @@ impl Sample for u16 {}
 impl Sample for f32 {}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Shape {
+struct ViewLayout {
     width: usize,
     height: usize,
     channels: usize,
     stride: usize,
 }
 
-impl Shape {
+impl ViewLayout {
     fn new(width: u32, height: u32, channels: usize, stride: Option<usize>) -> Result<Self> {
         ensure!(width > 0 && height > 0, "an image of {width}×{height} has no pixels");
         ensure!((1..=4).contains(&channels), "an image has 1 to 4 channels, not {channels}");
@@ -43,7 +43,7 @@ impl Shape {
         (self.height - 1).saturating_mul(self.stride).saturating_add(row)
     }
 
-    /// The shape of `len` samples. With no stride given, a surplus means a mistaken size.
+    /// The layout of `len` samples. With no stride given, a surplus means a mistaken size.
     fn of(
         len: usize,
         width: u32,
@@ -51,13 +51,13 @@ impl Shape {
         channels: usize,
         stride: Option<usize>,
     ) -> Result<Self> {
-        let shape = Self::new(width, height, channels, stride)?;
-        let needed = shape.samples();
+        let layout = Self::new(width, height, channels, stride)?;
+        let needed = layout.samples();
         ensure!(
             len == needed || (len > needed && stride.is_some()),
             "a {width}×{height} image of {channels} channels needs {needed} samples, not {len}"
         );
-        Ok(shape)
+        Ok(layout)
     }
 }
 
@@ -74,38 +74,38 @@ impl Shape {
 #[derive(Clone, Copy, Debug)]
 pub struct ImageView<'a, T> {
     samples: &'a [T],
-    shape: Shape,
+    layout: ViewLayout,
 }
 
 /// Borrowed pixels to write into. Samples between the rows are left as they are.
 #[derive(Debug)]
 pub struct ImageViewMut<'a, T> {
     samples: &'a mut [T],
-    shape: Shape,
+    layout: ViewLayout,
 }
 
 /// Owned pixels, with no gap between rows.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Image<T> {
     samples: Vec<T>,
-    shape: Shape,
+    layout: ViewLayout,
 }
 
-macro_rules! shape_accessors {
+macro_rules! layout_accessors {
     () => {
         /// Pixels in a row.
         pub fn width(&self) -> u32 {
-            self.shape.width as u32
+            self.layout.width as u32
         }
 
         /// The number of rows.
         pub fn height(&self) -> u32 {
-            self.shape.height as u32
+            self.layout.height as u32
         }
 
         /// Samples in a pixel.
         pub fn channels(&self) -> usize {
-            self.shape.channels
+            self.layout.channels
         }
     };
 }
@@ -113,7 +113,7 @@ macro_rules! shape_accessors {
 impl<'a, T: Sample> ImageView<'a, T> {
     /// A view of exactly `width × height × channels` samples.
     pub fn new(samples: &'a [T], width: u32, height: u32, channels: usize) -> Result<Self> {
-        Ok(Self { shape: Shape::of(samples.len(), width, height, channels, None)?, samples })
+        Ok(Self { layout: ViewLayout::of(samples.len(), width, height, channels, None)?, samples })
     }
 
     /// A view whose rows start `stride` samples apart. The last row needs no padding.
@@ -125,15 +125,15 @@ impl<'a, T: Sample> ImageView<'a, T> {
         stride: usize,
     ) -> Result<Self> {
         Ok(Self {
-            shape: Shape::of(samples.len(), width, height, channels, Some(stride))?,
+            layout: ViewLayout::of(samples.len(), width, height, channels, Some(stride))?,
             samples,
         })
     }
 
-    shape_accessors!();
+    layout_accessors!();
 
     pub(crate) fn source(&self, format: &Format, edge: Edge) -> Source<'a> {
-        let Shape { width, height, stride, .. } = self.shape;
+        let ViewLayout { width, height, stride, .. } = self.layout;
         let bytes = bytemuck::cast_slice(self.samples);
         Source {
             bytes,
@@ -149,7 +149,7 @@ impl<'a, T: Sample> ImageView<'a, T> {
 impl<'a, T: Sample> ImageViewMut<'a, T> {
     /// A view of exactly `width × height × channels` samples.
     pub fn new(samples: &'a mut [T], width: u32, height: u32, channels: usize) -> Result<Self> {
-        Ok(Self { shape: Shape::of(samples.len(), width, height, channels, None)?, samples })
+        Ok(Self { layout: ViewLayout::of(samples.len(), width, height, channels, None)?, samples })
     }
 
     /// A view whose rows start `stride` samples apart. The last row needs no padding.
@@ -161,16 +161,16 @@ impl<'a, T: Sample> ImageViewMut<'a, T> {
         stride: usize,
     ) -> Result<Self> {
         Ok(Self {
-            shape: Shape::of(samples.len(), width, height, channels, Some(stride))?,
+            layout: ViewLayout::of(samples.len(), width, height, channels, Some(stride))?,
             samples,
         })
     }
 
-    shape_accessors!();
+    layout_accessors!();
 
     pub(crate) fn target(self, format: &Format) -> Target<'a> {
-        let Shape { width, height, stride, .. } = self.shape;
-        let bytes = bytemuck::cast_slice_mut(&mut self.samples[..self.shape.samples()]);
+        let ViewLayout { width, height, stride, .. } = self.layout;
+        let bytes = bytemuck::cast_slice_mut(&mut self.samples[..self.layout.samples()]);
         Target { bytes, width, height, stride: stride * size_of::<T>(), format: format.clone() }
     }
 }
@@ -178,16 +178,16 @@ impl<'a, T: Sample> ImageViewMut<'a, T> {
 impl<T: Sample> Image<T> {
     /// An image of zeros.
     pub fn new(width: u32, height: u32, channels: usize) -> Result<Self> {
-        let shape = Shape::new(width, height, channels, None)?;
-        Ok(Self { samples: zeroed(shape.samples())?, shape })
+        let layout = ViewLayout::new(width, height, channels, None)?;
+        Ok(Self { samples: zeroed(layout.samples())?, layout })
     }
 
     /// An image of exactly `width × height × channels` samples.
     pub fn from_vec(samples: Vec<T>, width: u32, height: u32, channels: usize) -> Result<Self> {
-        Ok(Self { shape: Shape::of(samples.len(), width, height, channels, None)?, samples })
+        Ok(Self { layout: ViewLayout::of(samples.len(), width, height, channels, None)?, samples })
     }
 
-    shape_accessors!();
+    layout_accessors!();
 
     /// The samples, row after row.
     pub fn samples(&self) -> &[T] {
@@ -206,16 +206,16 @@ impl<T: Sample> Image<T> {
 
     /// Borrows the image to read.
     pub fn view(&self) -> ImageView<'_, T> {
-        ImageView { samples: &self.samples, shape: self.shape }
+        ImageView { samples: &self.samples, layout: self.layout }
     }
 
     /// Borrows the image to write.
     pub fn view_mut(&mut self) -> ImageViewMut<'_, T> {
-        ImageViewMut { samples: &mut self.samples, shape: self.shape }
+        ImageViewMut { samples: &mut self.samples, layout: self.layout }
     }
 }
 
-impl Kind {
+impl SampleType {
     pub(crate) fn of<T: Sample>() -> Self {
         match size_of::<T>() {
             1 => Self::U8,

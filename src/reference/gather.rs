@@ -1,6 +1,6 @@
 //! Reading at any position: one weighted sum over the plane.
 
-use super::pixels::{Pixel, Rows, read};
+use super::pixels::{ExactRows, Pixel, read};
 use super::resize::pull;
 use crate::Edge;
 use crate::raster::{Footprint, Positions, Source};
@@ -46,7 +46,7 @@ pub(crate) fn gather<'a>(
     footprint: &'a Footprint,
     positions: Positions<'a>,
     width: usize,
-) -> impl Rows + 'a {
+) -> impl ExactRows + 'a {
     let pixel = move |x: usize, y: usize| {
         sample(
             source,

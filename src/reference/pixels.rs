@@ -1,7 +1,7 @@
 //! Pixels to working values and back, and the comparison of a result with exact values.
 
 use crate::Difference;
-use crate::raster::{Alpha, Format, Kind, Source, Target};
+use crate::raster::{Alpha, Format, SampleType, Source, Target};
 use rayon::prelude::*;
 use std::ops::Range;
 
@@ -9,8 +9,11 @@ use std::ops::Range;
 pub(crate) type Pixel = [f64; 4];
 
 /// An exact result, made a few rows at a time so that it is never held whole.
-pub(crate) trait Rows: Fn(Range<usize>) -> crate::Result<Vec<Vec<Pixel>>> + Sync {}
-impl<F: Fn(Range<usize>) -> crate::Result<Vec<Vec<Pixel>>> + Sync> Rows for F {}
+pub(crate) trait ExactRows:
+    Fn(Range<usize>) -> crate::Result<Vec<Vec<Pixel>>> + Sync
+{
+}
+impl<F: Fn(Range<usize>) -> crate::Result<Vec<Vec<Pixel>>> + Sync> ExactRows for F {}
 
 const BAND: usize = 16;
 
@@ -28,13 +31,12 @@ fn divide(colour: f64, alpha: f64) -> f64 {
 
 /// The samples at any position of the plane, as stored.
 fn stored(source: &Source, x: i64, y: i64) -> Pixel {
-    let Format { kind, channels, .. } = source.format;
+    let Format { sample_type, channels, .. } = source.format;
     let at = source.edge.index(x, source.width).zip(source.edge.index(y, source.height));
     std::array::from_fn(|c| match at {
         _ if c >= channels => 0.0,
-        Some((x, y)) => {
-            kind.read(&source.bytes[y * source.stride + (x * channels + c) * kind.bytes()..])
-        }
+        Some((x, y)) => sample_type
+            .read(&source.bytes[y * source.stride + (x * channels + c) * sample_type.bytes()..]),
         None => source.edge.fill(),
     })
 }
@@ -42,7 +44,7 @@ fn stored(source: &Source, x: i64, y: i64) -> Pixel {
 /// The working values at any position of the plane.
 pub(crate) fn read(source: &Source, x: i64, y: i64) -> Pixel {
     let format = &source.format;
-    let mut pixel = stored(source, x, y).map(|sample| sample / format.kind.one());
+    let mut pixel = stored(source, x, y).map(|sample| sample / format.sample_type.one());
     let (colours, alpha) = colours_and_alpha(format, &pixel);
     for value in &mut pixel[..colours] {
         let colour =
@@ -54,18 +56,18 @@ pub(crate) fn read(source: &Source, x: i64, y: i64) -> Pixel {
 
 /// The samples that stand for these working values: clipped, but not rounded.
 fn finish(format: &Format, mut pixel: Pixel) -> Pixel {
-    let clip = |x: f64| if format.kind.is_float() { x } else { x.clamp(0.0, 1.0) };
+    let clip = |x: f64| if format.sample_type.is_float() { x } else { x.clamp(0.0, 1.0) };
     let (colours, alpha) = colours_and_alpha(format, &pixel);
     for value in &mut pixel[..colours] {
         let colour = divide(*value, alpha);
         let colour = format.tone.as_ref().map_or(colour, |tone| tone.encode(colour));
         *value = if format.alpha == Alpha::Premultiplied { colour * clip(alpha) } else { colour };
     }
-    pixel.map(|value| clip(value) * format.kind.one())
+    pixel.map(|value| clip(value) * format.sample_type.one())
 }
 
 /// Rounds an exact result into `target`.
-pub(crate) fn write(target: Target, rows: impl Rows) -> crate::Result<()> {
+pub(crate) fn write(target: Target, rows: impl ExactRows) -> crate::Result<()> {
     let Target { bytes, height, stride, format, .. } = target;
     bytes.par_chunks_mut(BAND * stride).enumerate().try_for_each(|(band, bytes)| {
         let exact = rows(band * BAND..height.min((band + 1) * BAND))?;
@@ -73,8 +75,8 @@ pub(crate) fn write(target: Target, rows: impl Rows) -> crate::Result<()> {
             let samples = row
                 .iter()
                 .flat_map(|pixel| finish(&format, *pixel).into_iter().take(format.channels));
-            for (sample, bytes) in samples.zip(line.chunks_mut(format.kind.bytes())) {
-                format.kind.write(sample, bytes);
+            for (sample, bytes) in samples.zip(line.chunks_mut(format.sample_type.bytes())) {
+                format.sample_type.write(sample, bytes);
             }
         }
         Ok(())
@@ -90,15 +92,19 @@ pub(crate) fn range(values: impl Iterator<Item = f64>) -> f64 {
 }
 
 /// How far `got`, made from `source`, is from the exact result.
-pub(crate) fn compare(source: &Source, got: &Source, rows: impl Rows) -> crate::Result<Difference> {
+pub(crate) fn compare(
+    source: &Source,
+    got: &Source,
+    rows: impl ExactRows,
+) -> crate::Result<Difference> {
     let format = &got.format;
-    let (bound, weighted_bound) = match format.kind {
-        Kind::U8 => (0.6, 1.0),
-        Kind::U16 => (1.0, 1.0),
-        Kind::F16 | Kind::F32 => {
+    let (bound, weighted_bound) = match format.sample_type {
+        SampleType::U8 => (0.6, 1.0),
+        SampleType::U16 => (1.0, 1.0),
+        SampleType::F16 | SampleType::F32 => {
             let samples = (0..source.height).flat_map(|y| source.line(y).chunks(4));
             let range =
-                range(samples.map(|bytes| Kind::F32.read(bytes)).chain([source.edge.fill()]));
+                range(samples.map(|bytes| SampleType::F32.read(bytes)).chain([source.edge.fill()]));
             // Colour × alpha has the square of the range.
             (1e-5 * range, 1e-5 * range * range.max(1.0))
         }
@@ -106,9 +112,10 @@ pub(crate) fn compare(source: &Source, got: &Source, rows: impl Rows) -> crate::
     let compare_pixel = |exact: Pixel, got: Pixel| {
         let right = finish(format, exact);
         let (colours, alpha) = colours_and_alpha(format, &right);
-        let weight = alpha / format.kind.one();
+        let weight = alpha / format.sample_type.one();
         // Unclipped colour has no bound where alpha nears 0; only its product with its own alpha has.
-        let own_weight = if format.kind.is_float() { got[format.channels - 1] } else { weight };
+        let own_weight =
+            if format.sample_type.is_float() { got[format.channels - 1] } else { weight };
         (0..format.channels).map(move |c| match format.alpha {
             Alpha::Straight if c < colours => {
                 Difference::between(got[c] * own_weight, right[c] * weight, weighted_bound)

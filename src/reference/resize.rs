@@ -1,6 +1,6 @@
 //! Separable resizing: a weighted sum along one axis, then along the other.
 
-use super::pixels::{Pixel, Rows, read};
+use super::pixels::{ExactRows, Pixel, read};
 use crate::Result;
 use crate::kernel::Window;
 use crate::raster::{Resampling, Source};
@@ -37,7 +37,7 @@ fn taps(window: &Window) -> Range<i64> {
 pub(crate) fn resize<'a>(
     source: &'a Source,
     [x, y]: &'a [Resampling; 2],
-) -> Result<impl Rows + 'a> {
+) -> Result<impl ExactRows + 'a> {
     let columns: Vec<Window> = x.axis.windows(&x.grid).collect::<Result<_>>()?;
     let left = columns.iter().map(|window| taps(window).start).min().unwrap_or(0);
     let right = columns.iter().map(|window| taps(window).end).max().unwrap_or(0);
@@ -52,7 +52,7 @@ pub(crate) fn resize<'a>(
         let mut filtered: HashMap<i64, Vec<Pixel>> = HashMap::new();
         let mut window = Window::default();
         let mut output_row = |i: usize| {
-            y.axis.window(y.grid.place(i), &mut window)?;
+            y.axis.window(y.grid.position(i), &mut window)?;
             if y.reduces() {
                 return Ok(across(
                     (left..right).map(|x| filter(&window, 0.0, |k| read(source, x, k))).collect(),

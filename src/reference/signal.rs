@@ -1,24 +1,24 @@
 //! Reading a signal: one weighted sum for each output.
 
 use crate::Result;
-use crate::kernel::{Axis, Place, Window};
+use crate::kernel::{Axis, Position, Window};
 use crate::signal::Signal;
 
-/// `Σ sample(k)·weight(k)` at a place, where `sample` applies the edge rule.
-pub(crate) fn read(axis: &Axis, place: Place, sample: impl Fn(i64) -> f64) -> Result<f64> {
+/// `Σ sample(k)·weight(k)` at a position, where `sample` applies the edge rule.
+pub(crate) fn read(axis: &Axis, position: Position, sample: impl Fn(i64) -> f64) -> Result<f64> {
     let mut window = Window::default();
-    axis.window(place, &mut window)?;
+    axis.window(position, &mut window)?;
     Ok((window.first..).zip(&window.weights).map(|(k, weight)| weight * sample(k)).sum())
 }
 
-/// One channel of a signal at a place.
+/// One channel of a signal at a position.
 pub(crate) fn read_channel(
     axis: &Axis,
     signal: Signal,
     channel: usize,
-    place: Place,
+    position: Position,
 ) -> Result<f64> {
-    read(axis, place, |k| {
+    read(axis, position, |k| {
         signal.frame(k, axis.edge).map_or(axis.edge.fill(), |frame| frame[channel].into())
     })
 }

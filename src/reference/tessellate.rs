@@ -1,6 +1,6 @@
 //! Tessellation one vertex at a time, and the measurement of anyone's polylines.
 
-use crate::curve::{Curves, Listed, Point, Polylines, Sampling, Span, distance_to_segment};
+use crate::curve::{Curves, ParameterLists, Point, Polylines, Sampling, Span, distance_to_segment};
 use crate::{Difference, Limits, Result};
 use rayon::prelude::*;
 
@@ -27,7 +27,7 @@ pub(crate) fn tessellate(
     let sampling = match sampling {
         Sampling::Compact(tolerance, _) => {
             let all: Vec<u32> = (0..curves.spans.len() as u32).collect();
-            Sampling::Listed(Listed::longest_steps(curves, &all, tolerance))
+            Sampling::Listed(ParameterLists::longest_steps(curves, &all, tolerance))
         }
         other => other,
     };
@@ -113,7 +113,7 @@ fn compare_curve(curves: &Curves, sampling: &Sampling, curve: usize, got: &[Poin
 }
 
 /// With a tolerance, how far the curves are from the polylines, and the vertices from the curves.
-/// With any other rule, how far each vertex is from its exact place.
+/// With any other rule, how far each vertex is from its exact position.
 pub(crate) fn compare(curves: &Curves, sampling: &Sampling, got: &Polylines) -> Difference {
     let compare = |curve: usize| {
         let widen = |vertex: &[f32]| {

@@ -1,6 +1,6 @@
 //! A function through the points of a table.
 
-use crate::curve::slopes;
+use crate::curve::knot_slopes;
 use crate::error::{ensure, invalid};
 use crate::{Edge, Kernel, Result};
 use std::str::FromStr;
@@ -65,7 +65,7 @@ impl FromStr for Outside {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Shape {
+pub(crate) enum Scheme {
     /// Hermite cubics with these slopes at the points.
     Cubics(Vec<f64>),
     Lines,
@@ -84,7 +84,7 @@ pub(crate) enum Shape {
 pub struct Interpolant {
     pub(crate) x: Vec<f64>,
     pub(crate) y: Vec<f64>,
-    pub(crate) shape: Shape,
+    pub(crate) scheme: Scheme,
     outside: Outside,
 }
 
@@ -111,23 +111,23 @@ impl Interpolant {
             );
         }
         let (x, y): (Vec<f64>, Vec<f64>) = order.iter().map(|i| (x[*i], y[*i])).unzip();
-        let shape = match method {
-            Method::Natural => Shape::Cubics(slopes::natural(&x, &y)),
-            Method::Monotone => Shape::Cubics(slopes::monotone(&x, &y)),
-            Method::CatmullRom => Shape::Cubics(slopes::catmull_rom(&x, &y)),
-            Method::Linear => Shape::Lines,
+        let scheme = match method {
+            Method::Natural => Scheme::Cubics(knot_slopes::natural(&x, &y)),
+            Method::Monotone => Scheme::Cubics(knot_slopes::monotone(&x, &y)),
+            Method::CatmullRom => Scheme::Cubics(knot_slopes::catmull_rom(&x, &y)),
+            Method::Linear => Scheme::Lines,
             Method::Kernel(kernel, edge) => {
                 edge.check().and_then(|()| check_spacing(&x))?;
-                Shape::Convolution(kernel.clone(), *edge)
+                Scheme::Convolution(kernel.clone(), *edge)
             }
         };
-        if let Shape::Cubics(slopes) = &shape {
+        if let Scheme::Cubics(slopes) = &scheme {
             ensure!(
                 slopes.iter().all(|slope| slope.is_finite()),
                 "the slopes between the points are too steep to compute"
             );
         }
-        Ok(Self { x, y, shape, outside: Outside::default() })
+        Ok(Self { x, y, scheme, outside: Outside::default() })
     }
 
     /// Sets what an x outside the data gives.
@@ -164,7 +164,7 @@ impl Interpolant {
     pub(crate) fn terms(&self, x: f64) -> (f64, [f64; 3], [f64; 3]) {
         let (i, t) = self.locate(x);
         let (width, rise) = (self.x[i + 1] - self.x[i], self.y[i + 1] - self.y[i]);
-        let [start, end] = if let Shape::Cubics(slopes) = &self.shape {
+        let [start, end] = if let Scheme::Cubics(slopes) = &self.scheme {
             [slopes[i], slopes[i + 1]].map(|slope| slope * width)
         } else {
             [rise; 2]

@@ -2,10 +2,12 @@
 
 mod interpolant;
 mod polyphase;
+mod ratio;
 
-pub(crate) use interpolant::Shape;
+pub(crate) use interpolant::Scheme;
 pub use interpolant::{Interpolant, Method, Outside};
-pub(crate) use polyphase::{Polyphase, Ratio};
+pub(crate) use polyphase::Polyphase;
+pub(crate) use ratio::Ratio;
 
 use crate::error::ensure;
 use crate::{Edge, Kernel, Result};
@@ -83,7 +85,7 @@ impl<'a> Signal<'a> {
 }
 
 #[derive(Clone, Copy, Debug)]
-enum Rule {
+enum RateRule {
     Rates(u32, u32),
     Factor(f64),
     Frames(usize),
@@ -103,30 +105,30 @@ enum Rule {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Resample {
-    rule: Rule,
+    rule: RateRule,
     pub(crate) kernel: Kernel,
     pub(crate) edge: Edge,
 }
 
 impl Resample {
-    fn new(rule: Rule) -> Self {
+    fn new(rule: RateRule) -> Self {
         Self { rule, kernel: Kernel::default(), edge: Edge::default() }
     }
 
     /// From one rate to another. The length is rounded, and never to 0.
     pub fn rates(from: u32, to: u32) -> Self {
-        Self::new(Rule::Rates(from, to))
+        Self::new(RateRule::Rates(from, to))
     }
 
     /// `factor` outputs for each input, from 10⁻⁶ to 10⁶. It is taken as the simplest fraction that
     /// f64 cannot tell from it, so `48000.0 / 44100.0` is exactly 160/147.
     pub fn factor(factor: f64) -> Self {
-        Self::new(Rule::Factor(factor))
+        Self::new(RateRule::Factor(factor))
     }
 
     /// To this many frames, whatever the input's length. A stream cannot do this.
     pub fn frames(frames: usize) -> Self {
-        Self::new(Rule::Frames(frames))
+        Self::new(RateRule::Frames(frames))
     }
 
     /// Sets the kernel. The default is Lanczos3.
@@ -143,22 +145,22 @@ impl Resample {
     pub(crate) fn ratio(&self, frames: Option<usize>) -> Result<Ratio> {
         self.edge.check()?;
         match (self.rule, frames) {
-            (Rule::Rates(from, to), _) => {
+            (RateRule::Rates(from, to), _) => {
                 ensure!(from > 0 && to > 0, "the rates must be at least 1, not {from} and {to}");
                 Ok(Ratio::new(from.into(), to.into()))
             }
-            (Rule::Factor(factor), _) => {
+            (RateRule::Factor(factor), _) => {
                 ensure!(
                     (1e-6..=1e6).contains(&factor),
                     "the factor must be from 1e-6 to 1e6, not {factor}"
                 );
                 Ok(Ratio::nearest(factor))
             }
-            (Rule::Frames(to), Some(from)) => {
+            (RateRule::Frames(to), Some(from)) => {
                 ensure!(from > 0 && to > 0, "{from} frames cannot be resampled to {to}");
                 Ok(Ratio::new(from as u64, to as u64))
             }
-            (Rule::Frames(_), None) => Err(crate::error::invalid!(
+            (RateRule::Frames(_), None) => Err(crate::error::invalid!(
                 "a stream's length is not known, so give it rates or a factor"
             )),
         }

@@ -1,9 +1,9 @@
 //! Positions at a rational step, and their table of phases.
 
-use super::Resample;
-use crate::kernel::{Axis, Entry, Place, Table};
-use crate::raster::Kind;
-use crate::{Edge, Limits, Result};
+use super::Ratio;
+use crate::kernel::{Axis, Position, TableEntry, WeightTable};
+use crate::raster::SampleType;
+use crate::{Edge, Kernel, Limits, Result};
 use std::ops::Range;
 
 /// The most phases, and the most weights, that are tabled. Ratios with more are weighed as they go.
@@ -12,58 +12,6 @@ const MOST_WEIGHTS: f64 = (1 << 21) as f64;
 /// Where tables are built: so far inside an endless signal that no edge is in reach.
 const INSIDE: i64 = 1 << 61;
 
-/// `inputs` samples for every `outputs`, in lowest terms.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Ratio {
-    pub inputs: u64,
-    pub outputs: u64,
-}
-
-impl Ratio {
-    pub fn new(inputs: u64, outputs: u64) -> Self {
-        let (mut divisor, mut rest) = (inputs, outputs);
-        while rest > 0 {
-            (divisor, rest) = (rest, divisor % rest);
-        }
-        Self { inputs: inputs / divisor, outputs: outputs / divisor }
-    }
-
-    /// The first convergent of `factor`'s continued fraction that rounds to it.
-    pub fn nearest(factor: f64) -> Self {
-        let (mut numerator, mut denominator) = ((factor * 2_f64.powi(80)) as u128, 1_u128 << 80);
-        let (mut before, mut best) = ([0_u128, 1], [1_u128, 0]);
-        while denominator > 0 && best[0] as f64 / best[1] as f64 != factor {
-            let next = [0, 1].map(|i| numerator / denominator * best[i] + before[i]);
-            if next[0].max(next[1]) > 1 << 50 {
-                break;
-            }
-            (before, best, numerator, denominator) =
-                (best, next, denominator, numerator % denominator);
-        }
-        Self { inputs: best[1] as u64, outputs: best[0] as u64 }
-    }
-
-    /// The outputs for a signal of this many frames.
-    pub fn length(&self, frames: usize) -> f64 {
-        let (inputs, outputs) = (u128::from(self.inputs), u128::from(self.outputs));
-        ((2 * frames as u128 * outputs + inputs) / (2 * inputs)).max(u128::from(frames > 0)) as f64
-    }
-
-    /// Where output `i` reads, in whole numbers all the way.
-    pub fn place(&self, i: u64) -> Place {
-        let (inputs, outputs) = (u128::from(self.inputs), u128::from(self.outputs));
-        // One more than the position, which keeps it from being negative.
-        let total = (2 * u128::from(i) + 1) * inputs + outputs;
-        let whole = total / (2 * outputs);
-        Place {
-            whole: whole as i64 - 1,
-            part: (total - whole * 2 * outputs) as u64 as f64,
-            unit: 2.0 * self.outputs as f64,
-            cell: 2.0 * self.inputs as f64,
-        }
-    }
-}
-
 /// A kernel at a ratio, for a signal that the edge rule has already padded.
 #[derive(Clone, Debug)]
 pub(crate) struct Polyphase {
@@ -71,14 +19,14 @@ pub(crate) struct Polyphase {
     exact: Axis,
     axis: Axis,
     /// One entry for each phase. Its size does not depend on the signal.
-    phases: Option<Table>,
+    phases: Option<WeightTable>,
 }
 
 impl Polyphase {
-    pub fn new(resample: &Resample, ratio: Ratio, limits: &Limits) -> Result<Self> {
-        let exact = Axis::new(&resample.kernel, Edge::Clamp, usize::MAX / 2);
+    pub fn new(kernel: &Kernel, ratio: Ratio, limits: &Limits) -> Result<Self> {
+        let exact = Axis::new(kernel, Edge::Clamp, usize::MAX / 2);
         let mut polyphase =
-            Self { ratio, axis: exact.within(Kind::F32.slack()), exact, phases: None };
+            Self { ratio, axis: exact.within(SampleType::F32.slack()), exact, phases: None };
         let taps = (polyphase.reach(0).end - polyphase.reach(0).start) as f64;
         limits
             .max_elements(limits.elements.min(1 << 29))
@@ -93,13 +41,13 @@ impl Polyphase {
 
     /// The positions that output `i` reads.
     pub fn reach(&self, i: u64) -> Range<i64> {
-        let taps = self.axis.taps(self.ratio.place(i));
+        let taps = self.axis.taps(self.ratio.position(i));
         *taps.start()..taps.end() + 1
     }
 
     /// The positions that any back end may read for output `i`. The reference cuts no tails.
     pub fn widest_reach(&self, i: u64) -> Range<i64> {
-        let taps = self.exact.taps(self.ratio.place(i));
+        let taps = self.exact.taps(self.ratio.position(i));
         *taps.start()..taps.end() + 1
     }
 
@@ -113,19 +61,19 @@ impl Polyphase {
     }
 
     /// The table for `count` outputs from `first` on, with positions counted from its first tap.
-    pub fn table(&self, first: u64, count: usize) -> Result<Table> {
+    pub fn table(&self, first: u64, count: usize) -> Result<WeightTable> {
         let Some(phases) = &self.phases else {
-            let place = |i: usize| {
-                let place = self.ratio.place(first + i as u64);
-                Place { whole: place.whole + INSIDE, ..place }
+            let position = |i: usize| {
+                let position = self.ratio.position(first + i as u64);
+                Position { whole: position.whole + INSIDE, ..position }
             };
-            return Table::new(&self.axis, count, self.reach(first).start + INSIDE, place);
+            return WeightTable::new(&self.axis, count, self.reach(first).start + INSIDE, position);
         };
         let (period, phase) = (phases.len(), (first % self.ratio.outputs) as usize);
-        let (mut table, origin) = (Table::default(), phases.entries[phase].first);
+        let (mut table, origin) = (WeightTable::default(), phases.entries[phase].first);
         for i in 0..count {
             let entry = match i.checked_sub(period) {
-                Some(earlier) => Entry {
+                Some(earlier) => TableEntry {
                     first: table.entries[earlier].first + self.ratio.inputs as i32,
                     ..table.entries[earlier]
                 },
@@ -133,7 +81,7 @@ impl Polyphase {
                     let (entry, offset) =
                         (phases.entries[(phase + i) % period], table.weights.len() as u32);
                     table.weights.extend_from_slice(phases.weights(&entry));
-                    Entry {
+                    TableEntry {
                         first: entry.first - origin
                             + ((phase + i) / period) as i32 * self.ratio.inputs as i32,
                         offset,

@@ -86,7 +86,8 @@ impl Drawing {
     /// Takes what reading cost out of the tolerance, or warns where that is over half of it.
     fn allow_for_misreading(&self, options: &Tessellate) -> (Tessellate, Vec<String>) {
         let ReadingError { rounding, arcs } = self.reading_error;
-        let Some(tolerance) = options.promise().filter(|_| rounding + arcs > 0.0) else {
+        let Some(tolerance) = options.guaranteed_tolerance().filter(|_| rounding + arcs > 0.0)
+        else {
             return (*options, Vec::new());
         };
         if rounding + arcs <= tolerance / 2.0 {
@@ -119,7 +120,7 @@ impl Drawing {
                 origin.map(|x| {
                     if extent == 0.0
                         || x.abs() < extent * 1e8
-                        || options.promise().is_none_or(|t| x.abs() < t * 1e12)
+                        || options.guaranteed_tolerance().is_none_or(|t| x.abs() < t * 1e12)
                     {
                         x
                     } else {

@@ -2,7 +2,7 @@
 
 use super::errors::damaged;
 use super::pixels::Pixels;
-use crate::raster::Kind;
+use crate::raster::SampleType;
 use crate::{Image, Result};
 use moxcms::{ColorProfile, DataColorSpace};
 
@@ -46,18 +46,20 @@ fn without_inks<T: crate::Sample + Default>(
     inks: Image<T>,
     transform: Option<&(dyn moxcms::TransformExecutor<T> + Send + Sync)>,
 ) -> Result<Image<T>> {
-    let (width, height, kind) = (inks.width() as usize, inks.height(), Kind::of::<T>());
+    let (width, height, sample_type) =
+        (inks.width() as usize, inks.height(), SampleType::of::<T>());
     let (mut samples, mut colours) = (inks.into_vec(), vec![T::default(); 3 * width]);
     for y in 0..height as usize {
         let inks = &samples[4 * width * y..][..4 * width];
         if let Some(transform) = transform {
             transform.transform(inks, &mut colours).map_err(damaged)?;
         } else {
-            let paper = |ink: &T| 1.0 - kind.read(bytemuck::bytes_of(ink)) / kind.one();
+            let paper =
+                |ink: &T| 1.0 - sample_type.read(bytemuck::bytes_of(ink)) / sample_type.one();
             for (inks, colour) in inks.chunks_exact(4).zip(colours.chunks_exact_mut(3)) {
                 (0..3).for_each(|c| {
-                    kind.write(
-                        paper(&inks[c]) * paper(&inks[3]) * kind.one(),
+                    sample_type.write(
+                        paper(&inks[c]) * paper(&inks[3]) * sample_type.one(),
                         bytemuck::bytes_of_mut(&mut colour[c]),
                     )
                 });

@@ -1,7 +1,7 @@
 //! An image whose sample type is known only at run time.
 
 use super::errors::damaged;
-use crate::raster::Kind;
+use crate::raster::SampleType;
 use crate::{Difference, Engine, Image, Resize, Result, Sample};
 use image::{DynamicImage, ImageDecoder};
 
@@ -30,22 +30,22 @@ pub(super) struct Layout {
     pub width: u32,
     pub height: u32,
     pub channels: usize,
-    pub kind: Kind,
+    pub sample_type: SampleType,
 }
 
 impl Layout {
     pub fn of(decoder: &impl ImageDecoder) -> Self {
         let ((width, height), colour) = (decoder.dimensions(), decoder.color_type());
-        let kind = match colour.bytes_per_pixel() / colour.channel_count() {
-            1 => Kind::U8,
-            2 => Kind::U16,
-            _ => Kind::F32,
+        let sample_type = match colour.bytes_per_pixel() / colour.channel_count() {
+            1 => SampleType::U8,
+            2 => SampleType::U16,
+            _ => SampleType::F32,
         };
-        Self { width, height, channels: colour.channel_count().into(), kind }
+        Self { width, height, channels: colour.channel_count().into(), sample_type }
     }
 
     pub fn row_bytes(&self) -> usize {
-        self.width as usize * self.channels * self.kind.bytes()
+        self.width as usize * self.channels * self.sample_type.bytes()
     }
 
     pub fn bytes(&self) -> usize {
@@ -62,11 +62,11 @@ impl Layout {
 }
 
 impl Pixels {
-    pub fn new(Layout { width, height, channels, kind }: Layout) -> Result<Self> {
-        Ok(match kind {
-            Kind::U8 => Self::U8(Image::new(width, height, channels)?),
-            Kind::U16 => Self::U16(Image::new(width, height, channels)?),
-            Kind::F16 | Kind::F32 => Self::F32(Image::new(width, height, channels)?),
+    pub fn new(Layout { width, height, channels, sample_type }: Layout) -> Result<Self> {
+        Ok(match sample_type {
+            SampleType::U8 => Self::U8(Image::new(width, height, channels)?),
+            SampleType::U16 => Self::U16(Image::new(width, height, channels)?),
+            SampleType::F16 | SampleType::F32 => Self::F32(Image::new(width, height, channels)?),
         })
     }
 
@@ -91,7 +91,7 @@ impl Pixels {
                 width: image.width(),
                 height: image.height(),
                 channels: image.channels(),
-                kind: Kind::of::<T>(),
+                sample_type: SampleType::of::<T>(),
             }
         }
         with_image!(self, image => of(image))
@@ -107,11 +107,11 @@ impl Pixels {
 
     /// Each pixel's alpha, scaled to 1, if there is any.
     pub fn alphas(&self) -> impl Iterator<Item = f64> {
-        let layout @ Layout { kind, channels, .. } = self.layout();
+        let layout @ Layout { sample_type, channels, .. } = self.layout();
         let bytes = if layout.has_alpha() { self.bytes() } else { &[] };
-        bytes
-            .chunks_exact(channels * kind.bytes())
-            .map(move |pixel| kind.read(&pixel[(channels - 1) * kind.bytes()..]) / kind.one())
+        bytes.chunks_exact(channels * sample_type.bytes()).map(move |pixel| {
+            sample_type.read(&pixel[(channels - 1) * sample_type.bytes()..]) / sample_type.one()
+        })
     }
 
     pub fn resize(

@@ -8,7 +8,7 @@ pub(super) const LISTED: u32 = 1 << 11;
 
 /// Consecutive spans, with points and curves counted from their first.
 #[derive(Default)]
-pub(super) struct Input {
+pub(super) struct PackedSpans {
     /// Which spans of the batch. One with a long list may go on in the next part.
     pub range: Range<usize>,
     pub spans: Vec<Span>,
@@ -27,7 +27,7 @@ pub(super) struct Cursor {
     pub listed: usize,
 }
 
-impl Input {
+impl PackedSpans {
     /// All of these spans.
     pub fn whole(curves: &Curves, sampling: &Sampling, spans: Range<usize>) -> Self {
         Self::next(

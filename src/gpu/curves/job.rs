@@ -1,7 +1,7 @@
 //! One tessellation's buffers and dispatches. The calls on host data and on the caller's encoder
 //! both run this.
 
-use super::input::{Input, LISTED};
+use super::input::{LISTED, PackedSpans};
 use super::scan::{self, MOST_LEVELS, Scan};
 use super::status::Status;
 use crate::curve::{Pen, Sampling, Span};
@@ -13,17 +13,17 @@ use crate::{Result, StrokeVertex};
 use bytemuck::{Pod, Zeroable};
 use wgpu::{BindGroup, Buffer, BufferUsages as Usage};
 
-const GROUP: usize = 64;
+const WORKGROUP: usize = 64;
 const COUNT_BINDINGS: [Binding; 8] = [Uniform, Read, Read, Read, Write, Write, Write, Write];
 const EMIT_BINDINGS: [Binding; 9] = [Uniform, Read, Read, Read, Write, Write, Write, Write, Write];
 const STROKE_BINDINGS: [Binding; 9] = [Uniform, Read, Read, Read, Read, Read, Write, Write, Write];
 pub(super) const IDENTITY: [[f32; 4]; 3] =
     [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]];
 
-/// `Job` in `span.wgsl`.
+/// `CurveParams` in `span.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-pub(in crate::gpu) struct Params {
+pub(in crate::gpu) struct CurveParams {
     pub transform: [[f32; 4]; 3],
     pub spans: u32,
     pub curves: u32,
@@ -41,7 +41,7 @@ pub(in crate::gpu) struct Params {
 
 /// What comes with the vertices, beyond tangents and parameters.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) enum Product {
+pub(super) enum Topology {
     #[default]
     Polylines,
     Lines,
@@ -51,7 +51,7 @@ pub(super) enum Product {
 /// What the shaders are specialised for.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Variant {
-    pub product: Product,
+    pub topology: Topology,
     pub tangents: bool,
     pub parameters: bool,
     dimensions: usize,
@@ -60,14 +60,14 @@ pub(super) struct Variant {
 }
 
 impl Variant {
-    pub fn new(product: Product, tangents: bool, parameters: bool) -> Self {
-        Self { product, tangents, parameters, dimensions: 2, rule: "EQUAL", flags: 0 }
+    pub fn new(topology: Topology, tangents: bool, parameters: bool) -> Self {
+        Self { topology, tangents, parameters, dimensions: 2, rule: "EQUAL", flags: 0 }
     }
 
     fn shader(&self, name: &'static str, files: &[&'static str], bindings: &[Binding]) -> Shader {
         let flags =
             (self.flags & (Span::RATIONAL | Span::GENERAL | LISTED)) | Span::FIRST | Span::LAST;
-        let points = if self.dimensions == 2 { wgsl!("plane") } else { wgsl!("space") };
+        let points = if self.dimensions == 2 { wgsl!("point_2d") } else { wgsl!("point_3d") };
         let shader = Shader::new(name, &[&[wgsl!("span"), points], files].concat(), bindings);
         shader.number("FLAGS", flags as usize).constant("RULE", self.rule)
     }
@@ -86,8 +86,8 @@ impl Variant {
             .number("RUN", self.run()))
         .constant("TANGENTS", self.tangents)
         .constant("PARAMETERS", self.parameters)
-        .constant("INDICES", ["NOTHING", "LINES", "OWNERS"][self.product as usize]);
-        let stroke = Self::new(Product::Strokes, false, false).shader(
+        .constant("INDICES", ["NOTHING", "LINES", "OWNERS"][self.topology as usize]);
+        let stroke = Self::new(Topology::Strokes, false, false).shader(
             "stroke",
             &[wgsl!("stroke")],
             &STROKE_BINDINGS,
@@ -98,29 +98,29 @@ impl Variant {
     /// The bytes that a vertex has in the vertex, tangent, parameter and index buffers.
     pub fn vertex_bytes(&self) -> [usize; 4] {
         let (point, tangents) =
-            (4 * self.dimensions, if self.product == Product::Strokes { 16 } else { 0 });
+            (4 * self.dimensions, if self.topology == Topology::Strokes { 16 } else { 0 });
         [
             point,
             tangents + point * usize::from(self.tangents),
             4 * usize::from(self.parameters),
-            [0, 8, 8][self.product as usize],
+            [0, 8, 8][self.topology as usize],
         ]
     }
 }
 
 #[cfg(test)]
 pub(in crate::gpu) fn shader_variants() -> Vec<(String, Shader)> {
-    let plain = |product, rule| Variant { rule, ..Variant::new(product, false, false) };
+    let plain = |topology, rule| Variant { rule, ..Variant::new(topology, false, false) };
     let all = Variant {
         dimensions: 3,
         rule: "COMPACT",
         flags: !0,
-        ..Variant::new(Product::Polylines, true, true)
+        ..Variant::new(Topology::Polylines, true, true)
     };
     let variants = [
-        ("equal", plain(Product::Polylines, "EQUAL")),
-        ("tolerance", plain(Product::Lines, "TOLERANCE")),
-        ("compact", plain(Product::Strokes, "COMPACT")),
+        ("equal", plain(Topology::Polylines, "EQUAL")),
+        ("tolerance", plain(Topology::Lines, "TOLERANCE")),
+        ("compact", plain(Topology::Strokes, "COMPACT")),
         ("every-option", all),
     ];
     variants
@@ -179,10 +179,10 @@ impl Store {
     };
 }
 
-pub(in crate::gpu) struct Job {
+pub(in crate::gpu) struct CurveJob {
     /// In the order of [`Store`]. They only grow.
     buffers: Vec<Buffer>,
-    pub(super) params: Params,
+    pub(super) params: CurveParams,
     pub(super) variant: Variant,
     /// The caller's control points, with their offset.
     pub(super) points: Option<(Buffer, u64)>,
@@ -190,13 +190,13 @@ pub(in crate::gpu) struct Job {
     steps: Vec<(Dispatch, BindGroup)>,
 }
 
-impl Job {
+impl CurveJob {
     pub(super) fn new(gpu: &Gpu) -> Result<Self> {
         let buffers = Store::ALL
             .iter()
             .map(|(label, usage)| gpu.buffer(label, 0, *usage))
             .collect::<Result<_>>()?;
-        let params = Params { transform: IDENTITY, ..Params::default() };
+        let params = CurveParams { transform: IDENTITY, ..CurveParams::default() };
         Ok(Self {
             buffers,
             params,
@@ -232,7 +232,7 @@ impl Job {
     pub(super) fn load(
         &mut self,
         gpu: &Gpu,
-        input: &Input,
+        input: &PackedSpans,
         sampling: &Sampling,
         variant: Variant,
         pens: &[Pen],
@@ -252,7 +252,7 @@ impl Job {
         let [weights, starts, _] = input.extras.each_ref().map(|words| words.len() as u32);
         let (spans, curves, tolerance) =
             (input.spans.len() as u32, input.curves() as u32, tolerance as f32);
-        self.params = Params {
+        self.params = CurveParams {
             spans,
             curves,
             base: 0,
@@ -271,7 +271,7 @@ impl Job {
 
     fn scans(&self) -> [Scan; 2] {
         let stroked =
-            if self.variant.product == Product::Strokes { self.params.capacity } else { 0 };
+            if self.variant.topology == Topology::Strokes { self.params.capacity } else { 0 };
         [self.params.spans, stroked].map(|count| Scan::new(count as usize))
     }
 
@@ -279,8 +279,8 @@ impl Job {
     pub(super) fn write_params(&self, gpu: &Gpu) -> Result<()> {
         let mut blocks = [[0; PARAMS_BYTES]; 2 + 2 * MOST_LEVELS];
         for (writing, block) in (0..2).zip(&mut blocks) {
-            block[..size_of::<Params>()]
-                .copy_from_slice(bytemuck::bytes_of(&Params { writing, ..self.params }));
+            block[..size_of::<CurveParams>()]
+                .copy_from_slice(bytemuck::bytes_of(&CurveParams { writing, ..self.params }));
         }
         for (scan, blocks) in self.scans().iter().zip(blocks[2..].chunks_mut(MOST_LEVELS)) {
             scan.levels.iter().zip(blocks).for_each(|(level, block)| {
@@ -294,7 +294,7 @@ impl Job {
     /// job is as it was.
     pub(super) fn prepare(&mut self, gpu: &Gpu, [capacity, triangles]: [u32; 2]) -> Result<()> {
         let before = (self.params, self.buffers.clone());
-        self.params = Params { capacity: capacity.max(1), triangles, ..self.params };
+        self.params = CurveParams { capacity: capacity.max(1), triangles, ..self.params };
         match self.reserve_outputs(gpu).and_then(|()| self.dispatches(gpu)) {
             Ok(steps) => self.steps = steps,
             Err(error) => {
@@ -306,7 +306,7 @@ impl Job {
     }
 
     fn reserve_outputs(&mut self, gpu: &Gpu) -> Result<()> {
-        let Params { capacity, triangles, curves, .. } = self.params;
+        let CurveParams { capacity, triangles, curves, .. } = self.params;
         for (store, bytes) in OUTPUTS.into_iter().zip(self.variant.vertex_bytes()) {
             self.reserve(gpu, store, bytes * capacity as usize)?;
         }
@@ -341,7 +341,7 @@ impl Job {
         let ([count, finish, emit, stroke], [span_scan, segment_scan]) =
             (self.variant.shaders(), self.scans());
         let run = |shader: &Shader, writing: usize, invocations: usize| {
-            gpu.folded(shader, writing * PARAMS_BYTES, invocations.div_ceil(GROUP).max(1))
+            gpu.folded(shader, writing * PARAMS_BYTES, invocations.div_ceil(WORKGROUP).max(1))
         };
         let (spans, capacity, mut steps) =
             (self.params.spans as usize, self.params.capacity as usize, Vec::new());
@@ -366,7 +366,7 @@ impl Job {
                 &[Points, Spans, Extras, Offsets, Vertices, Tangents, Parameters, Indices],
             )?,
         );
-        if self.variant.product == Product::Strokes {
+        if self.variant.topology == Topology::Strokes {
             let stroking = bind(
                 &STROKE_BINDINGS,
                 &[

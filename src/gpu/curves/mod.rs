@@ -1,18 +1,19 @@
 //! Curves on the device: counting, the prefix sum, emitting and stroking.
 
-mod host;
+mod host_curves;
 mod input;
 mod job;
-mod resident;
+mod recorded_curves;
 mod scan;
 mod status;
 
-pub(crate) use host::{stroke, tessellate};
-pub(super) use job::Job;
-pub use resident::{GpuCurves, GpuStrokes};
+pub(crate) use host_curves::{stroke, tessellate};
+pub(super) use job::CurveJob;
+pub use recorded_curves::{GpuCurves, GpuStrokes};
 pub use status::GpuStatus;
 
 #[cfg(test)]
 pub(super) use {
-    job::Params, job::shader_variants, scan::Level, scan::shaders as scan_shaders, status::Status,
+    job::CurveParams, job::shader_variants, scan::ScanLevel, scan::shaders as scan_shaders,
+    status::Status,
 };

@@ -11,16 +11,16 @@ const BLOCK: usize = 1024;
 pub(super) const MOST_LEVELS: usize = 4;
 pub(super) const BINDINGS: [Binding; 2] = [Binding::Params, Binding::Write];
 
-/// `Level` in `scan.wgsl`.
+/// `ScanLevel` in `scan.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub(in crate::gpu) struct Level {
+pub(in crate::gpu) struct ScanLevel {
     pub start: u32,
     pub count: u32,
     pub above: u32,
 }
 
-impl Level {
+impl ScanLevel {
     /// The word after the counts is scanned too.
     fn blocks(&self) -> usize {
         self.count as usize / BLOCK + 1
@@ -34,15 +34,15 @@ pub(in crate::gpu) fn shaders() -> [Shader; 2] {
 
 /// A scan of the counts at the start of a buffer. The levels above follow them there.
 pub(super) struct Scan {
-    pub levels: Vec<Level>,
+    pub levels: Vec<ScanLevel>,
 }
 
 impl Scan {
     pub fn new(count: usize) -> Self {
-        let first = Level { start: 0, count: count as u32, above: count as u32 + 1 };
-        let above = |level: &Level| {
+        let first = ScanLevel { start: 0, count: count as u32, above: count as u32 + 1 };
+        let above = |level: &ScanLevel| {
             let count = level.blocks() as u32;
-            (count > 1).then_some(Level {
+            (count > 1).then_some(ScanLevel {
                 start: level.above,
                 count,
                 above: level.above + count + 1,

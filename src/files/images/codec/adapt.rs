@@ -4,17 +4,17 @@ use crate::Transfer;
 use crate::files::images::format::ImageFormat::{self, Bmp, Gif, Jpeg, OpenExr, Png, Tiff, WebP};
 use crate::files::images::picture::{Frame, Picture};
 use crate::files::images::pixels::Layout;
-use crate::raster::Kind;
+use crate::raster::SampleType;
 use std::borrow::Cow;
 use std::ops::Range;
 
 /// The nearest layout that the format has.
 pub(super) fn stored_layout(format: ImageFormat, layout: Layout, [r, g, b]: [u8; 3]) -> Layout {
-    let kind = match (format, layout.kind) {
-        (OpenExr, _) => Kind::F32,
-        (Tiff, kind) | (Png, kind @ Kind::U8) => kind,
-        (Png, _) => Kind::U16,
-        _ => Kind::U8,
+    let sample_type = match (format, layout.sample_type) {
+        (OpenExr, _) => SampleType::F32,
+        (Tiff, sample_type) | (Png, sample_type @ SampleType::U8) => sample_type,
+        (Png, _) => SampleType::U16,
+        _ => SampleType::U8,
     };
     let channels = match (format, layout.channels) {
         (Png | Tiff, channels) | (Jpeg | Bmp, channels @ 1) => channels,
@@ -23,7 +23,7 @@ pub(super) fn stored_layout(format: ImageFormat, layout: Layout, [r, g, b]: [u8;
         (Gif, _) => 4,
         _ => 3 + usize::from(layout.has_alpha()),
     };
-    Layout { kind, channels, ..layout }
+    Layout { sample_type, channels, ..layout }
 }
 
 /// A picture as a format will store it. Pixels are converted as they are asked for.
@@ -69,19 +69,19 @@ impl<'a> Adapted<'a> {
         );
 
         // Floats that keep a profile also keep their values, so that it goes on describing them.
-        let curve = match (from.kind.is_float(), layout.kind.is_float()) {
+        let curve = match (from.sample_type.is_float(), layout.sample_type.is_float()) {
             (true, false) if icc.is_none() => Some(Transfer::SRGB),
             (false, true) => Some(colour.transfer().unwrap_or_default()),
             _ => None,
         };
-        let bits = 8 * layout.kind.bytes();
+        let bits = 8 * layout.sample_type.bytes();
         let encoded = if curve.is_some() { " of sRGB" } else { "" };
         warn(
-            from.kind.is_float() && !layout.kind.is_float(),
+            from.sample_type.is_float() && !layout.sample_type.is_float(),
             format!("floats are clipped to 0..1 and stored in {bits} bits{encoded}"),
         );
         warn(
-            from.kind == Kind::U16 && bits == 8,
+            from.sample_type == SampleType::U16 && bits == 8,
             format!("16 bits are reduced to 8: {format} has no more"),
         );
         let [r, g, b] = background;
@@ -119,7 +119,7 @@ impl<'a> Adapted<'a> {
             return Cow::Borrowed(bytes);
         }
         let mut converted = vec![0; rows.len() * to.row_bytes()];
-        let size = |layout: Layout| layout.channels * layout.kind.bytes();
+        let size = |layout: Layout| layout.channels * layout.sample_type.bytes();
         for (pixel, out) in bytes.chunks_exact(size(from)).zip(converted.chunks_exact_mut(size(to)))
         {
             self.convert(from, pixel, out);
@@ -129,10 +129,12 @@ impl<'a> Adapted<'a> {
 
     fn convert(&self, from: Layout, pixel: &[u8], out: &mut [u8]) {
         let to = self.layout;
-        let read =
-            |c: usize| from.kind.read(&pixel[c * from.kind.bytes()..]) * (1.0 / from.kind.one());
+        let read = |c: usize| {
+            from.sample_type.read(&pixel[c * from.sample_type.bytes()..])
+                * (1.0 / from.sample_type.one())
+        };
         let alpha = if from.has_alpha() { read(from.channels - 1) } else { 1.0 };
-        for (c, out) in out.chunks_exact_mut(to.kind.bytes()).enumerate() {
+        for (c, out) in out.chunks_exact_mut(to.sample_type.bytes()).enumerate() {
             let mut value = alpha;
             if !to.has_alpha() || c + 1 < to.channels {
                 value = read(if from.is_grey() { 0 } else { c });
@@ -140,7 +142,7 @@ impl<'a> Adapted<'a> {
                     value /= alpha;
                 }
                 if let Some(curve) = &self.curve {
-                    value = if to.kind.is_float() {
+                    value = if to.sample_type.is_float() {
                         curve.decode(value.min(1.0))
                     } else {
                         curve.encode(value.clamp(0.0, 1.0))
@@ -152,7 +154,7 @@ impl<'a> Adapted<'a> {
                     value += (self.background[c] - value) * (1.0 - alpha.clamp(0.0, 1.0));
                 }
             }
-            to.kind.write(value * to.kind.one(), out);
+            to.sample_type.write(value * to.sample_type.one(), out);
         }
     }
 }

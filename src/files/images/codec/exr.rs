@@ -7,12 +7,10 @@ use crate::files::images::errors::{damaged, not_written};
 use crate::files::images::format::Input;
 use crate::files::images::picture::Picture;
 use crate::files::images::pixels::{Layout, Pixels};
-use crate::raster::Kind;
+use crate::raster::SampleType;
 use crate::{Image, Result};
 use exr::meta::MetaData;
-use exr::prelude::{
-    ReadChannels, ReadLayers, SampleType, SpecificChannels, Vec2, WritableImage, f16,
-};
+use exr::prelude::{ReadChannels, ReadLayers, SpecificChannels, Vec2, WritableImage, f16};
 use image::metadata::Orientation;
 use std::io::{Seek, Write};
 
@@ -33,7 +31,12 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
             .warnings
             .push("layers and channels other than the first R, G, B and A are dropped".into());
     }
-    let layout = Layout { width: width as u32, height: height as u32, channels, kind: Kind::F32 };
+    let layout = Layout {
+        width: width as u32,
+        height: height as u32,
+        channels,
+        sample_type: SampleType::F32,
+    };
     decoding.admit(layout, Orientation::NoTransforms)?;
 
     let blank = std::cell::Cell::new(crate::limits::zeroed::<f32>(width * height * channels)?);
@@ -54,8 +57,11 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
         layout.height,
         channels,
     )?;
-    let half_floats =
-        header.channels.list.iter().all(|channel| channel.sample_type == SampleType::F16);
+    let half_floats = header
+        .channels
+        .list
+        .iter()
+        .all(|channel| channel.sample_type == exr::prelude::SampleType::F16);
     let picture =
         Picture { premultiplied: true, half_floats, ..Picture::still(Pixels::F32(image)) };
     Ok((picture, Orientation::NoTransforms))
@@ -70,7 +76,7 @@ pub(super) fn encode(
         (image.whole(&image.picture.frames[0]), image.layout);
     let size = (width as usize, height as usize);
     let float = |Vec2(x, y): Vec2<usize>, c: usize| {
-        Kind::F32.read(&bytes[((y * size.0 + x) * channels + c) * 4..]) as f32
+        SampleType::F32.read(&bytes[((y * size.0 + x) * channels + c) * 4..]) as f32
     };
     // Ringing must not carry a bright half float off to infinity.
     let half = |at: Vec2<usize>, c: usize| f16::from_f32(float(at, c).clamp(-65504.0, 65504.0));

@@ -10,7 +10,7 @@ use crate::files::images::format::Input;
 use crate::files::images::orientation::take_orientation;
 use crate::files::images::picture::Picture;
 use crate::files::images::pixels::{Layout, Pixels};
-use crate::raster::Kind;
+use crate::raster::SampleType;
 use image::metadata::Orientation;
 use libjpeg_turbo_rs::{PixelFormat, Subsampling};
 use std::io::{Read, Write};
@@ -134,7 +134,7 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
         width: info.width.into(),
         height: info.height.into(),
         channels: space.num_components(),
-        kind: Kind::U8,
+        sample_type: SampleType::U8,
     };
     decoding.admit(layout, orientation)?;
     let mut pixels = Pixels::new(layout)?;

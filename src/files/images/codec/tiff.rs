@@ -10,7 +10,7 @@ use crate::files::images::format::Input;
 use crate::files::images::orientation::take_orientation;
 use crate::files::images::picture::Picture;
 use crate::files::images::pixels::{Layout, Pixels};
-use crate::raster::Kind;
+use crate::raster::SampleType;
 use exif::{Context, Field, In, Value};
 use image::ImageDecoder;
 use image::metadata::Orientation;
@@ -131,10 +131,10 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
         ColorType::RGBA(_) | ColorType::CMYK(_) => Some(4),
         _ => None,
     };
-    let kind = match (sample_format, colour.bit_depth()) {
-        (UNSIGNED, 8) => Some(Kind::U8),
-        (UNSIGNED, 16) => Some(Kind::U16),
-        (FLOAT, 32) => Some(Kind::F32),
+    let sample_type = match (sample_format, colour.bit_depth()) {
+        (UNSIGNED, 8) => Some(SampleType::U8),
+        (UNSIGNED, 16) => Some(SampleType::U16),
+        (FLOAT, 32) => Some(SampleType::F32),
         _ => None,
     };
 
@@ -148,14 +148,16 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
     }
     take_orientation(&mut picture.exif);
     let is_cmyk = matches!(colour, ColorType::CMYK(_));
-    let pixels = if let (Some(channels), Some(kind), false) = (channels, kind, is_planar) {
-        let layout = Layout { width, height, channels, kind };
+    let pixels = if let (Some(channels), Some(sample_type), false) =
+        (channels, sample_type, is_planar)
+    {
+        let layout = Layout { width, height, channels, sample_type };
         decoding.admit(layout, orientation)?;
         let mut pixels = Pixels::new(layout)?;
         open(&mut input)?.read_image_bytes(pixels.bytes_mut()).map_err(damaged)?;
         if is_cmyk { from_cmyk(pixels, icc.take(), decoding.warnings)? } else { pixels }
     } else if let (Some(channels), FLOAT, false) = (channels, sample_format, is_planar || is_cmyk) {
-        let layout = Layout { width, height, channels, kind: Kind::F32 };
+        let layout = Layout { width, height, channels, sample_type: SampleType::F32 };
         decoding.admit(layout, orientation)?;
         decoding
             .warnings
@@ -203,7 +205,7 @@ pub(super) fn encode(
     let tags = [
         (Tag::ImageWidth, Some(long(layout.width))),
         (Tag::ImageLength, Some(long(layout.height))),
-        (Tag::BitsPerSample, Some(for_each_channel(8 * layout.kind.bytes() as u16))),
+        (Tag::BitsPerSample, Some(for_each_channel(8 * layout.sample_type.bytes() as u16))),
         (Tag::Compression, Some(short(if deflates { 8 } else { 1 }))),
         (Tag::PhotometricInterpretation, Some(short(if layout.is_grey() { 1 } else { 2 }))),
         (Tag::SamplesPerPixel, Some(short(layout.channels as u16))),
@@ -214,7 +216,7 @@ pub(super) fn encode(
         ),
         (
             Tag::SampleFormat,
-            Some(for_each_channel(if layout.kind.is_float() { FLOAT } else { UNSIGNED })),
+            Some(for_each_channel(if layout.sample_type.is_float() { FLOAT } else { UNSIGNED })),
         ),
         (Tag::IccProfile, image.icc.map(|icc| Value::Undefined(icc.to_vec(), 0))),
     ];

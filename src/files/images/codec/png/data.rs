@@ -6,7 +6,7 @@
 use crate::Result;
 use crate::files::images::codec::adapt::Adapted;
 use crate::files::images::codec::encoding::{Compression, in_bands};
-use crate::raster::Kind;
+use crate::raster::SampleType;
 use fearless_simd::{Level, dispatch};
 use std::io::Write;
 use std::ops::Range;
@@ -23,8 +23,8 @@ struct Band {
 }
 
 /// Swaps 16-bit samples between PNG's byte order and this machine's.
-pub(super) fn swap_bytes(bytes: &mut [u8], kind: Kind) {
-    if kind == Kind::U16 {
+pub(super) fn swap_bytes(bytes: &mut [u8], sample_type: SampleType) {
+    if sample_type == SampleType::U16 {
         bytes
             .as_chunks_mut()
             .0
@@ -83,16 +83,16 @@ fn deflate(bytes: &[u8], compression: Compression, blocks: &mut Vec<u8>) -> Resu
 
 fn filter_rows(image: &Adapted, rows: Range<usize>, compression: Compression) -> Vec<u8> {
     const PAETH: u8 = 4;
-    let (len, kind) = (image.layout.row_bytes(), image.layout.kind);
+    let (len, sample_type) = (image.layout.row_bytes(), image.layout.sample_type);
     let mut bytes = image.rows(&image.picture.frames[0], rows.start.saturating_sub(1)..rows.end);
-    if kind == Kind::U16 {
-        swap_bytes(bytes.to_mut(), kind);
+    if sample_type == SampleType::U16 {
+        swap_bytes(bytes.to_mut(), sample_type);
     }
     let zeros = vec![0; len];
     let (mut above, bytes) =
         if rows.start == 0 { (zeros.as_slice(), &*bytes) } else { bytes.split_at(len) };
     let (mut filtered, pixel) =
-        (vec![0; rows.len() * (len + 1)], image.layout.channels * kind.bytes());
+        (vec![0; rows.len() * (len + 1)], image.layout.channels * sample_type.bytes());
     for (row, out) in bytes.chunks_exact(len).zip(filtered.chunks_exact_mut(len + 1)) {
         let mut cost = |filter: &u8| {
             dispatch!(Level::new(), _ => filter_row(*filter, above, row, pixel, out));

@@ -13,7 +13,7 @@ use crate::files::images::format::Input;
 use crate::files::images::orientation::take_orientation;
 use crate::files::images::picture::{Frame, Picture};
 use crate::files::images::pixels::{Layout, Pixels};
-use crate::raster::Kind;
+use crate::raster::SampleType;
 use data::swap_bytes;
 use image::metadata::Orientation;
 use png::{BitDepth, BlendOp, ColorType, DisposeOp, FrameControl, chunk::ChunkType};
@@ -56,9 +56,9 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
     decoder.set_ignore_text_chunk(true);
     let mut reader = decoder.read_info().map_err(damaged)?;
     let ((colour, depth), info) = (reader.output_color_type(), reader.info());
-    let kind = if depth == BitDepth::Sixteen { Kind::U16 } else { Kind::U8 };
+    let sample_type = if depth == BitDepth::Sixteen { SampleType::U16 } else { SampleType::U8 };
     let layout =
-        Layout { width: info.width, height: info.height, channels: colour.samples(), kind };
+        Layout { width: info.width, height: info.height, channels: colour.samples(), sample_type };
     let (animation, starts_apart) = (info.animation_control, info.frame_control.is_none());
     picture.colour.icc = info.icc_profile.as_deref().map(<[u8]>::to_vec);
 
@@ -66,7 +66,7 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
     let mut pixels = Pixels::new(layout)?;
     let mut read = |pixels: &mut Pixels| -> Result<Option<FrameControl>> {
         reader.next_frame(pixels.bytes_mut()).map_err(damaged)?;
-        swap_bytes(pixels.bytes_mut(), kind);
+        swap_bytes(pixels.bytes_mut(), sample_type);
         Ok(reader.info().frame_control)
     };
     let mut control = read(&mut pixels)?;
@@ -97,7 +97,7 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
 /// Draws a frame's patch, returns the picture that shows, and leaves the canvas ready for the next.
 fn compose(canvas: &mut Pixels, patch: &[u8], control: &FrameControl) -> Pixels {
     let (mut shown, layout) = (canvas.clone(), canvas.layout());
-    let (kind, size) = (layout.kind, layout.channels * layout.kind.bytes());
+    let (sample_type, size) = (layout.sample_type, layout.channels * layout.sample_type.bytes());
     let len = control.width as usize * size;
     // The decoder has checked that the patch lies inside the image.
     for (y, patch) in
@@ -108,7 +108,7 @@ fn compose(canvas: &mut Pixels, patch: &[u8], control: &FrameControl) -> Pixels 
         if control.blend_op == BlendOp::Over && layout.has_alpha() {
             row.chunks_exact_mut(size)
                 .zip(patch.chunks_exact(size))
-                .for_each(|(below, above)| blend(below, above, kind));
+                .for_each(|(below, above)| blend(below, above, sample_type));
         } else {
             row.copy_from_slice(patch);
         }
@@ -121,15 +121,15 @@ fn compose(canvas: &mut Pixels, patch: &[u8], control: &FrameControl) -> Pixels 
     shown
 }
 
-fn blend(below: &mut [u8], above: &[u8], kind: Kind) {
-    let last = below.len() - kind.bytes();
-    let top = kind.read(&above[last..]) / kind.one();
-    let alpha = top + (1.0 - top) * kind.read(&below[last..]) / kind.one();
-    for at in (0..last).step_by(kind.bytes()).filter(|_| top > 0.0) {
-        let (old, new) = (kind.read(&below[at..]), kind.read(&above[at..]));
-        kind.write(old + (new - old) * top / alpha, &mut below[at..]);
+fn blend(below: &mut [u8], above: &[u8], sample_type: SampleType) {
+    let last = below.len() - sample_type.bytes();
+    let top = sample_type.read(&above[last..]) / sample_type.one();
+    let alpha = top + (1.0 - top) * sample_type.read(&below[last..]) / sample_type.one();
+    for at in (0..last).step_by(sample_type.bytes()).filter(|_| top > 0.0) {
+        let (old, new) = (sample_type.read(&below[at..]), sample_type.read(&above[at..]));
+        sample_type.write(old + (new - old) * top / alpha, &mut below[at..]);
     }
-    kind.write(alpha * kind.one(), &mut below[last..]);
+    sample_type.write(alpha * sample_type.one(), &mut below[last..]);
 }
 
 pub(super) fn encode(image: &Adapted, encoding: &Encoding, out: &mut impl Write) -> Result<()> {
@@ -141,7 +141,8 @@ pub(super) fn encode(image: &Adapted, encoding: &Encoding, out: &mut impl Write)
         3 => ColorType::Rgb,
         _ => ColorType::Rgba,
     };
-    info.bit_depth = if layout.kind == Kind::U16 { BitDepth::Sixteen } else { BitDepth::Eight };
+    info.bit_depth =
+        if layout.sample_type == SampleType::U16 { BitDepth::Sixteen } else { BitDepth::Eight };
     (info.icc_profile, info.exif_metadata) =
         (image.icc.map(Into::into), image.exif.map(Into::into));
     let mut encoder = png::Encoder::with_info(out, info).map_err(not_written)?;
@@ -174,7 +175,7 @@ pub(super) fn encode(image: &Adapted, encoding: &Encoding, out: &mut impl Write)
             .set_frame_delay((seconds * f64::from(unit)).round() as u16, unit)
             .map_err(not_written)?;
         let mut bytes = image.whole(frame).into_owned();
-        swap_bytes(&mut bytes, layout.kind);
+        swap_bytes(&mut bytes, layout.sample_type);
         writer.write_image_data(&bytes).map_err(not_written)?;
     }
     writer.finish().map_err(not_written)

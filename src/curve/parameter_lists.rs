@@ -1,19 +1,19 @@
 //! Vertex parameters that the host chooses, in f64, and the back ends only evaluate.
 
-use super::arc_length::Lengths;
+use super::arc_length::ArcLengths;
 use super::{Bezier, Curves, Span};
 use crate::{Limits, Result};
 use rayon::prelude::*;
 
 /// Each span's own parameters. A curve's last span includes 1; no other does.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Listed {
+pub(crate) struct ParameterLists {
     /// Where each span's parameters start, and then their number.
     pub starts: Vec<u32>,
     pub parameters: Vec<f32>,
 }
 
-impl Listed {
+impl ParameterLists {
     pub fn of(&self, span: usize) -> &[f32] {
         &self.parameters[self.starts[span] as usize..self.starts[span + 1] as usize]
     }
@@ -54,7 +54,7 @@ impl Listed {
 
     pub fn spacing(curves: &Curves, distance: f64, limits: &Limits) -> Result<Self> {
         let lengths = |curve: usize| {
-            Lengths::new(
+            ArcLengths::new(
                 curves.spans[curves.spans_of(curve..curve + 1)]
                     .iter()
                     .map(|span| curves.bezier(span))

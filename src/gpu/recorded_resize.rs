@@ -1,11 +1,11 @@
 //! Resizing between images that stay on the device.
 
 use super::Gpu;
-use super::image::{GpuImage, Place, Route as ImageRoute, Shape, slice_binding};
-use super::passes::{End, Params, Plane, Upload, bindings};
-use super::separable::{Room, Tiles};
+use super::image::{GpuImage, ImageBinding, ImageDescriptor, Resource, slice_binding};
+use super::passes::{BufferLayout, ImageParams, Surface, Upload, bindings};
+use super::separable::{TileBudget, TileGrid};
 use super::shader::{Dispatch, compute_pass, params_binding};
-use super::transfer::Route;
+use super::tile_queue::PassBuffers;
 use crate::error::{ensure, invalid};
 use crate::raster::{Filter, Format, Geometry, Resampling, Separable};
 use crate::{Edge, Light, Limits, Resize, Result, Transfer};
@@ -28,27 +28,27 @@ const MOST_TAPS: usize = 16_386;
 #[derive(Debug)]
 pub struct GpuResize {
     gpu: Gpu,
-    shapes: [Shape; 2],
-    ends: [End; 2],
+    shapes: [ImageDescriptor; 2],
+    ends: [Surface; 2],
     tables: Buffer,
     scratch: Buffer,
     /// What a destination that needs a copy is first written to.
     band: Buffer,
-    tiles: Vec<Tile>,
+    tiles: Vec<RecordedTile>,
 }
 
 #[derive(Debug)]
-struct Tile {
-    passes: Vec<(Dispatch, Route)>,
+struct RecordedTile {
+    passes: Vec<(Dispatch, PassBuffers)>,
     corner: [u32; 2],
     size: [u32; 2],
 }
 
 /// The formats of the two ends. Between an sRGB format and another, the pixels pass through linear
 /// light, as they do when a device samples or renders them.
-fn formats(filter: &Filter, [from, to]: [Shape; 2]) -> Result<[Format; 2]> {
+fn formats(filter: &Filter, [from, to]: [ImageDescriptor; 2]) -> Result<[Format; 2]> {
     let converts = from.format.has_srgb_suffix() != to.format.has_srgb_suffix();
-    let format = |shape: Shape, edge: Edge| {
+    let format = |shape: ImageDescriptor, edge: Edge| {
         let mut filter = filter.clone().edge(edge);
         if converts {
             filter.transfer =
@@ -56,21 +56,21 @@ fn formats(filter: &Filter, [from, to]: [Shape; 2]) -> Result<[Format; 2]> {
             filter.light =
                 if filter.light == Light::Encoded { Light::Linear } else { filter.light };
         }
-        filter.format(shape.kind, 4)
+        filter.format(shape.sample_type, 4)
     };
     Ok([format(from, filter.edge)?, format(to, Edge::Clamp)?])
 }
 
 impl Gpu {
-    fn shapes(&self, source: GpuImage, destination: GpuImage) -> Result<[Shape; 2]> {
+    fn shapes(&self, source: GpuImage, destination: GpuImage) -> Result<[ImageDescriptor; 2]> {
         ensure!(
             !source.conflicts_with(&destination),
             "the source and the destination must not be the same texture level or buffer"
         );
         let limits = &self.shared.limits;
         Ok([
-            source.shape(false, limits).map_err(|error| error.about("source"))?,
-            destination.shape(true, limits).map_err(|error| error.about("destination"))?,
+            source.descriptor(false, limits).map_err(|error| error.about("source"))?,
+            destination.descriptor(true, limits).map_err(|error| error.about("destination"))?,
         ])
     }
 
@@ -101,10 +101,10 @@ impl Gpu {
         let axes = [0, 1].map(|i| Resampling::new(filter, from.size[i] as usize, grids[i]));
         let plan = Separable::new(&axes, &formats[0])?;
         if plan.only_copies()
-            && from.kind == to.kind
+            && from.sample_type == to.sample_type
             && from.format.has_srgb_suffix() == to.format.has_srgb_suffix()
         {
-            formats = formats.map(|format| Format::plain(format.kind, 4));
+            formats = formats.map(|format| Format::plain(format.sample_type, 4));
         }
         let taps = plan.x.widest().max(plan.y.widest());
         ensure!(
@@ -117,20 +117,20 @@ impl Gpu {
     fn build_resize(
         &self,
         plan: &Separable,
-        shapes: [Shape; 2],
+        shapes: [ImageDescriptor; 2],
         formats: [Format; 2],
         edge: Edge,
     ) -> Result<GpuResize> {
-        let copies = shapes[1].route == ImageRoute::Copy;
+        let copies = shapes[1].binding == ImageBinding::Copy;
         let (unbounded, band) = (usize::MAX / 4, self.scratch_bytes());
         // Rows that are copied to a texture are padded to 256 bytes, which half the band allows for.
-        let room = Room {
+        let budget = TileBudget {
             source: unbounded,
             scratch: band,
             output: if copies { band / 2 } else { unbounded },
             table: unbounded,
         };
-        let tiles = Tiles::new(self, plan, &formats[0], &formats[1], &room);
+        let tiles = TileGrid::new(self, plan, &formats[0], &formats[1], &budget);
         let band_row = tiles
             .columns
             .iter()
@@ -139,14 +139,14 @@ impl Gpu {
             .unwrap_or(0)
             .next_multiple_of(256);
         let ends = [0, 1].map(|i| {
-            let stride = if let ImageRoute::Buffer { bytes_per_row } = shapes[i].route {
+            let stride = if let ImageBinding::Buffer { bytes_per_row } = shapes[i].binding {
                 bytes_per_row
             } else {
                 band_row as u32
             };
-            End {
+            Surface {
                 format: formats[i].clone(),
-                plane: Plane { stride: stride / 4, ..Plane::default() },
+                layout: BufferLayout { stride: stride / 4, ..BufferLayout::default() },
                 access: shapes[i].access(),
                 edge,
             }
@@ -159,19 +159,23 @@ impl Gpu {
             let mut to = ends[1].clone();
             if copies {
                 band = band.max(band_row * tile.size()[1]);
-            } else if shapes[1].route != ImageRoute::Texture {
-                to.plane.offset =
-                    corner[1] * to.plane.stride + corner[0] * to.format.kind.bytes() as u32;
+            } else if shapes[1].binding != ImageBinding::Texture {
+                to.layout.offset =
+                    corner[1] * to.layout.stride + corner[0] * to.format.sample_type.bytes() as u32;
             }
-            let base = Params {
+            let base = ImageParams {
                 corner,
                 extent: shapes[0].size.map(|side| side as i32),
                 origin: [-tile.x.reach.start as i32, -tile.y.reach.start as i32],
-                fill: (edge.fill() / shapes[0].kind.one()) as f32,
-                ..Params::default()
+                fill: (edge.fill() / shapes[0].sample_type.one()) as f32,
+                ..ImageParams::default()
             };
             let passes = tile.passes(self, &mut upload, [&ends[0], &to], base, 1)?;
-            planned.push(Tile { passes, corner, size: tile.size().map(|side| side as u32) });
+            planned.push(RecordedTile {
+                passes,
+                corner,
+                size: tile.size().map(|side| side as u32),
+            });
             scratch = scratch.max(tile.scratch_bytes(&formats[0]));
         }
         let tables = self.buffer(
@@ -202,9 +206,9 @@ impl GpuResize {
         );
         let views =
             self.gpu.scoped(|| Ok([0, 1].map(|i| view([source, destination][i], shapes[i]))))?;
-        let [from, to] = [0, 1].map(|i| match (&views[i], [source, destination][i].place) {
+        let [from, to] = [0, 1].map(|i| match (&views[i], [source, destination][i].resource) {
             (Some(view), _) => BindingResource::TextureView(view),
-            (_, Place::Buffer { slice, bytes_per_row }) => {
+            (_, Resource::Buffer { slice, bytes_per_row }) => {
                 let [width, height] = shapes[i].size.map(u64::from);
                 slice_binding(
                     slice,
@@ -215,7 +219,7 @@ impl GpuResize {
             _ => self.band.as_entire_binding(),
         });
         let (tables, scratch) = (self.tables.as_entire_binding(), self.scratch.as_entire_binding());
-        let bind = |(_, route): &(Dispatch, Route)| {
+        let bind = |(_, route): &(Dispatch, PassBuffers)| {
             let (mut accesses, mut ends) =
                 ([self.ends[0].access, self.ends[1].access], [from.clone(), to.clone()]);
             if let Some(end) = route.scratch_end() {
@@ -245,13 +249,13 @@ impl GpuResize {
                 .zip(&groups)
                 .for_each(|((dispatch, _), group)| dispatch.record(&mut pass, group));
             drop(pass);
-            if let (ImageRoute::Copy, Place::Texture { texture, mip_level, layer }) =
-                (shapes[1].route, destination.place)
+            if let (ImageBinding::Copy, Resource::Texture { texture, mip_level, layer }) =
+                (shapes[1].binding, destination.resource)
             {
                 let ([x, y], [width, height]) = (tile.corner, tile.size);
                 let layout = wgpu::TexelCopyBufferLayout {
                     offset: 0,
-                    bytes_per_row: Some(4 * self.ends[1].plane.stride),
+                    bytes_per_row: Some(4 * self.ends[1].layout.stride),
                     rows_per_image: None,
                 };
                 encoder.copy_buffer_to_texture(
@@ -271,9 +275,9 @@ impl GpuResize {
 }
 
 /// The view that a shader binds, if it binds the image as a texture.
-fn view(image: GpuImage, shape: Shape) -> Option<wgpu::TextureView> {
-    let (ImageRoute::Texture, Place::Texture { texture, mip_level, layer }) =
-        (shape.route, image.place)
+fn view(image: GpuImage, shape: ImageDescriptor) -> Option<wgpu::TextureView> {
+    let (ImageBinding::Texture, Resource::Texture { texture, mip_level, layer }) =
+        (shape.binding, image.resource)
     else {
         return None;
     };

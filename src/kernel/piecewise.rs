@@ -1,6 +1,6 @@
 //! A kernel as cubic pieces, to be read at any distance without a sine or a series.
 
-use super::{Kernel, Shape, fit_polynomial};
+use super::{Formula, Kernel, fit_polynomial};
 use crate::Result;
 use crate::error::invalid;
 
@@ -8,9 +8,9 @@ const MOST_PIECES: usize = 1 << 17;
 
 /// A function on a range around 0, and 0 beyond it.
 ///
-/// Pieces start at multiples of a power of two, so the polynomial kernels are met exactly.
+/// PiecewiseCubic start at multiples of a power of two, so the polynomial kernels are met exactly.
 #[derive(Clone, Debug)]
-pub(crate) struct Pieces {
+pub(crate) struct PiecewiseCubic {
     /// Each piece's coefficients, lowest power first, in a variable that runs from 0 to 1 over it.
     /// The first and the last piece are 0.
     pub cubics: Vec<[f64; 4]>,
@@ -19,7 +19,7 @@ pub(crate) struct Pieces {
     pub middle: usize,
 }
 
-impl Pieces {
+impl PiecewiseCubic {
     /// The coarsest pieces that are within `error` of `f` from `−before` to `after`. A function
     /// with a corner between the pieces' starts gets the finest, if they are within `tolerable`.
     pub fn new(
@@ -76,10 +76,13 @@ impl Pieces {
 impl Kernel {
     /// The same kernel but for its scale, and to 10⁻⁹, in a form that is quick to evaluate.
     pub(crate) fn quick(&self, radius: f64) -> Self {
-        let is_slow = matches!(self.0, Shape::Lanczos(_) | Shape::Spline3);
-        match is_slow.then(|| Pieces::new(|t| self.weight(t), [radius; 2], 1e-9, 1e-9)).flatten() {
+        let is_slow = matches!(self.0, Formula::Lanczos(_) | Formula::Spline3);
+        match is_slow
+            .then(|| PiecewiseCubic::new(|t| self.weight(t), [radius; 2], 1e-9, 1e-9))
+            .flatten()
+        {
             Some(pieces) => {
-                Self(Shape::Custom { radius, weight: std::sync::Arc::new(move |t| pieces.at(t)) })
+                Self(Formula::Custom { radius, weight: std::sync::Arc::new(move |t| pieces.at(t)) })
             }
             None => self.clone(),
         }

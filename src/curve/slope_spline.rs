@@ -1,6 +1,6 @@
 //! Splines through points with given slopes, whose spans depend on nothing else.
 
-use super::{Curve, Point, slopes, widen};
+use super::{Curve, Point, knot_slopes, widen};
 use crate::Result;
 use crate::error::{ensure, invalid};
 
@@ -39,7 +39,7 @@ pub struct SlopeSpline {
 
 fn monotone_slopes(points: &[[f64; 2]]) -> Vec<f64> {
     let (x, y): (Vec<f64>, Vec<f64>) = points.iter().map(|[x, y]| (x, y)).unzip();
-    slopes::monotone(&x, &y)
+    knot_slopes::monotone(&x, &y)
 }
 
 /// The roots of `a·t² + b·t + c` between 0 and 1, in order.

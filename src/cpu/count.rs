@@ -101,7 +101,7 @@ impl<S: Simd, const D: usize> Cubics<S, D> {
 }
 
 /// Cubics being walked in the longest steps that keep the tolerance.
-pub(super) struct Walk<S: Simd, const D: usize> {
+pub(super) struct AdaptiveWalk<S: Simd, const D: usize> {
     cubics: Cubics<S, D>,
     /// An equal step, which needs no test.
     safe: Floats<S>,
@@ -110,7 +110,7 @@ pub(super) struct Walk<S: Simd, const D: usize> {
     tries: Floats<S>,
 }
 
-impl<S: Simd, const D: usize> Walk<S, D> {
+impl<S: Simd, const D: usize> AdaptiveWalk<S, D> {
     #[inline(always)]
     pub fn new(simd: S, cubics: Cubics<S, D>) -> Self {
         let (safe, zero) = (cubics.steps().max(1.0).recip(), splat(simd, 0.0));

@@ -1,98 +1,8 @@
 //! Images as the back ends see them: bytes, and a format known at run time.
 
-use super::{Alpha, Tone};
+use super::Format;
 use crate::Edge;
 use std::ops::Range;
-use std::sync::Arc;
-
-/// How a sample is stored.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
-    U8,
-    U16,
-    /// Only in images on the device, so the host never reads or writes one.
-    F16,
-    F32,
-}
-
-impl Kind {
-    pub fn bytes(self) -> usize {
-        match self {
-            Self::U8 => 1,
-            Self::U16 | Self::F16 => 2,
-            Self::F32 => 4,
-        }
-    }
-
-    pub fn is_float(self) -> bool {
-        matches!(self, Self::F16 | Self::F32)
-    }
-
-    /// The stored value that stands for 1.
-    pub fn one(self) -> f64 {
-        match self {
-            Self::U8 => 255.0,
-            Self::U16 => 65535.0,
-            Self::F16 | Self::F32 => 1.0,
-        }
-    }
-
-    /// The share of the range that one approximation in a fast path may cost. Several together
-    /// stay within the room that rounding leaves under the bound.
-    pub fn slack(self) -> f64 {
-        match self {
-            Self::U8 | Self::F16 => 0.025 / 255.0,
-            Self::U16 | Self::F32 => 1.7e-6,
-        }
-    }
-
-    pub fn read(self, bytes: &[u8]) -> f64 {
-        match self {
-            Self::U8 => bytes[0].into(),
-            Self::U16 => bytemuck::pod_read_unaligned::<u16>(&bytes[..2]).into(),
-            Self::F16 | Self::F32 => bytemuck::pod_read_unaligned::<f32>(&bytes[..4]).into(),
-        }
-    }
-
-    /// Stores `value`, rounded and clipped.
-    pub fn write(self, value: f64, bytes: &mut [u8]) {
-        match self {
-            Self::U8 => bytes[0] = value.round() as u8,
-            Self::U16 => bytes[..2].copy_from_slice(&(value.round() as u16).to_ne_bytes()),
-            Self::F16 | Self::F32 => bytes[..4].copy_from_slice(&(value as f32).to_ne_bytes()),
-        }
-    }
-}
-
-/// How stored pixels relate to the working values that are filtered. Those are scaled so that
-/// [`Kind::one`] is 1, passed through the tone curve, and weighted by alpha.
-#[derive(Clone, Debug)]
-pub(crate) struct Format {
-    pub kind: Kind,
-    pub channels: usize,
-    pub alpha: Alpha,
-    pub tone: Option<Arc<Tone>>,
-}
-
-impl Format {
-    /// Samples that are filtered as they are.
-    pub fn plain(kind: Kind, channels: usize) -> Self {
-        Self { kind, channels, alpha: Alpha::None, tone: None }
-    }
-
-    /// The working values themselves, for a result that is filtered again.
-    pub fn working(&self) -> Self {
-        Self::plain(Kind::F32, self.channels)
-    }
-
-    pub fn is_plain(&self) -> bool {
-        self.alpha == Alpha::None && self.tone.is_none()
-    }
-
-    pub fn pixel_bytes(&self) -> usize {
-        self.kind.bytes() * self.channels
-    }
-}
 
 /// A rectangle of pixel positions. A source's may lie partly outside it.
 #[derive(Clone, Debug)]
@@ -143,7 +53,7 @@ impl<'a> Source<'a> {
 
     /// Appends the pixels `xs` of row `y`, following the edge rule outside the image.
     pub fn append_row(&self, xs: Range<i64>, y: i64, out: &mut Vec<u8>) {
-        let (kind, size) = (self.format.kind, self.format.pixel_bytes());
+        let (sample_type, size) = (self.format.sample_type, self.format.pixel_bytes());
         let line = self.edge.index(y, self.height).map(|y| self.line(y));
         let mut x = xs.start;
         while x < xs.end {
@@ -153,9 +63,9 @@ impl<'a> Source<'a> {
                 Some((line, x)) => out.extend_from_slice(&line[x * size..][..run as usize * size]),
                 None => {
                     let mut fill = [0; 4];
-                    kind.write(self.edge.fill(), &mut fill);
+                    sample_type.write(self.edge.fill(), &mut fill);
                     (0..self.format.channels)
-                        .for_each(|_| out.extend_from_slice(&fill[..kind.bytes()]));
+                        .for_each(|_| out.extend_from_slice(&fill[..sample_type.bytes()]));
                 }
             }
             x += run;

@@ -1,7 +1,7 @@
 //! Tessellating and stroking from main memory to main memory.
 
-use super::input::{Cursor, Input};
-use super::job::{Job, OUTPUTS, Product, Store, Variant};
+use super::input::{Cursor, PackedSpans};
+use super::job::{CurveJob, OUTPUTS, Store, Topology, Variant};
 use super::status::Status;
 use crate::curve::{Curves, Pen, Polylines, Sampling, StrokeVertex, Tessellate};
 use crate::gpu::Gpu;
@@ -23,10 +23,10 @@ impl Gpu {
     }
 
     /// Lends the buffers of an earlier job.
-    fn with_job(&self, work: impl FnOnce(&mut Job) -> Result<()>) -> Result<()> {
+    fn with_job(&self, work: impl FnOnce(&mut CurveJob) -> Result<()>) -> Result<()> {
         self.blocking(|| {
             let idle = lock(&self.shared.idle_job).take();
-            let mut job = idle.map_or_else(|| Job::new(self), Ok)?;
+            let mut job = idle.map_or_else(|| CurveJob::new(self), Ok)?;
             work(&mut job)?;
             *lock(&self.shared.idle_job) = Some(job).filter(|job| job.bytes() <= KEPT_BYTES);
             Ok(())
@@ -34,7 +34,7 @@ impl Gpu {
     }
 }
 
-impl Job {
+impl CurveJob {
     /// Submits the encoder, and copies the start of a buffer into `items`.
     fn read<T: bytemuck::Pod>(
         &mut self,
@@ -99,12 +99,13 @@ pub(crate) fn tessellate(
         while cursor.span < spans {
             let (resumes, end) =
                 (usize::from(cursor.listed > 0), spans.min(cursor.span + part_spans));
-            let input = Input::next(curves, sampling, &mut cursor, end, gpu.part_bytes() / 4 - 64);
+            let input =
+                PackedSpans::next(curves, sampling, &mut cursor, end, gpu.part_bytes() / 4 - 64);
             job.load(
                 gpu,
                 &input,
                 sampling,
-                Variant::new(Product::Polylines, options.tangents, options.parameters),
+                Variant::new(Topology::Polylines, options.tangents, options.parameters),
                 &[],
             )?;
             let mut offsets = vec![0_u32; input.spans.len() + 1];
@@ -153,14 +154,14 @@ pub(crate) fn stroke(
     limits: &Limits,
 ) -> Result<Vec<StrokeVertex>> {
     let mut mesh: Vec<StrokeVertex> = Vec::new();
-    let mut stroke_part = |job: &mut Job, part: Range<usize>| -> Result<Result<()>> {
+    let mut stroke_part = |job: &mut CurveJob, part: Range<usize>| -> Result<Result<()>> {
         let spans = curves.spans_of(part.clone());
         let mut capacity = [1, 5].map(|each| each * estimate(curves, sampling, &spans));
         job.load(
             gpu,
-            &Input::whole(curves, sampling, spans),
+            &PackedSpans::whole(curves, sampling, spans),
             sampling,
-            Variant::new(Product::Strokes, false, false),
+            Variant::new(Topology::Strokes, false, false),
             &pens[part.clone()],
         )?;
         let triangles = loop {

@@ -1,11 +1,11 @@
 //! Separable resizing from main memory to main memory.
 
 use super::Gpu;
-use super::passes::{Params, Upload, row_bytes};
-use super::separable::{Room, Tile, Tiles};
-use super::transfer::Transfer;
+use super::passes::{ImageParams, Upload, row_bytes};
+use super::separable::{GridTile, TileBudget, TileGrid};
+use super::tile_queue::TileQueue;
 use crate::Result;
-use crate::kernel::Table;
+use crate::kernel::WeightTable;
 use crate::limits::zeroed;
 use crate::raster::{Format, Separable, Source, Target};
 
@@ -13,16 +13,16 @@ use crate::raster::{Format, Separable, Source, Target};
 const LEAST_STAGE_TAPS: usize = 66;
 
 /// A job, cut to fit the device.
-pub(crate) struct Plan {
+pub(crate) struct TiledResize {
     gpu: Gpu,
     /// All but the last leave partial sums, as working values of this size.
-    stages: Vec<(Tiles, [usize; 2])>,
+    stages: Vec<(TileGrid, [usize; 2])>,
 }
 
-impl Plan {
+impl TiledResize {
     pub fn new(gpu: &Gpu, plan: &Separable, format: &Format) -> Self {
         let input = gpu.slot_bytes().saturating_sub(Upload::overhead(format, format));
-        let room = Room {
+        let budget = TileBudget {
             source: input / 4 * 3,
             table: input / 8,
             scratch: gpu.scratch_bytes(),
@@ -30,17 +30,20 @@ impl Plan {
         };
         // One output of a steep reduction reads more than a tile holds, and is too much work for
         // one invocation. So its taps are summed in parts, and the parts in a later stage.
-        let most_taps = (room.source / 64).isqrt().max(LEAST_STAGE_TAPS);
+        let most_taps = (budget.source / 64).isqrt().max(LEAST_STAGE_TAPS);
         let (mut plan, mut from, working) = (plan.clone(), format, format.working());
         let mut stages = Vec::new();
         while plan.x.widest().max(plan.y.widest()) > most_taps {
             let ([x, rest_x], [y, rest_y]) = (split(plan.x, most_taps), split(plan.y, most_taps));
             let size = [x.len(), y.len()];
-            stages
-                .push((Tiles::new(gpu, &Separable { x, y, ..plan }, from, &working, &room), size));
+            stages.push((
+                TileGrid::new(gpu, &Separable { x, y, ..plan }, from, &working, &budget),
+                size,
+            ));
             (plan, from) = (Separable { x: rest_x, y: rest_y, ..plan }, &working);
         }
-        stages.push((Tiles::new(gpu, &plan, from, format, &room), [plan.x.len(), plan.y.len()]));
+        stages
+            .push((TileGrid::new(gpu, &plan, from, format, &budget), [plan.x.len(), plan.y.len()]));
         Self { gpu: gpu.clone(), stages }
     }
 
@@ -57,19 +60,19 @@ impl Plan {
 }
 
 /// The part of a table's work to do in this stage, and the rest. Enlarging waits for the last.
-fn split(table: Table, most_taps: usize) -> [Table; 2] {
+fn split(table: WeightTable, most_taps: usize) -> [WeightTable; 2] {
     let reach = table.reach(0..table.len());
     if table.widest() > most_taps
         || (table.anti_ringing == 0.0 && table.len() < reach.clone().count())
     {
         return table.split(most_taps);
     }
-    [Table::identity(reach.clone()), table.slice(0..table.len(), reach.start)]
+    [WeightTable::identity(reach.clone()), table.slice(0..table.len(), reach.start)]
 }
 
 fn run_stages(
     gpu: &Gpu,
-    stages: &[(Tiles, [usize; 2])],
+    stages: &[(TileGrid, [usize; 2])],
     source: &Source,
     target: &mut Target,
 ) -> Result<()> {
@@ -88,10 +91,15 @@ fn run_stages(
     run_stages(gpu, rest, &Source::packed(&sums, *width, format), target)
 }
 
-fn run_tiles(gpu: &Gpu, tiles: &Tiles, sources: &[Source], targets: &mut [Target]) -> Result<()> {
+fn run_tiles(
+    gpu: &Gpu,
+    tiles: &TileGrid,
+    sources: &[Source],
+    targets: &mut [Target],
+) -> Result<()> {
     let (Some(source), Some(target)) = (sources.first(), targets.first()) else { return Ok(()) };
     let (from, to) = (source.format.clone(), target.format.clone());
-    let mut transfer = Transfer::new(gpu, |(image, tile): (usize, Tile), bytes: &[u8]| {
+    let mut queue = TileQueue::new(gpu, |(image, tile): (usize, GridTile), bytes: &[u8]| {
         for (y, bytes) in tile.y.outputs.clone().zip(bytes.chunks(row_bytes(tile.size()[0], &to))) {
             let row = targets[image].row(tile.x.outputs.clone(), y);
             row.copy_from_slice(&bytes[..row.len()]);
@@ -109,23 +117,20 @@ fn run_tiles(gpu: &Gpu, tiles: &Tiles, sources: &[Source], targets: &mut [Target
             .clamp(1, gpu.most_groups());
         for (first, sources) in (0..).step_by(together).zip(sources.chunks(together)) {
             let layers = sources.len();
-            transfer.reserve(fixed + layers * input, layers * output)?;
-            let source = transfer.input(sources, &reach);
-            let destination = transfer.output(
-                tile.size(),
-                &to,
-                (first..first + layers).map(|image| (image, tile)),
-            );
+            queue.reserve(fixed + layers * input, layers * output)?;
+            let source = queue.input(sources, &reach);
+            let destination =
+                queue.output(tile.size(), &to, (first..first + layers).map(|image| (image, tile)));
             let passes = tile.passes(
                 gpu,
-                transfer.upload(),
+                queue.upload(),
                 [&source, &destination],
-                Params::default(),
+                ImageParams::default(),
                 layers,
             )?;
-            transfer.dispatches.extend(passes);
-            transfer.scratch_bytes = transfer.scratch_bytes.max(layers * scratch);
+            queue.dispatches.extend(passes);
+            queue.scratch_bytes = queue.scratch_bytes.max(layers * scratch);
         }
     }
-    transfer.finish()
+    queue.finish()
 }

@@ -1,7 +1,7 @@
 //! Curves and strokes that stay on the caller's device.
 
-use super::input::Input;
-use super::job::{IDENTITY, Job, Product, Store, Variant};
+use super::input::PackedSpans;
+use super::job::{CurveJob, IDENTITY, Store, Topology, Variant};
 use super::status::{GpuStatus, Status};
 use crate::curve::{Curves, Pen, Stroke, Tessellate};
 use crate::error::ensure;
@@ -13,33 +13,33 @@ use std::sync::{Arc, Mutex};
 use wgpu::{Buffer, BufferUsages as Usage, CommandEncoder};
 
 /// What [`GpuCurves`] and [`GpuStrokes`] have in common.
-struct Resident {
+struct RecordedJob {
     gpu: Gpu,
-    job: Job,
+    job: CurveJob,
     options: Tessellate,
     /// Status read-backs that are not in use.
     idle: Arc<Mutex<Vec<Buffer>>>,
 }
 
-impl Resident {
+impl RecordedJob {
     fn new(gpu: &Gpu, options: Tessellate) -> Result<Self> {
-        Ok(Self { gpu: gpu.clone(), job: Job::new(gpu)?, options, idle: Arc::default() })
+        Ok(Self { gpu: gpu.clone(), job: CurveJob::new(gpu)?, options, idle: Arc::default() })
     }
 
     fn capacity(&self) -> [u32; 2] {
         [self.job.params.capacity, self.job.params.triangles]
     }
 
-    fn load(&mut self, curves: &Curves, product: Product, pens: &[Pen]) -> Result<()> {
+    fn load(&mut self, curves: &Curves, topology: Topology, pens: &[Pen]) -> Result<()> {
         let sampling = self.options.unchecked_sampling(curves, &Limits::default())?;
-        let input = Input::whole(curves, &sampling, 0..curves.spans.len());
-        let variant = Variant::new(product, self.options.tangents, self.options.parameters);
+        let input = PackedSpans::whole(curves, &sampling, 0..curves.spans.len());
+        let variant = Variant::new(topology, self.options.tangents, self.options.parameters);
         // An estimate is no reason to fail: the status tells if the room is really too small.
         let room = |bytes: usize| (self.gpu.binding_bytes() / bytes) as f64;
         let vertices = sampling.most_vertices(curves).min(room(16));
         let arcs: f64 = pens.iter().map(|pen| 4.0 + 7.0 / f64::from(pen.sin).max(1e-3)).sum();
         let triangles =
-            if product == Product::Strokes { (6.0 * vertices + arcs).min(room(36)) } else { 0.0 };
+            if topology == Topology::Strokes { (6.0 * vertices + arcs).min(room(36)) } else { 0.0 };
         let capacity = [0, 1].map(|i| self.capacity()[i].max([vertices, triangles][i] as u32));
         self.gpu.scoped(|| {
             self.job.load(&self.gpu, &input, &sampling, variant, pens)?;
@@ -103,7 +103,7 @@ impl Resident {
 }
 
 /// The methods that [`GpuCurves`] and [`GpuStrokes`] share.
-macro_rules! resident_methods {
+macro_rules! recorded_job_methods {
     ($tolerance_scale:literal) => {
         /// Reads the control points from your buffer from now on, so that your shader can move them.
         ///
@@ -153,13 +153,13 @@ macro_rules! resident_methods {
 ///     Ok(())
 /// }
 /// ```
-pub struct GpuCurves(Resident);
+pub struct GpuCurves(RecordedJob);
 
 /// Stroke triangles that are made on the device and stay there, ready to draw as a triangle list.
 ///
 /// Triangles overlap and face either way: turn culling off, and use a depth or stencil test for
 /// strokes that are not opaque.
-pub struct GpuStrokes(Resident);
+pub struct GpuStrokes(RecordedJob);
 
 impl Gpu {
     /// Uploads curves, with room for all their vertices as they are, untransformed.
@@ -167,7 +167,7 @@ impl Gpu {
     /// Steps by arc length are chosen here, on the host, and do not follow later changes to the
     /// points or the transform. Spans above degree 3 and rational ones take equal steps even when compact.
     pub fn plan_curves(&self, curves: &Curves, options: &Tessellate) -> Result<GpuCurves> {
-        let mut job = GpuCurves(Resident::new(self, *options)?);
+        let mut job = GpuCurves(RecordedJob::new(self, *options)?);
         job.set_curves(curves).map(|()| job)
     }
 
@@ -179,17 +179,17 @@ impl Gpu {
         strokes: &[Stroke],
         tolerance: f64,
     ) -> Result<GpuStrokes> {
-        let mut job = GpuStrokes(Resident::new(self, Stroke::centre_line(tolerance)?)?);
+        let mut job = GpuStrokes(RecordedJob::new(self, Stroke::centre_line(tolerance)?)?);
         job.set_curves(curves, strokes).map(|()| job)
     }
 }
 
 impl GpuCurves {
-    resident_methods!(1.0);
+    recorded_job_methods!(1.0);
 
     /// Uploads other curves into the same buffers, which grow if they must. Their own points are used.
     pub fn set_curves(&mut self, curves: &Curves) -> Result<()> {
-        self.0.load(curves, Product::Lines, &[])
+        self.0.load(curves, Topology::Lines, &[])
     }
 
     /// [`set_transform`](Self::set_transform) for 3-D curves: the rows of a 3×4 affine map.
@@ -248,12 +248,12 @@ impl GpuCurves {
 }
 
 impl GpuStrokes {
-    resident_methods!(2.0);
+    recorded_job_methods!(2.0);
 
     /// Uploads other curves or strokes into the same buffers, which grow if they must.
     pub fn set_curves(&mut self, curves: &Curves, strokes: &[Stroke]) -> Result<()> {
         let pens = Pen::for_curves(curves, strokes, &self.0.options)?;
-        self.0.load(curves, Product::Strokes, &pens)
+        self.0.load(curves, Topology::Strokes, &pens)
     }
 
     /// The polyline vertices and the triangles that there is room for.

@@ -1,11 +1,11 @@
 //! Moving tiles between main memory and the device.
 //!
-//! Tiles are packed into a slot until it is full, so many small ones share a submission. Three
+//! TileGrid are packed into a slot until it is full, so many small ones share a submission. Three
 //! slots take turns, so that one is being filled while another computes and a third is read back.
 
 use super::Gpu;
-use super::device::{Reading, lock};
-use super::passes::{End, Upload, bindings, row_bytes};
+use super::device::{ReadBack, lock};
+use super::passes::{Surface, Upload, bindings, row_bytes};
 use super::shader::{Dispatch, compute_pass, params_binding};
 use crate::Result;
 use crate::raster::{Format, Rect, Source};
@@ -21,13 +21,13 @@ const SLOTS_KEPT: usize = 8;
 
 /// Which buffers a pass reads and writes.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Route {
+pub(super) enum PassBuffers {
     Direct,
     ToScratch,
     FromScratch,
 }
 
-impl Route {
+impl PassBuffers {
     /// Which end is the scratch buffer: 0 for the source, 1 for the destination.
     pub fn scratch_end(self) -> Option<usize> {
         match self {
@@ -49,7 +49,7 @@ struct Buffers {
     scratch: Buffer,
     output: Buffer,
     staging: Buffer,
-    /// One for each [`Route`].
+    /// One for each [`PassBuffers`].
     routes: [BindGroup; 3],
 }
 
@@ -101,10 +101,10 @@ impl Gpu {
 }
 
 /// A stream of tiles. `Tag` says where a tile's result belongs.
-pub(super) struct Transfer<Tag, Deliver> {
+pub(super) struct TileQueue<Tag, Deliver> {
     gpu: Gpu,
     slot: Slot,
-    pub dispatches: Vec<(Dispatch, Route)>,
+    pub dispatches: Vec<(Dispatch, PassBuffers)>,
     pub scratch_bytes: usize,
     output_bytes: usize,
     /// Each result's tag, and where it starts in the output.
@@ -115,11 +115,11 @@ pub(super) struct Transfer<Tag, Deliver> {
 
 struct InFlight<Tag> {
     slot: Slot,
-    reading: Reading,
+    read_back: ReadBack,
     results: Vec<(Tag, usize)>,
 }
 
-impl<Tag, Deliver: FnMut(Tag, &[u8])> Transfer<Tag, Deliver> {
+impl<Tag, Deliver: FnMut(Tag, &[u8])> TileQueue<Tag, Deliver> {
     /// `deliver` gets each tag with the bytes from the start of its result on.
     pub fn new(gpu: &Gpu, deliver: Deliver) -> Self {
         let (dispatches, results, in_flight) = Default::default();
@@ -155,16 +155,16 @@ impl<Tag, Deliver: FnMut(Tag, &[u8])> Transfer<Tag, Deliver> {
     }
 
     /// Uploads the same rectangle of each source, with the edge rule applied.
-    pub fn input(&mut self, sources: &[Source], rect: &Rect<i64>) -> End {
+    pub fn input(&mut self, sources: &[Source], rect: &Rect<i64>) -> Surface {
         let (upload, format) = (self.upload(), sources[0].format.clone());
         let offset = upload.align(16);
         for source in sources {
             for y in rect.y.clone() {
                 source.append_row(rect.x.clone(), y, &mut upload.bytes);
-                upload.align(4 * format.kind.bytes());
+                upload.align(4 * format.sample_type.bytes());
             }
         }
-        End::packed(offset, rect.size(), format)
+        Surface::packed(offset, rect.size(), format)
     }
 
     /// Makes room for one result of this size for each tag.
@@ -173,8 +173,8 @@ impl<Tag, Deliver: FnMut(Tag, &[u8])> Transfer<Tag, Deliver> {
         size: [usize; 2],
         format: &Format,
         tags: impl IntoIterator<Item = Tag>,
-    ) -> End {
-        let end = End::packed(self.output_bytes, size, format.clone());
+    ) -> Surface {
+        let end = Surface::packed(self.output_bytes, size, format.clone());
         for tag in tags {
             self.results.push((tag, self.output_bytes));
             self.output_bytes += row_bytes(size[0], format) * size[1];
@@ -202,20 +202,20 @@ impl<Tag, Deliver: FnMut(Tag, &[u8])> Transfer<Tag, Deliver> {
             dispatch.record(&mut pass, &buffers.routes[route as usize]);
         }
         drop(pass);
-        let reading =
+        let read_back =
             self.gpu.submit_and_copy(encoder, &buffers.output, &buffers.staging, needed[2])?;
         let (slot, results) =
             (Slot { upload, buffers: Some(buffers) }, std::mem::take(&mut self.results));
-        self.in_flight.push_back(InFlight { slot, reading, results });
+        self.in_flight.push_back(InFlight { slot, read_back, results });
         Ok(())
     }
 
     /// Delivers the oldest slot's results, and frees the slot.
     fn collect(&mut self) -> Result<Option<Slot>> {
-        let Some(InFlight { slot, reading, results }) = self.in_flight.pop_front() else {
+        let Some(InFlight { slot, read_back, results }) = self.in_flight.pop_front() else {
             return Ok(None);
         };
-        self.gpu.finish(reading, |bytes| {
+        self.gpu.finish(read_back, |bytes| {
             results.into_iter().for_each(|(tag, start)| (self.deliver)(tag, &bytes[start..]));
             Ok(Some(slot))
         })
