@@ -20,8 +20,8 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     }
     var taps: Taps;
     if VERTICAL {
-        let down = entry(params.entries.y + id.y);
-        taps = Taps(vec4(down.first), vec4(down.count), vec4(down.offset + params.weights.y), vec4(down.nearest));
+        let down = entry(params.stage.y_entries + id.y);
+        taps = Taps(vec4(down.first), vec4(down.count), vec4(down.offset + params.stage.y_weights), vec4(down.nearest));
     } else {
         taps = taps_across(id.x);
     }
@@ -42,7 +42,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         total += sum;
     }
     if ANTI_RINGING {
-        let strength = select(params.anti_ringing.x, params.anti_ringing.y, VERTICAL);
+        let strength = select(params.stage.x_anti_ringing, params.stage.y_anti_ringing, VERTICAL);
         total = pull(total, tap(taps, taps.nearest & vec4(0xffffu), id), tap(taps, taps.nearest >> vec4(16u), id), strength);
     }
     store(total, id.x, id.y, id.z);

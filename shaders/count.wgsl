@@ -3,21 +3,6 @@
 // The compact rule runs this again after the prefix sum, to leave each step's parameter in its
 // vertex for `emit.wgsl`. One pipeline does both, so both walks round alike and take the same steps.
 
-// What `GpuCurves::read_status` reads. The first five are the arguments of an indexed draw.
-struct Status {
-    index_count: u32,
-    instance_count: u32,
-    first_index: u32,
-    base_vertex: u32,
-    first_instance: u32,
-    vertices: u32,
-    // As a float's bits, which order as the floats do. 0 if the tolerance was kept.
-    smallest_tolerance: atomic<u32>,
-    triangles: u32,
-    // The arguments of a stroke's draw.
-    stroke: vec4<u32>,
-}
-
 @group(0) @binding(6) var<storage, read_write> status: Status;
 @group(0) @binding(7) var<storage, read_write> curve_offsets: array<u32>;
 

@@ -1,17 +1,6 @@
 // Writing the vertices. Each invocation takes RUN of them, whichever spans they belong to, so the
 // work is even however unequal the curves are.
 
-@group(0) @binding(6) var<storage, read_write> tangents: array<Part>;
-@group(0) @binding(7) var<storage, read_write> parameters: array<f32>;
-@group(0) @binding(8) var<storage, read_write> indices: array<vec2<u32>>;
-
-// What goes into `indices`.
-const NOTHING = 0u;
-const LINES = 1u;
-// For `stroke.wgsl`: each vertex's curve. `tangents` then has two for the segment that the vertex
-// starts: the curve's direction at each end that is a span's end, and 0 at any other.
-const OWNERS = 2u;
-
 // The last span that starts at or before the vertex.
 fn span_of(vertex: u32) -> u32 {
     var low = 0u;
@@ -98,35 +87,11 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) g
             }
             // Ends are copied, so that neighbours meet bit for bit.
             point = select(select(point, c.start, t == 0.0), last_point, i == steps);
-            write_vertex(slot, turned(point) + shift(), span, select(t, 1.0, i == steps), i, steps);
-        }
-    }
-}
-
-fn write_vertex(slot: u32, point: vec3<f32>, span: Span, t: f32, i: u32, steps: u32) {
-    for (var part = 0u; part < PARTS; part++) {
-        vertices[slot * PARTS + part] = part_of(point, part);
-    }
-    if TANGENTS {
-        let direction = tangent(span, t);
-        for (var part = 0u; part < PARTS; part++) {
-            tangents[slot * PARTS + part] = part_of(direction, part);
-        }
-    }
-    if PARAMETERS {
-        parameters[slot] = select(span.start + t * span.width, 1.0, i == steps);
-    }
-    if INDICES == LINES && i < steps {
-        // Each earlier curve has one segment fewer than vertices.
-        indices[slot - span.curve] = vec2(slot, slot + 1u);
-    } else if INDICES == OWNERS {
-        indices[slot] = vec2(span.curve);
-        for (var end = 0u; end < 2u; end++) {
-            var direction = vec3(0.0);
-            if i == end * (steps - 1u) {
-                direction = tangent(span, f32(end));
+            let placed = turned(point) + shift();
+            for (var part = 0u; part < PARTS; part++) {
+                vertices[slot * PARTS + part] = part_of(placed, part);
             }
-            tangents[2u * slot + end] = part_of(direction, 0u);
+            write_attributes(slot, span, select(t, 1.0, i == steps), i, steps);
         }
     }
 }

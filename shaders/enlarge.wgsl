@@ -11,7 +11,7 @@ const RECORD = (TAPS_Y + 5u) / 4u;
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     let quad = id.x * COLUMNS;
-    let top = id.y * params.walk;
+    let top = id.y * params.stage.rows;
     if is_outside(quad, top) {
         return;
     }
@@ -30,11 +30,11 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     }
 
     var rows: array<array<vec4<f32>, TAPS_Y>, COLUMNS>;
-    var next = bitcast<i32>(entries[params.entries.y + top * RECORD].x);
-    for (var y = top; y < min(top + params.walk, params.size.y); y++) {
+    var next = bitcast<i32>(entries[params.stage.y_entries + top * RECORD].x);
+    for (var y = top; y < min(top + params.stage.rows, params.image.size.y); y++) {
         var down: array<vec4<u32>, RECORD>;
         for (var i = 0u; i < RECORD; i++) {
-            down[i] = entries[params.entries.y + y * RECORD + i];
+            down[i] = entries[params.stage.y_entries + y * RECORD + i];
         }
 
         for (; next < bitcast<i32>(down[0].x) + i32(TAPS_Y); next++) {
@@ -49,7 +49,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
                 for (var k = 1u; k < TAPS_Y; k++) {
                     rows[c][k - 1u] = rows[c][k];
                 }
-                rows[c][TAPS_Y - 1u] = total(sums[c], params.anti_ringing.x);
+                rows[c][TAPS_Y - 1u] = total(sums[c], params.stage.x_anti_ringing);
             }
         }
 
@@ -60,7 +60,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
                 sum = add_tap(sum, k, vec4(weight), rows[c][k], vec4(down[0].y));
             }
             if c == 0u || !is_outside(quad + c, y) {
-                store(total(sum, params.anti_ringing.y), quad + c, y, id.z);
+                store(total(sum, params.stage.y_anti_ringing), quad + c, y, id.z);
             }
         }
     }

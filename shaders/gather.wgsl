@@ -1,38 +1,42 @@
 // Reading at any positions: one weighted sum over the plane for each output. The host gives each
 // position as a pixel and a fraction, so it is as exact far from the origin as near it.
 
-// From `params.entries.x` on, a point for each output: its first tap, and its fraction.
-// From `params.entries.y` on, a `Footprint`, and then the kernel's cubic pieces.
 @group(0) @binding(4) var<storage, read> entries: array<vec4<u32>>;
 
-struct Footprint {
+struct GatherParams {
     // The rows of the map from an offset in the source to the kernel's arguments.
     to_kernel: vec4<f32>,
-    // The taps that count: from xy, up to zw.
-    counted: vec4<i32>,
+    // The taps that count: from the first, up to the end.
+    counted_first: vec2<i32>,
+    counted_end: vec2<i32>,
     taps: vec2<i32>,
-    // The pieces in a unit, and the piece that starts at 0.
-    per_unit: f32,
-    middle: i32,
+    // Where the outputs' sample points lie in `entries`: each a first tap and a fraction.
+    points: u32,
+    // Where the kernel's cubic pieces lie in `entries`.
+    pieces: u32,
+    pieces_per_unit: f32,
+    // The piece that starts at 0.
+    middle_piece: i32,
+    last_piece: u32,
+    anti_ringing: f32,
 }
 
-var<private> footprint: Footprint;
+alias StageParams = GatherParams;
 
 fn kernel(t: f32) -> f32 {
-    let scaled = t * footprint.per_unit;
+    let scaled = t * params.stage.pieces_per_unit;
     let whole = floor(scaled);
-    // `params.walk` is the last piece here.
-    let piece = min(u32(max(i32(whole) + footprint.middle, 0)), params.walk);
-    let c = bitcast<vec4<f32>>(entries[params.entries.y + 3u + piece]);
+    let piece = min(u32(max(i32(whole) + params.stage.middle_piece, 0)), params.stage.last_piece);
+    let c = bitcast<vec4<f32>>(entries[params.stage.pieces + piece]);
     let x = scaled - whole;
     return ((c.w * x + c.z) * x + c.y) * x + c.x;
 }
 
 fn gather(point: vec4<u32>, channel: vec4<u32>) -> vec4<f32> {
     let first = bitcast<vec2<i32>>(point.xy);
-    let before = first + footprint.taps / 2 - 1;
-    let low = max(first, footprint.counted.xy);
-    let high = min(first + footprint.taps, footprint.counted.zw);
+    let before = first + params.stage.taps / 2 - 1;
+    let low = max(first, params.stage.counted_first);
+    let high = min(first + params.stage.taps, params.stage.counted_end);
     var sum = vec4(0.0);
     var total = 0.0;
     for (var y = low.y; y < high.y; y++) {
@@ -40,7 +44,7 @@ fn gather(point: vec4<u32>, channel: vec4<u32>) -> vec4<f32> {
         var part_total = 0.0;
         for (var x = low.x; x < high.x; x++) {
             let offset = bitcast<vec2<f32>>(point.zw) + vec2<f32>(before - vec2(x, y));
-            let at = vec2(dot(footprint.to_kernel.xy, offset), dot(footprint.to_kernel.zw, offset));
+            let at = vec2(dot(params.stage.to_kernel.xy, offset), dot(params.stage.to_kernel.zw, offset));
             var weight: f32;
             if RADIAL {
                 weight = kernel(dot(at, at));
@@ -61,7 +65,7 @@ fn gather(point: vec4<u32>, channel: vec4<u32>) -> vec4<f32> {
     let b = load(vec4(before.x + 1), before.y, channel, 0u);
     let c = load(vec4(before.x), before.y + 1, channel, 0u);
     let d = load(vec4(before.x + 1), before.y + 1, channel, 0u);
-    return pull(value, min(min(a, b), min(c, d)), max(max(a, b), max(c, d)), params.anti_ringing.x);
+    return pull(value, min(min(a, b), min(c, d)), max(max(a, b), max(c, d)), params.stage.anti_ringing);
 }
 
 @compute @workgroup_size(64)
@@ -70,18 +74,10 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) g
     if is_outside(quad, 0u) {
         return;
     }
-    let rest = entries[params.entries.y + 2u];
-    footprint = Footprint(
-        bitcast<vec4<f32>>(entries[params.entries.y]),
-        bitcast<vec4<i32>>(entries[params.entries.y + 1u]),
-        bitcast<vec2<i32>>(rest.xy),
-        bitcast<f32>(rest.z),
-        bitcast<i32>(rest.w),
-    );
     let pixels = pixels_of(quad);
     var result = vec4(0.0);
     for (var pixel = pixels.x; pixel <= pixels.w; pixel++) {
-        result = select(result, gather(entries[params.entries.x + pixel], samples_of(quad) % CHANNELS), pixels == vec4(pixel));
+        result = select(result, gather(entries[params.stage.points + pixel], samples_of(quad) % CHANNELS), pixels == vec4(pixel));
     }
     store(result, quad, 0u, 0u);
 }

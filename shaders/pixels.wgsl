@@ -23,17 +23,17 @@ struct ImageParams {
     // The pixels of the source, and the position of its first one.
     extent: vec2<i32>,
     origin: vec2<i32>,
-    // Where each axis's table lies in `entries`, and its weights in `weights`.
-    entries: vec2<u32>,
-    weights: vec2<u32>,
-    anti_ringing: vec2<f32>,
     // The constant edge value, scaled to 1.
     fill: f32,
-    // Rows that one invocation writes.
-    walk: u32,
 }
 
-@group(0) @binding(0) var<uniform> params: ImageParams;
+struct Params {
+    image: ImageParams,
+    // Each stage's file says what its own are.
+    @align(16) stage: StageParams,
+}
+
+@group(0) @binding(0) var<uniform> params: Params;
 @group(0) @binding(1) var<storage, read> pairs: array<vec2<f32>>;
 
 const U8 = 0u;
@@ -60,13 +60,13 @@ fn samples_of(quad: u32) -> vec4<u32> {
 // The pixel that each sample belongs to. The last quad of a row repeats the last pixel.
 fn pixels_of(quad: u32) -> vec4<u32> {
     if CHANNELS == 4u {
-        return vec4(min(quad, params.size.x - 1u));
+        return vec4(min(quad, params.image.size.x - 1u));
     }
-    return min(samples_of(quad) / CHANNELS, vec4(params.size.x - 1u));
+    return min(samples_of(quad) / CHANNELS, vec4(params.image.size.x - 1u));
 }
 
 fn is_outside(quad: u32, row: u32) -> bool {
-    return 4u * quad >= params.size.x * CHANNELS || row >= params.size.y;
+    return 4u * quad >= params.image.size.x * CHANNELS || row >= params.image.size.y;
 }
 
 fn alpha_of(quad: vec4<f32>) -> vec4<f32> {
@@ -114,25 +114,25 @@ fn wrapped(position: vec4<i32>, size: i32) -> vec4<i32> {
 
 // The working values of four samples of row `y`, each in its own pixel `x`.
 fn load(x: vec4<i32>, y: i32, channel: vec4<u32>, layer: u32) -> vec4<f32> {
-    var column = x - params.origin.x;
-    var row = y - params.origin.y;
+    var column = x - params.image.origin.x;
+    var row = y - params.image.origin.y;
     var outside = vec4(false);
     if EDGE == WRAP {
-        column = wrapped(column, params.extent.x);
-        row = wrapped(vec4(row), params.extent.y).x;
+        column = wrapped(column, params.image.extent.x);
+        row = wrapped(vec4(row), params.image.extent.y).x;
     } else if EDGE == CONSTANT {
-        outside = (vec4<u32>(column) >= vec4(u32(params.extent.x))) | vec4(u32(row) >= u32(params.extent.y));
-        column = clamp(column, vec4(0), vec4(params.extent.x - 1));
-        row = clamp(row, 0, params.extent.y - 1);
+        outside = (vec4<u32>(column) >= vec4(u32(params.image.extent.x))) | vec4(u32(row) >= u32(params.image.extent.y));
+        column = clamp(column, vec4(0), vec4(params.image.extent.x - 1));
+        row = clamp(row, 0, params.image.extent.y - 1);
     }
-    let stored = select(read_quad(vec4<u32>(column), u32(row), channel, layer), vec4(params.fill), outside);
+    let stored = select(read_quad(vec4<u32>(column), u32(row), channel, layer), vec4(params.image.fill), outside);
 
     var quad = stored;
     if SOURCE_ALPHA == PREMULTIPLIED {
         quad = unweighted(quad);
     }
     if SOURCE_TONE != 0u {
-        quad = toned(quad, params.source.tone, SOURCE_TONE, SOURCE_TYPE, SOURCE_ALPHA);
+        quad = toned(quad, params.image.source.tone, SOURCE_TONE, SOURCE_TYPE, SOURCE_ALPHA);
     }
     if SOURCE_ALPHA != NO_ALPHA {
         quad = select(quad * alpha_of(stored), stored, IS_ALPHA);
@@ -146,7 +146,7 @@ fn store(working: vec4<f32>, quad: u32, row: u32, layer: u32) {
         result = unweighted(result);
     }
     if DESTINATION_TONE != 0u {
-        result = toned(result, params.destination.tone, DESTINATION_TONE, DESTINATION_TYPE, DESTINATION_ALPHA);
+        result = toned(result, params.image.destination.tone, DESTINATION_TONE, DESTINATION_TYPE, DESTINATION_ALPHA);
     }
     if DESTINATION_ALPHA == PREMULTIPLIED {
         result *= select(alpha_of(working), saturate(alpha_of(working)), DESTINATION_TYPE < F16);

@@ -30,7 +30,7 @@ fn read_pixel(line: u32, x: u32) -> vec4<f32> {
 
 // Four stored samples of a row, scaled to 1.
 fn read_quad(x: vec4<u32>, y: u32, channel: vec4<u32>, layer: u32) -> vec4<f32> {
-    let line = params.source.offset + layer * params.source.layer + y * params.source.stride;
+    let line = params.image.source.offset + layer * params.image.source.layer + y * params.image.source.stride;
     if CHANNELS == 4u {
         return read_pixel(line, x.x);
     }

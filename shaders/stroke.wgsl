@@ -20,16 +20,15 @@ const MOST_STEPS = 1024u;
 const SMOOTH = 0.999;
 
 @group(0) @binding(1) var<storage, read> vertices: array<vec2<f32>>;
-@group(0) @binding(2) var<storage, read> tangents: array<vec4<f32>>;
-@group(0) @binding(3) var<storage, read> owners: array<vec2<u32>>;
+@group(0) @binding(2) var<storage, read> end_tangents: array<vec4<f32>>;
+@group(0) @binding(3) var<storage, read> owners: array<u32>;
 @group(0) @binding(4) var<storage, read> curve_offsets: array<u32>;
 @group(0) @binding(5) var<storage, read> pens: array<Pen>;
 // Each vertex's number of triangles, which the prefix sum turns into its first triangle.
 @group(0) @binding(6) var<storage, read_write> offsets: array<u32>;
 // Three words a corner: x, y and the curve.
 @group(0) @binding(7) var<storage, read_write> mesh: array<u32>;
-// `Status` of `count.wgsl`, as words.
-@group(0) @binding(8) var<storage, read_write> status: array<u32>;
+@group(0) @binding(8) var<storage, read_write> status: Status;
 
 var<private> pen: Pen;
 var<private> curve: u32;
@@ -52,7 +51,7 @@ fn segment_at(index: u32) -> Segment {
     let end = vertices[index + 1u];
     let scaled = (end - start) / params.tolerance;
     let direction = normalize(scaled);
-    let ends = tangents[index];
+    let ends = end_tangents[index];
     let span_ends = vec2(any(ends.xy != vec2(0.0)), any(ends.zw != vec2(0.0)));
     let exists = length(scaled) > 1.0 / 2048.0;
     return Segment(exists, start, end, length(scaled) * params.tolerance, direction, select(direction, ends.xy, span_ends.x), select(direction, ends.zw, span_ends.y), span_ends);
@@ -146,7 +145,7 @@ fn side_corner(own: Segment, end: vec2<f32>, heading: vec2<f32>, side: f32, inwa
 }
 
 fn stroke(index: u32) {
-    curve = owners[index].x;
+    curve = owners[index];
     pen = pens[curve];
     let first = curve_offsets[curve];
     let count = clamp(curve_offsets[curve + 1u] - first, 1u, params.capacity) - 1u;
@@ -203,8 +202,8 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) g
         offsets[index] = next_triangle;
     } else if index == 0u {
         let triangles = offsets[params.capacity];
-        status[7] = triangles;
-        status[8] = select(0u, 3u * triangles, triangles <= params.triangles);
-        status[9] = 1u;
+        status.triangles = triangles;
+        status.stroke_vertex_count = select(0u, 3u * triangles, triangles <= params.triangles);
+        status.stroke_instance_count = 1u;
     }
 }

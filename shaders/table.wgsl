@@ -1,5 +1,19 @@
 // The host's weight tables.
 
+struct FilterParams {
+    // Where each axis's table lies in `entries`, and its weights in `weights`.
+    x_entries: u32,
+    x_weights: u32,
+    y_entries: u32,
+    y_weights: u32,
+    x_anti_ringing: f32,
+    y_anti_ringing: f32,
+    // Rows that one invocation writes.
+    rows: u32,
+}
+
+alias StageParams = FilterParams;
+
 // One output's taps.
 struct TableEntry {
     first: i32,
@@ -28,7 +42,7 @@ struct Taps {
 }
 
 fn taps_across(quad: u32) -> Taps {
-    let at = params.entries.x + pixels_of(quad);
+    let at = params.stage.x_entries + pixels_of(quad);
     let a = entry(at.x);
     let b = entry(at.y);
     let c = entry(at.z);
@@ -36,7 +50,7 @@ fn taps_across(quad: u32) -> Taps {
     return Taps(
         vec4(a.first, b.first, c.first, d.first),
         vec4(a.count, b.count, c.count, d.count),
-        vec4(a.offset, b.offset, c.offset, d.offset) + params.weights.x,
+        vec4(a.offset, b.offset, c.offset, d.offset) + params.stage.x_weights,
         vec4(a.nearest, b.nearest, c.nearest, d.nearest),
     );
 }

@@ -8,7 +8,7 @@ fn codes(values: vec4<f32>, largest: f32) -> vec4<u32> {
 }
 
 fn write_quad(values: vec4<f32>, quad: u32, y: u32, layer: u32) {
-    let line = params.destination.offset + layer * params.destination.layer + y * params.destination.stride;
+    let line = params.image.destination.offset + layer * params.image.destination.layer + y * params.image.destination.stride;
     if DESTINATION_TYPE == U8 {
         let bytes = codes(values, 255.0) << vec4(0u, 8u, 16u, 24u);
         destination[line + quad] = bytes.x | bytes.y | bytes.z | bytes.w;

@@ -10,5 +10,5 @@ fn write_quad(values: vec4<f32>, quad: u32, y: u32, layer: u32) {
     } else if DESTINATION_TYPE == F16 {
         pixel = clamp(values, vec4(-65504.0), vec4(65504.0));
     }
-    textureStore(destination, params.corner + vec2(quad, y), pixel);
+    textureStore(destination, params.image.corner + vec2(quad, y), pixel);
 }

@@ -1,7 +1,7 @@
 //! How many steps cubics need, with a span in each lane. `count.wgsl` is its twin.
 
 use super::lanes::{Floats, splat};
-use crate::curve::BlockRows;
+use crate::curve::CubicBlock;
 use fearless_simd::prelude::*;
 
 type Vector<S, const D: usize> = [Floats<S>; D];
@@ -33,15 +33,15 @@ pub(super) struct Cubics<S: Simd, const D: usize> {
 impl<S: Simd, const D: usize> Cubics<S, D> {
     /// The spans of a block from `lane` on, one for each lane of a vector.
     #[inline(always)]
-    pub fn new(simd: S, block: &[BlockRows], lane: usize, tolerance: f32) -> Self {
+    pub fn new(simd: S, block: &[CubicBlock], lane: usize, tolerance: f32) -> Self {
         let zero = [splat(simd, 0.0); D];
         let (mut cubics, mut rounding) = (Self { c1: zero, c2: zero, c3: zero }, zero);
         for axis in 0..D {
-            let row = |i: usize| &block[axis][i][lane..lane + Floats::<S>::LEN];
-            let (start, a) =
-                (Floats::<S>::from_slice(simd, row(0)), Floats::<S>::from_slice(simd, row(1)));
-            let (b, end) =
-                (Floats::<S>::from_slice(simd, row(2)), Floats::<S>::from_slice(simd, row(3)));
+            let lanes = lane..lane + Floats::<S>::LEN;
+            let start = Floats::<S>::from_slice(simd, &block[axis].start[lanes.clone()]);
+            let a = Floats::<S>::from_slice(simd, &block[axis].first[lanes.clone()]);
+            let b = Floats::<S>::from_slice(simd, &block[axis].second[lanes.clone()]);
+            let end = Floats::<S>::from_slice(simd, &block[axis].chord[lanes]);
             (cubics.c1[axis], cubics.c2[axis], cubics.c3[axis]) = (a, b - a - a, end - b + a);
             // `Bezier::rounding`, over the tolerance.
             let (high, low) = (

@@ -1,7 +1,7 @@
 //! Evaluating a span, with a parameter in each lane. `emit.wgsl` is its twin.
 
 use super::lanes::{Floats, MOST_LANES, put, splat};
-use crate::curve::{Bezier, BlockRows, Curves, Span, Vertices};
+use crate::curve::{Bezier, CubicBlock, Curves, Span, Vertices};
 use fearless_simd::prelude::*;
 
 /// Where a span's vertices lie.
@@ -60,7 +60,7 @@ fn store<S: Simd, const D: usize>(points: &[Floats<S>; D], out: &mut [f32]) {
 #[inline(always)]
 pub(super) fn cubic<S: Simd, const D: usize>(
     simd: S,
-    block: &[BlockRows; D],
+    block: &[CubicBlock; D],
     lane: usize,
     steps: Steps,
     count: usize,
@@ -71,9 +71,9 @@ pub(super) fn cubic<S: Simd, const D: usize>(
         let t = steps.vector(simd, first);
         let (s, square) = (-t + 1.0, t * t);
         let mut points = [t; D];
-        for (point, rows) in points.iter_mut().zip(block) {
-            let inner = s.mul_add(rows[1][lane], t * rows[2][lane]);
-            *point = t.mul_add(s.mul_add(inner, square * rows[3][lane]), rows[0][lane]);
+        for (point, axis) in points.iter_mut().zip(block) {
+            let inner = s.mul_add(axis.first[lane], t * axis.second[lane]);
+            *point = t.mul_add(s.mul_add(inner, square * axis.chord[lane]), axis.start[lane]);
         }
         store::<S, D>(&points, &mut out[first * D..]);
         first += Floats::<S>::LEN;

@@ -3,7 +3,7 @@
 use super::horizontal::Strip;
 use super::lanes::{PADDING, ScratchRows, lanes};
 use super::pixels;
-use super::vertical::{MOST_TAPS, RowSum, to_floats};
+use super::vertical::{AntiRinging, MOST_TAPS, RowSum, to_floats};
 use crate::kernel::{TableEntry, WeightTable};
 use crate::raster::{Format, Separable, Source, Target};
 use fearless_simd::Level;
@@ -73,7 +73,6 @@ pub(crate) fn resize(level: Level, plan: &Separable, source: &Source, target: Ta
                 source,
                 format: &format,
                 stride,
-
                 strip,
                 table: &plan.y,
                 rows: rows.clone(),
@@ -107,7 +106,6 @@ struct Tile<'a> {
     source: &'a Source<'a>,
     format: &'a Format,
     stride: usize,
-
     strip: Strip<'a>,
     table: &'a WeightTable,
     rows: Range<usize>,
@@ -139,13 +137,14 @@ impl Tile<'_> {
                 next += lanes as i64;
             }
             let strength = self.table.anti_ringing;
-            let pull = (strength > 0.0).then_some((entry.nearest(), strength));
+            let anti_ringing =
+                (strength > 0.0).then_some(AntiRinging { nearest: entry.nearest(), strength });
             let sum = RowSum {
                 ring,
                 capacity,
                 first: slot(entry.first.into()),
                 weights: self.table.weights(entry),
-                pull,
+                anti_ringing,
             };
             sum.to_pixels(self.level, self.format, line, self.stride);
         }
@@ -251,7 +250,7 @@ impl Ring<'_> {
             capacity: self.capacity,
             first: self.slot(top),
             weights,
-            pull: None,
+            anti_ringing: None,
         }
     }
 }

@@ -111,8 +111,7 @@ impl Tessellator<'_> {
             let span = &curves.spans[index];
             match self.sampling {
                 Sampling::Tolerance(tolerance) => {
-                    counts[index - first] =
-                        (curves.bezier(span).steps(*tolerance).ceil() as u32).max(1)
+                    counts[index - first] = curves.bezier(span).step_count(*tolerance)
                 }
                 Sampling::Compact(_, listed) => {
                     counts[index - first] =
@@ -190,7 +189,7 @@ impl Tessellator<'_> {
             }
             if last == 1 {
                 floats[count * D..][..D].copy_from_slice(&std::array::from_fn::<f32, D, _>(
-                    |axis| block[axis][4][lane],
+                    |axis| block[axis].end[lane],
                 ));
             }
             if !PLAIN && out.tangents.len() + out.parameters.len() > 0 {
@@ -238,10 +237,10 @@ fn emit_equal_steps<S: Simd>(
         }
         let ([x, y], vertices) = (block, out.as_chunks_mut::<2>().0);
         for (lane, (offset, steps)) in offsets.iter().zip(&steps).enumerate() {
-            vertices[*offset as usize - base] = [x[0][lane], y[0][lane]];
+            vertices[*offset as usize - base] = [x.start[lane], y.start[lane]];
             // Inside a curve this is the next span's start, which may be another task's.
             if let Some(end) = vertices.get_mut(*offset as usize - base + steps) {
-                *end = [x[4][lane], y[4][lane]];
+                *end = [x.end[lane], y.end[lane]];
             }
         }
     }

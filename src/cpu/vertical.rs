@@ -20,8 +20,14 @@ pub(super) struct RowSum<'a> {
     /// The ring's row that holds the first tap.
     pub first: usize,
     pub weights: &'a [f32],
-    /// The nearest taps and the strength, for anti-ringing.
-    pub pull: Option<([usize; 2], f32)>,
+    pub anti_ringing: Option<AntiRinging>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct AntiRinging {
+    /// The taps on either side of the position.
+    pub nearest: [usize; 2],
+    pub strength: f32,
 }
 
 /// Writes each sum's first `floats` working values, a padded number, into the rows from `row` on.
@@ -56,7 +62,7 @@ pub(super) fn to_floats(
 impl<'a> RowSum<'a> {
     /// One row, as it is.
     pub fn copy(ring: &'a ScratchRows, row: usize) -> Self {
-        Self { ring, capacity: row + 1, first: row, weights: &[1.0], pull: None }
+        Self { ring, capacity: row + 1, first: row, weights: &[1.0], anti_ringing: None }
     }
 
     /// Writes the sum as pixels, straight from the registers. The bytes that lie `ahead` further on
@@ -109,7 +115,7 @@ impl<'a> RowSum<'a> {
                 at = x;
             }
         }
-        if let Some((nearest, strength)) = self.pull {
+        if let Some(AntiRinging { nearest, strength }) = self.anti_ringing {
             let [a, b] =
                 nearest.map(|tap| &ring[(self.first + tap) % self.capacity * stride + x..][..len]);
             for (i, sum) in sums.iter_mut().enumerate() {

@@ -7,8 +7,20 @@ use std::ops::Range;
 /// Spans in one block of [`Curves::cubics`].
 pub(crate) const BLOCK: usize = 16;
 
-/// One axis of such a block.
-pub(crate) type BlockRows = [[f32; BLOCK]; 5];
+/// One axis of such a block: each span as a cubic P₀ … P₃, in a lane of its own.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct CubicBlock {
+    /// P₀.
+    pub start: [f32; BLOCK],
+    /// 3(P₁ − P₀).
+    pub first: [f32; BLOCK],
+    /// 3(P₂ − P₀).
+    pub second: [f32; BLOCK],
+    /// P₃ − P₀.
+    pub chord: [f32; BLOCK],
+    /// P₃ itself, so that spans meet bit for bit.
+    pub end: [f32; BLOCK],
+}
 
 /// One span of a batch. The shaders read this as it is.
 #[repr(C)]
@@ -61,15 +73,16 @@ pub struct Curves {
     pub(crate) spans: Vec<Span>,
     /// The index of each curve's first span.
     pub(crate) firsts: Vec<u32>,
-    /// Each span as a cubic in f32, with a lane in a block. For each axis, a block has five rows:
-    /// P₀, 3(P₁ − P₀), 3(P₂ − P₀), P₃ − P₀ and P₃.
-    pub(crate) cubics: Vec<BlockRows>,
+    /// The spans in f32: for each [`BLOCK`] of them, a block for each axis.
+    pub(crate) cubics: Vec<CubicBlock>,
     /// For each block, a bit for each lane whose span ends its curve.
     pub(crate) lasts: Vec<u16>,
     /// The spans that are not cubics, whose lanes hold only their ends.
     pub(crate) general: Vec<u32>,
-    /// The smallest tolerance, and the curve that sets it.
-    pub(crate) smallest: (f64, usize),
+    /// The smallest tolerance that f32 can keep.
+    pub(crate) tolerance_floor: f64,
+    /// The curve that sets it.
+    pub(crate) floor_curve: usize,
     /// The sum of the roots of the spans' flatness, which tells about how many vertices they need.
     pub(crate) bends: f64,
 }
@@ -113,7 +126,8 @@ impl Curves {
                 .iter()
                 .filter(|(is_set, _)| *is_set)
                 .fold(bezier.degree() as u32, |info, (_, flag)| info | flag);
-            let [start, width] = [i, 1].map(|share| (share as f64 / count as f64) as f32);
+            let start = (i as f64 / count as f64) as f32;
+            let width = (1.0 / count as f64) as f32;
             self.add_span(
                 Span {
                     first: (base + end - bezier.degree()) as u32,
@@ -132,25 +146,28 @@ impl Curves {
         self.spans.push(span);
         self.bends += bezier.flatness().sqrt();
         let smallest = bezier.smallest_tolerance();
-        if smallest > self.smallest.0 {
-            self.smallest = (smallest, span.curve as usize);
+        if smallest > self.tolerance_floor {
+            self.tolerance_floor = smallest;
+            self.floor_curve = span.curve as usize;
         }
         self.cubics.resize((index / BLOCK + 1) * dimensions, Default::default());
         self.lasts.resize(index / BLOCK + 1, 0);
         self.lasts[index / BLOCK] |= u16::from(span.has(Span::LAST)) << (index % BLOCK);
         self.general.extend(span.has(Span::GENERAL).then_some(index as u32));
-        for (axis, rows) in self.cubics[index / BLOCK * dimensions..].iter_mut().enumerate() {
+        for (axis, block) in self.cubics[index / BLOCK * dimensions..].iter_mut().enumerate() {
             let offset = |i: usize| bezier.offset(i)[axis];
-            let [a, b, c] = match bezier.degree() {
+            let [first, second, chord] = match bezier.degree() {
                 _ if span.has(Span::GENERAL) => [0.0; 3],
                 1 => [offset(1), 2.0 * offset(1), offset(1)],
                 2 => [2.0 * offset(1), 2.0 * offset(1) + offset(2), offset(2)],
                 _ => [3.0 * offset(1), 3.0 * offset(2), offset(3)],
             };
-            let [start, end] = [0, bezier.degree()].map(|i| bezier.control(i)[axis]);
-            rows.iter_mut()
-                .zip([start, a, b, c, end])
-                .for_each(|(row, value)| row[index % BLOCK] = value as f32);
+            let lane = index % BLOCK;
+            block.start[lane] = bezier.control(0)[axis] as f32;
+            block.first[lane] = first as f32;
+            block.second[lane] = second as f32;
+            block.chord[lane] = chord as f32;
+            block.end[lane] = bezier.control(bezier.degree())[axis] as f32;
         }
     }
 
@@ -176,7 +193,7 @@ impl Curves {
 
     /// The smallest tolerance that f32 vertices can keep for these curves, to two digits.
     pub fn smallest_tolerance(&self) -> f64 {
-        let smallest = self.smallest.0.max(2e-30);
+        let smallest = self.tolerance_floor.max(2e-30);
         // Through text, so that the number that is printed is the number that works.
         let exponent = smallest.log10().floor() - 1.0;
         format!("{}e{exponent}", (smallest / 10_f64.powf(exponent)).ceil())

@@ -175,6 +175,11 @@ impl<'a> Bezier<'a> {
         steps * (1.0 + 1e-6 * (1.0 + steps))
     }
 
+    /// [`Self::steps`] as a count: rounded up, and at least 1.
+    pub fn step_count(&self, tolerance: f64) -> u32 {
+        (self.steps(tolerance).ceil() as u32).max(1)
+    }
+
     /// A bound on how far the part from `start` to `end` strays from its chord.
     pub fn stray(&self, start: f64, end: f64) -> f64 {
         let n = self.degree();

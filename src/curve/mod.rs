@@ -15,7 +15,7 @@ mod stroke;
 mod tessellate;
 
 pub use batch::Curves;
-pub(crate) use batch::{BLOCK, BlockRows, Span};
+pub(crate) use batch::{BLOCK, CubicBlock, Span};
 pub(crate) use bezier::{Bezier, Point, distance_to_segment};
 pub(crate) use parameter_lists::ParameterLists;
 pub(crate) use pen::Pen;

@@ -1,8 +1,9 @@
 //! The result of a tessellation.
 
 use super::{Curves, Tessellate};
-use crate::limits::zeroed;
+use crate::limits::{reserve, zeroed};
 use crate::{Limits, Result};
+use std::ops::Range;
 
 /// One polyline for each curve, in order, in one vertex buffer. A closed curve's repeats its first
 /// vertex. Passing it to [`Engine::tessellate_into`](crate::Engine::tessellate_into) again reuses its memory.
@@ -10,13 +11,42 @@ use crate::{Limits, Result};
 pub struct Polylines {
     is_3d: bool,
     vertices: usize,
-    /// Coordinates, tangents and parameters. Each may be longer than is in use.
-    buffers: [Vec<f32>; 3],
-    /// The floats that a vertex has in each.
-    widths: [usize; 3],
+    coordinates: Attribute,
+    tangents: Attribute,
+    parameters: Attribute,
     offsets: Vec<u32>,
     /// The first vertex of each span, and then their number.
     pub(crate) span_offsets: Vec<u32>,
+}
+
+/// Some floats for each vertex.
+#[derive(Clone, Debug, Default)]
+struct Attribute {
+    /// It may be longer than is in use.
+    floats: Vec<f32>,
+    /// The floats that a vertex has: 0 if they were not asked for.
+    width: usize,
+}
+
+impl Attribute {
+    fn of(&self, vertices: usize) -> &[f32] {
+        &self.floats[..vertices * self.width]
+    }
+
+    /// Makes room for these vertices, keeping those before them, and lends their floats.
+    fn extend(&mut self, vertices: Range<usize>) -> Result<&mut [f32]> {
+        let len = vertices.end * self.width;
+        let missing = len.saturating_sub(self.floats.len());
+        if missing > 0 && vertices.start == 0 {
+            // Fresh zeroed pages are first touched by the threads that fill them.
+            self.floats = Vec::new();
+            self.floats = zeroed(len)?;
+        } else if missing > 0 {
+            reserve(&mut self.floats, missing)?;
+            self.floats.resize(len, 0.0);
+        }
+        Ok(&mut self.floats[vertices.start * self.width..len])
+    }
 }
 
 /// Consecutive vertices to write. What was not asked for is empty.
@@ -63,7 +93,7 @@ impl Polylines {
 
     /// The coordinates of every vertex in turn.
     pub fn coordinates(&self) -> &[f32] {
-        self.used(0)
+        self.coordinates.of(self.vertices)
     }
 
     /// The first vertex of each polyline, and then the number of vertices.
@@ -88,27 +118,21 @@ impl Polylines {
 
     /// A unit tangent for each vertex, laid out as the coordinates are; empty unless asked for.
     pub fn tangents(&self) -> &[f32] {
-        self.used(1)
+        self.tangents.of(self.vertices)
     }
 
     /// Each vertex's parameter on its curve; empty unless asked for.
     pub fn parameters(&self) -> &[f32] {
-        self.used(2)
-    }
-
-    fn used(&self, buffer: usize) -> &[f32] {
-        &self.buffers[buffer][..self.vertices * self.widths[buffer]]
+        self.parameters.of(self.vertices)
     }
 
     /// Empties it, for these curves.
     pub(crate) fn start(&mut self, curves: &Curves, options: &Tessellate) {
         let dimensions = curves.dimensions();
         (self.is_3d, self.vertices) = (dimensions == 3, 0);
-        self.widths = [
-            dimensions,
-            dimensions * usize::from(options.tangents),
-            usize::from(options.parameters),
-        ];
+        self.coordinates.width = dimensions;
+        self.tangents.width = if options.tangents { dimensions } else { 0 };
+        self.parameters.width = usize::from(options.parameters);
         self.offsets.clear();
         self.span_offsets.resize(curves.spans.len() + 1, 0);
     }
@@ -119,23 +143,16 @@ impl Polylines {
         count: usize,
         limits: &Limits,
     ) -> Result<(Vertices<'_>, &mut [u32])> {
-        let (old, new, dimensions) = (self.vertices, self.vertices + count, self.dimensions());
-        limits.check_vertices(new as f64)?;
-        for (buffer, width) in self.buffers.iter_mut().zip(self.widths) {
-            if old == 0 && buffer.len() < new * width {
-                // Fresh zeroed pages are first touched by the threads that fill them.
-                *buffer = Vec::new();
-                *buffer = zeroed(new * width)?;
-            } else if buffer.len() < new * width {
-                crate::limits::reserve(buffer, new * width - buffer.len())?;
-                buffer.resize(new * width, 0.0);
-            }
-        }
-        self.vertices = new;
-        let ([a, b, c], widths) = (&mut self.buffers, self.widths);
-        let [coordinates, tangents, parameters] = [(a, widths[0]), (b, widths[1]), (c, widths[2])]
-            .map(|(buffer, width)| &mut buffer[old * width..new * width]);
-        Ok((Vertices { coordinates, tangents, parameters, dimensions }, &mut self.span_offsets))
+        let added = self.vertices..self.vertices + count;
+        limits.check_vertices(added.end as f64)?;
+        let vertices = Vertices {
+            dimensions: self.dimensions(),
+            coordinates: self.coordinates.extend(added.clone())?,
+            tangents: self.tangents.extend(added.clone())?,
+            parameters: self.parameters.extend(added.clone())?,
+        };
+        self.vertices = added.end;
+        Ok((vertices, &mut self.span_offsets))
     }
 
     /// Ends a job whose spans all have their offsets.

@@ -142,10 +142,10 @@ impl Tessellate {
     pub(crate) fn sampling(&self, curves: &Curves, limits: &Limits) -> Result<Sampling> {
         let sampling = self.unchecked_sampling(curves, limits)?;
         if let Some(tolerance) =
-            self.guaranteed_tolerance().filter(|tolerance| *tolerance < curves.smallest.0)
+            self.guaranteed_tolerance().filter(|tolerance| *tolerance < curves.tolerance_floor)
         {
             return Err(Error::Tolerance {
-                curve: curves.smallest.1,
+                curve: curves.floor_curve,
                 tolerance,
                 smallest: curves.smallest_tolerance(),
             });
@@ -161,7 +161,7 @@ impl Tessellate {
                 let steps = curves
                     .spans
                     .iter()
-                    .map(|span| curves.bezier(span).steps(tolerance).ceil().max(1.0));
+                    .map(|span| f64::from(curves.bezier(span).step_count(tolerance)));
                 limits.check_vertices(steps.sum::<f64>() + curves.len() as f64)?;
                 sampling
             }

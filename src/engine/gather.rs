@@ -1,14 +1,10 @@
 //! Reading images at any position: point lists, warps, rotation and the radial kernel.
 
-use super::resize::{Algorithm, ResizePlan};
 use super::{Engine, Executor};
 use crate::error::ensure;
 use crate::kernel::PiecewiseCubic;
-use crate::raster::{Footprint, MOST_REACH, Positions, SampleType, Source, Target};
-use crate::{
-    Affine, Difference, Edge, Filter, Image, ImageView, Kernel, Resize, Result, Sample, Warp,
-};
-use crate::{cpu, gpu, reference};
+use crate::raster::{Footprint, Positions, SampleType, Source, Target};
+use crate::{Difference, Edge, Filter, ImageView, Result, Sample, cpu, gpu, reference};
 
 /// A footprint, ready for a back end.
 pub(super) struct GatherPlan {
@@ -19,7 +15,7 @@ pub(super) struct GatherPlan {
 }
 
 impl GatherPlan {
-    fn new(engine: &Engine, footprint: Footprint) -> Result<Self> {
+    pub fn new(engine: &Engine, footprint: Footprint) -> Result<Self> {
         let pieces = (!matches!(engine.executor, Executor::Reference))
             .then(|| PiecewiseCubic::for_images(&footprint.kernel))
             .transpose()?;
@@ -67,74 +63,6 @@ impl GatherPlan {
 }
 
 impl Engine {
-    /// Reads an image through an affine map, into a new one.
-    pub fn warp<T: Sample>(&self, source: ImageView<T>, warp: &Warp) -> Result<Image<T>> {
-        self.plan_warp(source.width(), source.height(), source.channels(), warp)?.run(source)
-    }
-
-    /// Prepares a warp once, for any number of images of this size and kind.
-    ///
-    /// Where the widened kernel would reach past 48 pixels, Lanczos3 first does part of the reduction.
-    pub fn plan_warp<T: Sample>(
-        &self,
-        width: u32,
-        height: u32,
-        channels: usize,
-        warp: &Warp,
-    ) -> Result<ResizePlan<T>> {
-        let Warp { mut map, size, ref filter, antialias } = *warp;
-        for (what, [width, height]) in [("the input", [width, height]), ("the output", size)] {
-            ensure!(width > 0 && height > 0, "{what} of {width}×{height} has no pixels");
-            self.limits.check_pixels(what, width.into(), height.into())?;
-        }
-        ensure!(
-            map.rows.as_flattened().iter().all(|x| x.abs() <= 1e100),
-            "the affine map must be finite, not {:?}",
-            map.rows
-        );
-        let format = filter.format(SampleType::of::<T>(), channels)?;
-        let widened = |map: Affine| Footprint::new(filter, Some(map).filter(|_| antialias));
-        let fits = |footprint: &Footprint| footprint.reach.iter().all(|reach| *reach <= MOST_REACH);
-        let (mut first, mut smaller, whole) = (None, [width, height], map);
-        while !fits(&widened(map)) {
-            let reach = widened(map).reach;
-            let next = [0, 1].map(|i| {
-                ((f64::from(smaller[i]) * (0.95 * MOST_REACH / reach[i]).min(1.0)) as u32).max(1)
-            });
-            ensure!(
-                next != smaller,
-                "the map shrinks the whole image to far less than a pixel; turn antialias off"
-            );
-            smaller = next;
-            let scaling = Affine::scaling(
-                f64::from(next[0]) / f64::from(width),
-                f64::from(next[1]) / f64::from(height),
-            );
-            map = whole
-                .then(Affine::translation(0.5, 0.5))
-                .then(scaling)
-                .then(Affine::translation(-0.5, -0.5));
-        }
-        if smaller != [width, height] {
-            let filter = Filter { kernel: Kernel::LANCZOS3, anti_ringing: 0.0, ..filter.clone() };
-            first = Some(Box::new(self.plan_resize(
-                width,
-                height,
-                channels,
-                &Resize::to(smaller[0], smaller[1]).filter(filter),
-            )?));
-        }
-        let job =
-            Algorithm::Gather { first, job: Box::new(GatherPlan::new(self, widened(map))?), map };
-        Ok(ResizePlan::new(
-            job,
-            [width, height].map(|n| n as usize),
-            size.map(|n| n as usize),
-            format,
-            filter.edge,
-        ))
-    }
-
     /// Reads an image at a list of points (x, y), with pixel centres at whole numbers, and returns
     /// each one's channels in turn. A point may lie anywhere, but must be finite.
     ///

@@ -4,7 +4,7 @@ use super::{Backend, Engine};
 use crate::error::ensure;
 use crate::kernel::{Axis, Position, TableEntry, WeightTable};
 use crate::reference::{self, pixels::range};
-use crate::signal::Scheme;
+use crate::signal::{Scheme, WeightedTerms};
 use crate::{Difference, Edge, Interpolant, Kernel, Result, Signal};
 use rayon::prelude::*;
 
@@ -23,7 +23,7 @@ impl Engine {
             }
             _ if self.backend() == Backend::Reference => {
                 values.par_iter_mut().for_each(|value| {
-                    let (level, terms, weights) = function.terms(*value);
+                    let WeightedTerms { level, terms, weights } = function.terms(*value);
                     *value = level
                         + terms
                             .iter()
@@ -77,7 +77,7 @@ impl Engine {
     fn sum_terms(&self, function: &Interpolant, values: &mut [f64]) -> Result<()> {
         let (mut table, mut input, mut scales) = (WeightTable::default(), Vec::new(), Vec::new());
         for value in values.iter_mut() {
-            let (level, terms, weights) = function.terms(*value);
+            let WeightedTerms { level, terms, weights } = function.terms(*value);
             // Scaled to 1, the terms are in f32's range whatever the data's.
             let (scale, first) = (
                 terms.iter().fold(f64::MIN_POSITIVE, |scale, term| term.abs().max(scale)),

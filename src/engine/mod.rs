@@ -4,15 +4,17 @@
 mod dynamic;
 mod gather;
 mod interpolate;
+mod plan;
 mod resize;
 mod rows;
 mod signal;
 mod stream;
+mod tables;
 mod tessellate;
 
 #[cfg(feature = "image")]
 pub use dynamic::resize;
-pub use resize::ResizePlan;
+pub use plan::ResizePlan;
 pub use stream::Stream;
 
 use crate::error::invalid;

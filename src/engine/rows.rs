@@ -5,10 +5,11 @@
 //! is the same sum wherever the cuts fall.
 
 use super::Engine;
-use super::resize::TablePlan;
+use super::tables::TablePlan;
 use crate::kernel::WeightTable;
 use crate::limits::zeroed;
 use crate::raster::{Format, SampleType, Separable, Source, Target};
+use crate::reference::signal::read_frame;
 use crate::signal::{Polyphase, Signal};
 use crate::{Edge, Result};
 use rayon::prelude::*;
@@ -19,6 +20,13 @@ pub(super) struct SignalRow<'a> {
     pub polyphase: &'a Polyphase,
     pub first: u64,
     pub out: &'a mut [f32],
+}
+
+/// A thread's padded rows, and their results.
+#[derive(Default)]
+struct RowBuffers {
+    input: Vec<f32>,
+    output: Vec<f32>,
 }
 
 impl SignalRow<'_> {
@@ -91,7 +99,7 @@ impl Engine {
         &self,
         rows: &mut [SignalRow],
         edge: Edge,
-        [input, output]: &mut [Vec<f32>; 2],
+        RowBuffers { input, output }: &mut RowBuffers,
     ) -> Result<()> {
         let (polyphase, channels) = (rows[0].polyphase, rows[0].signal.channels);
         let table = polyphase
@@ -147,7 +155,7 @@ fn renormalize(row: &mut SignalRow) -> Result<()> {
         (row.first..).zip(row.out.chunks_mut(row.signal.channels)).filter(|(i, _)| !is_inside(*i))
     {
         if polyphase.ratio.position(i).is_beyond(frames) {
-            super::signal::read_exactly(
+            read_frame(
                 &polyphase.bounded(Edge::Renormalize, frames),
                 row.signal,
                 polyphase.ratio.position(i),

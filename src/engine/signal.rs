@@ -6,23 +6,14 @@ use crate::error::ensure;
 use crate::kernel::{Axis, Position, WeightTable};
 use crate::limits::zeroed;
 use crate::raster::SampleType;
-use crate::reference::{pixels::range, signal::read_channel};
+use crate::reference::{
+    pixels::range,
+    signal::{read_channel, read_frame},
+};
 use crate::signal::{Polyphase, Ratio};
 use crate::{Difference, Edge, Kernel, Resample, Result, Signal};
 use rayon::prelude::*;
 use std::collections::HashMap;
-
-/// One frame, by the reference.
-pub(super) fn read_exactly(
-    axis: &Axis,
-    signal: Signal,
-    position: Position,
-    frame: &mut [f32],
-) -> Result<()> {
-    frame.iter_mut().enumerate().try_for_each(|(channel, sample)| {
-        read_channel(axis, signal, channel, position).map(|value| *sample = value as f32)
-    })
-}
 
 impl Engine {
     /// Resamples one signal.
@@ -80,7 +71,7 @@ impl Engine {
             let axis = Axis::new(&resample.kernel, resample.edge, signal.frames());
             let frames = out.par_chunks_mut(signal.channels).enumerate();
             frames.try_for_each(|(i, frame)| {
-                read_exactly(&axis, signal, polyphase.ratio.position(first + i as u64), frame)
+                read_frame(&axis, signal, polyphase.ratio.position(first + i as u64), frame)
             })
         })
     }
@@ -154,7 +145,7 @@ impl Engine {
             result
                 .par_chunks_mut(channels)
                 .zip(positions)
-                .try_for_each(|(frame, t)| read_exactly(&exact, signal, position(*t), frame))?;
+                .try_for_each(|(frame, t)| read_frame(&exact, signal, position(*t), frame))?;
             return Ok(result);
         }
         let axis = exact.within(SampleType::F32.slack()).quick();

@@ -1,7 +1,7 @@
 //! Tessellating and stroking curves.
 
 use super::{Engine, Executor};
-use crate::curve::{Pen, stroke_curve};
+use crate::curve::{Pen, Sampling, stroke_curve};
 use crate::error::ensure;
 use crate::{Curves, Difference, Error, Polylines, Result, Stroke, StrokeVertex, Tessellate};
 use crate::{cpu, gpu, reference};
@@ -32,18 +32,29 @@ impl Engine {
         result: &mut Polylines,
     ) -> Result<()> {
         result.start(curves, options);
-        let outcome =
-            options.sampling(curves, &self.limits).and_then(|sampling| match &self.executor {
-                Executor::Cpu(set) => {
-                    cpu::tessellate::tessellate(set.level, curves, &sampling, &self.limits, result)
-                }
-                Executor::Gpu(gpu) => {
-                    gpu::curves::tessellate(gpu, curves, &sampling, options, &self.limits, result)
-                }
-                Executor::Reference => {
-                    reference::tessellate::tessellate(curves, sampling, &self.limits, result)
-                }
-            });
+        self.sample_curves(curves, options, options.sampling(curves, &self.limits)?, result)
+    }
+
+    /// Fills a result that has been started.
+    fn sample_curves(
+        &self,
+        curves: &Curves,
+        options: &Tessellate,
+        sampling: Sampling,
+        result: &mut Polylines,
+    ) -> Result<()> {
+        let limits = &self.limits;
+        let outcome = match &self.executor {
+            Executor::Cpu(set) => {
+                cpu::tessellate::tessellate(set.level, curves, &sampling, limits, result)
+            }
+            Executor::Gpu(gpu) => {
+                gpu::curves::tessellate(gpu, curves, &sampling, options, limits, result)
+            }
+            Executor::Reference => {
+                reference::tessellate::tessellate(curves, sampling, limits, result)
+            }
+        };
         match outcome {
             Ok(()) => result.finish(curves),
             Err(_) => result.start(curves, options),
@@ -100,7 +111,10 @@ impl Engine {
         if let Executor::Gpu(gpu) = &self.executor {
             return gpu::curves::stroke(gpu, curves, &sampling, &pens, &self.limits);
         }
-        let (polylines, mut mesh) = (self.tessellate(curves, &options)?, Vec::new());
+        let mut polylines = Polylines::default();
+        polylines.start(curves, &options);
+        self.sample_curves(curves, &options, sampling, &mut polylines)?;
+        let mut mesh = Vec::new();
         // A few curves at a time, so that the limit is met before much memory is taken.
         for (wave, pens) in pens.chunks(4096).enumerate() {
             let add = |mut part: Vec<StrokeVertex>, (i, pen): (usize, &Pen)| {

@@ -1,8 +1,8 @@
 //! A device, with its failures turned into errors.
 
-use super::curves::CurveJob;
+use super::curves::buffers::CurveBuffers;
 use super::shader::Pipelines;
-use super::tile_queue::Slot;
+use super::slot::Slot;
 use crate::{Error, Result};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
@@ -17,18 +17,18 @@ use wgpu::{Buffer, BufferUsages, ErrorFilter};
 pub struct Gpu {
     pub(super) device: wgpu::Device,
     pub(super) queue: wgpu::Queue,
-    pub(super) shared: Arc<Caches>,
+    pub(super) state: Arc<DeviceState>,
 }
 
-pub(super) struct Caches {
+pub(super) struct DeviceState {
     pub limits: wgpu::Limits,
     /// Whether a buffer that shaders write can be mapped, with no copy.
     pub maps_storage: bool,
     pub pipelines: Mutex<Pipelines>,
-    /// Transfer buffers that no job is using.
+    /// Tile buffers that no job is using.
     pub slots: Mutex<Vec<Slot>>,
     /// The buffers of the last job on curves in main memory.
-    pub idle_job: Mutex<Option<CurveJob>>,
+    pub curve_buffers: Mutex<Option<CurveBuffers>>,
     is_gl: bool,
 }
 
@@ -56,15 +56,15 @@ impl Gpu {
     /// Borrows your device. respline needs no feature and no limit above wgpu's defaults, and
     /// leaves your error and device-lost handlers alone.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        let shared = Caches {
+        let state = DeviceState {
             limits: device.limits(),
             maps_storage: device.features().intersects(shared_memory(&device.adapter_info())),
             pipelines: Mutex::default(),
             slots: Mutex::default(),
-            idle_job: Mutex::default(),
+            curve_buffers: Mutex::default(),
             is_gl: device.adapter_info().backend == wgpu::Backend::Gl,
         };
-        Self { device: device.clone(), queue: queue.clone(), shared: Arc::new(shared) }
+        Self { device: device.clone(), queue: queue.clone(), state: Arc::new(state) }
     }
 
     /// Opens a device of its own on one of the [`adapters`](crate::adapters).
@@ -94,14 +94,14 @@ impl Gpu {
 
     /// The most bytes in one storage binding.
     pub(super) fn binding_bytes(&self) -> usize {
-        let limits = &self.shared.limits;
+        let limits = &self.state.limits;
         limits.max_storage_buffer_binding_size.min(limits.max_buffer_size).min(1 << 31) as usize
             / 256
             * 256
     }
 
     pub(super) fn most_groups(&self) -> usize {
-        self.shared.limits.max_compute_workgroups_per_dimension as usize
+        self.state.limits.max_compute_workgroups_per_dimension as usize
     }
 
     /// Runs `work` so that the errors wgpu raises on this thread come back, instead of panicking.
@@ -127,7 +127,7 @@ impl Gpu {
     pub(super) fn blocking<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         // GL has one context, and wgpu panics when a thread waits long for it. So jobs take turns.
         static GL: Mutex<()> = Mutex::new(());
-        let _turn = self.shared.is_gl.then(|| lock(&GL));
+        let _turn = self.state.is_gl.then(|| lock(&GL));
         self.scoped(work)
     }
 

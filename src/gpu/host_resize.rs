@@ -1,11 +1,12 @@
 //! Separable resizing from main memory to main memory.
 
 use super::Gpu;
-use super::passes::{ImageParams, Upload, row_bytes};
+use super::passes::{ImageParams, row_bytes};
 use super::separable::{GridTile, TileBudget, TileGrid};
 use super::tile_queue::TileQueue;
+use super::upload::Upload;
 use crate::Result;
-use crate::kernel::WeightTable;
+use crate::kernel::{TwoStages, WeightTable};
 use crate::limits::zeroed;
 use crate::raster::{Format, Separable, Source, Target};
 
@@ -34,13 +35,19 @@ impl TiledResize {
         let (mut plan, mut from, working) = (plan.clone(), format, format.working());
         let mut stages = Vec::new();
         while plan.x.widest().max(plan.y.widest()) > most_taps {
-            let ([x, rest_x], [y, rest_y]) = (split(plan.x, most_taps), split(plan.y, most_taps));
-            let size = [x.len(), y.len()];
+            let (x, y) = (split(plan.x, most_taps), split(plan.y, most_taps));
+            let size = [x.first.len(), y.first.len()];
             stages.push((
-                TileGrid::new(gpu, &Separable { x, y, ..plan }, from, &working, &budget),
+                TileGrid::new(
+                    gpu,
+                    &Separable { x: x.first, y: y.first, ..plan },
+                    from,
+                    &working,
+                    &budget,
+                ),
                 size,
             ));
-            (plan, from) = (Separable { x: rest_x, y: rest_y, ..plan }, &working);
+            (plan, from) = (Separable { x: x.second, y: y.second, ..plan }, &working);
         }
         stages
             .push((TileGrid::new(gpu, &plan, from, format, &budget), [plan.x.len(), plan.y.len()]));
@@ -60,14 +67,17 @@ impl TiledResize {
 }
 
 /// The part of a table's work to do in this stage, and the rest. Enlarging waits for the last.
-fn split(table: WeightTable, most_taps: usize) -> [WeightTable; 2] {
+fn split(table: WeightTable, most_taps: usize) -> TwoStages {
     let reach = table.reach(0..table.len());
     if table.widest() > most_taps
         || (table.anti_ringing == 0.0 && table.len() < reach.clone().count())
     {
         return table.split(most_taps);
     }
-    [WeightTable::identity(reach.clone()), table.slice(0..table.len(), reach.start)]
+    TwoStages {
+        first: WeightTable::identity(reach.clone()),
+        second: table.slice(0..table.len(), reach.start),
+    }
 }
 
 fn run_stages(
@@ -124,7 +134,8 @@ fn run_tiles(
             let passes = tile.passes(
                 gpu,
                 queue.upload(),
-                [&source, &destination],
+                &source,
+                &destination,
                 ImageParams::default(),
                 layers,
             )?;

@@ -191,6 +191,10 @@ pub(super) fn slice_binding<'a>(
 }
 
 impl ImageDescriptor {
+    pub fn is_srgb(&self) -> bool {
+        self.format.has_srgb_suffix()
+    }
+
     pub fn access(&self) -> Access {
         match self.binding {
             ImageBinding::Texture => Access::Texture(self.format),

@@ -7,10 +7,13 @@ pub(crate) mod gather;
 pub(crate) mod host_resize;
 mod image;
 mod passes;
+mod pipeline;
 mod recorded_resize;
 mod separable;
 mod shader;
+mod slot;
 mod tile_queue;
+mod upload;
 #[cfg(test)]
 mod validate;
 

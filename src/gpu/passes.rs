@@ -1,10 +1,9 @@
-//! The host's side of the image shaders: their parameters, their variants and their tables.
+//! The host's side of the image shaders: their parameters and their variants.
 
-use super::shader::{Binding, PARAMS_BYTES, Shader, wgsl};
+use super::shader::{Binding, Shader, wgsl};
 use crate::Edge;
-use crate::raster::{Alpha, Format, SampleType, Tone, ToneMap};
+use crate::raster::{Alpha, Format, SampleType};
 use bytemuck::{Pod, Zeroable};
-use std::sync::Arc;
 
 /// Invocations in a workgroup, all along one row.
 pub(super) const WORKGROUP: usize = 64;
@@ -22,8 +21,17 @@ impl Default for Access {
     }
 }
 
+/// Which buffers a pass reads and writes.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum PassBuffers {
+    /// From the source to the destination.
+    Direct,
+    ToScratch,
+    FromScratch,
+}
+
 /// The bindings of an image shader with this source and destination.
-pub(super) fn bindings([from, to]: [Access; 2]) -> [Binding; 6] {
+pub(super) fn bindings(from: Access, to: Access) -> [Binding; 6] {
     let from = if let Access::Texture(_) = from { Binding::ReadTexture } else { Binding::Read };
     let to = if let Access::Texture(format) = to {
         Binding::WriteTexture(format)
@@ -53,11 +61,8 @@ pub(super) struct ImageParams {
     pub corner: [u32; 2],
     pub extent: [i32; 2],
     pub origin: [i32; 2],
-    pub entries: [u32; 2],
-    pub weights: [u32; 2],
-    pub anti_ringing: [f32; 2],
     pub fill: f32,
-    pub walk: u32,
+    pub padding: u32,
 }
 
 pub(super) fn quads(width: usize, format: &Format) -> usize {
@@ -93,7 +98,7 @@ impl Surface {
     }
 }
 
-/// The shader for a stage between two ends.
+/// The shader for a stage between two surfaces.
 pub(super) fn image_shader(
     name: &'static str,
     stage: &[&'static str],
@@ -116,7 +121,7 @@ pub(super) fn image_shader(
         _ => "INSIDE",
     };
     let files = [&[wgsl!("pixels"), read, write], stage].concat();
-    let mut shader = Shader::new(name, &files, &bindings([from.access, to.access]))
+    let mut shader = Shader::new(name, &files, &bindings(from.access, to.access))
         .number("CHANNELS", from.format.channels)
         .constant("EDGE", edge)
         .constant("SOURCE_BGRA", from.access == Access::Buffer { bgra: true })
@@ -148,68 +153,4 @@ pub(super) fn image_shader(
             .number(&format!("{side}_TONE"), shift as usize);
     }
     shader
-}
-
-/// The bytes of one buffer that holds everything a submission reads.
-#[derive(Default)]
-pub(super) struct Upload {
-    pub bytes: Vec<u8>,
-    /// The tone curves that are in it, and where their decoder and encoder lie.
-    tones: Vec<(Arc<Tone>, [u32; 2])>,
-}
-
-impl Upload {
-    pub fn clear(&mut self) {
-        self.bytes.clear();
-        self.tones.clear();
-    }
-
-    /// Pads to a multiple of `bytes`, and returns the length.
-    pub fn align(&mut self, bytes: usize) -> usize {
-        self.bytes.resize(self.bytes.len().next_multiple_of(bytes), 0);
-        self.bytes.len()
-    }
-
-    /// Appends `items`, and returns where they lie in an array of their type.
-    pub fn push<T: Pod>(&mut self, items: &[T]) -> u32 {
-        let index = self.align(size_of::<T>()) / size_of::<T>();
-        self.bytes.extend_from_slice(bytemuck::cast_slice(items));
-        index as u32
-    }
-
-    /// Appends a pass's parameters, with the tone curves that they need, and returns their offset.
-    pub fn push_params(&mut self, params: ImageParams, from: &Surface, to: &Surface) -> usize {
-        let source = BufferLayout { tone: self.tone(&from.format)[0], ..from.layout };
-        let destination = BufferLayout { tone: self.tone(&to.format)[1], ..to.layout };
-        let offset = self.align(PARAMS_BYTES);
-        self.bytes.extend_from_slice(bytemuck::bytes_of(&ImageParams {
-            source,
-            destination,
-            ..params
-        }));
-        self.align(PARAMS_BYTES);
-        offset
-    }
-
-    fn tone(&mut self, format: &Format) -> [u32; 2] {
-        let Some(tone) = &format.tone else { return [0; 2] };
-        if let Some((_, places)) = self.tones.iter().find(|(known, _)| Arc::ptr_eq(known, tone)) {
-            return *places;
-        }
-        let places = [&tone.decoder, &tone.encoder].map(|ToneMap { lookup, .. }| {
-            let place = self.push(&[lookup.ends]);
-            self.push(&lookup.pieces);
-            place
-        });
-        self.tones.push((tone.clone(), places));
-        places
-    }
-
-    /// The most that parameters, tone curves and alignment add to a tile between these formats.
-    pub fn overhead(from: &Format, to: &Format) -> usize {
-        let tone = |format: &Format| {
-            format.tone.as_ref().map_or(0, |tone| 16 * tone.decoder.lookup.pieces.len())
-        };
-        tone(from).max(tone(to)) + 8 * PARAMS_BYTES
-    }
 }

@@ -2,10 +2,10 @@
 
 use super::Gpu;
 use super::image::{GpuImage, ImageBinding, ImageDescriptor, Resource, slice_binding};
-use super::passes::{BufferLayout, ImageParams, Surface, Upload, bindings};
+use super::passes::{Access, BufferLayout, ImageParams, PassBuffers, Surface, bindings};
 use super::separable::{TileBudget, TileGrid};
 use super::shader::{Dispatch, compute_pass, params_binding};
-use super::tile_queue::PassBuffers;
+use super::upload::Upload;
 use crate::error::{ensure, invalid};
 use crate::raster::{Filter, Format, Geometry, Resampling, Separable};
 use crate::{Edge, Light, Limits, Resize, Result, Transfer};
@@ -28,8 +28,8 @@ const MOST_TAPS: usize = 16_386;
 #[derive(Debug)]
 pub struct GpuResize {
     gpu: Gpu,
-    shapes: [ImageDescriptor; 2],
-    ends: [Surface; 2],
+    source: PlannedImage,
+    destination: PlannedImage,
     tables: Buffer,
     scratch: Buffer,
     /// What a destination that needs a copy is first written to.
@@ -44,34 +44,52 @@ struct RecordedTile {
     size: [u32; 2],
 }
 
-/// The formats of the two ends. Between an sRGB format and another, the pixels pass through linear
-/// light, as they do when a device samples or renders them.
-fn formats(filter: &Filter, [from, to]: [ImageDescriptor; 2]) -> Result<[Format; 2]> {
-    let converts = from.format.has_srgb_suffix() != to.format.has_srgb_suffix();
-    let format = |shape: ImageDescriptor, edge: Edge| {
-        let mut filter = filter.clone().edge(edge);
+/// The source or the destination, as it was planned for.
+#[derive(Debug)]
+struct PlannedImage {
+    descriptor: ImageDescriptor,
+    surface: Surface,
+}
+
+impl PlannedImage {
+    /// Between an sRGB format and another, the pixels pass through linear light, as they do when a
+    /// device samples or renders them.
+    fn new(descriptor: ImageDescriptor, mut filter: Filter, converts: bool) -> Result<Self> {
         if converts {
-            filter.transfer =
-                if shape.format.has_srgb_suffix() { Transfer::SRGB } else { Transfer::LINEAR };
+            filter.transfer = if descriptor.is_srgb() { Transfer::SRGB } else { Transfer::LINEAR };
             filter.light =
                 if filter.light == Light::Encoded { Light::Linear } else { filter.light };
         }
-        filter.format(shape.sample_type, 4)
-    };
-    Ok([format(from, filter.edge)?, format(to, Edge::Clamp)?])
+        let stride = match descriptor.binding {
+            ImageBinding::Buffer { bytes_per_row } => bytes_per_row / 4,
+            ImageBinding::Texture | ImageBinding::Copy => 0,
+        };
+        let surface = Surface {
+            format: filter.format(descriptor.sample_type, 4)?,
+            layout: BufferLayout { stride, ..BufferLayout::default() },
+            access: descriptor.access(),
+            edge: filter.edge,
+        };
+        Ok(Self { descriptor, surface })
+    }
 }
 
 impl Gpu {
-    fn shapes(&self, source: GpuImage, destination: GpuImage) -> Result<[ImageDescriptor; 2]> {
+    /// The descriptors of a source and a destination.
+    fn describe(
+        &self,
+        source: GpuImage,
+        destination: GpuImage,
+    ) -> Result<(ImageDescriptor, ImageDescriptor)> {
         ensure!(
             !source.conflicts_with(&destination),
             "the source and the destination must not be the same texture level or buffer"
         );
-        let limits = &self.shared.limits;
-        Ok([
+        let limits = &self.state.limits;
+        Ok((
             source.descriptor(false, limits).map_err(|error| error.about("source"))?,
             destination.descriptor(true, limits).map_err(|error| error.about("destination"))?,
-        ])
+        ))
     }
 
     /// Prepares a resize between images of these shapes. The destination must have the size that
@@ -82,7 +100,7 @@ impl Gpu {
         destination: GpuImage,
         resize: &Resize,
     ) -> Result<GpuResize> {
-        let shapes @ [from, to] = self.shapes(source, destination)?;
+        let (from, to) = self.describe(source, destination)?;
         let filter = &resize.filter;
         let grids = match resize.geometry(from.size[0], from.size[1], &Limits::default())? {
             Geometry::Upright(grids) if !filter.kernel.is_radial() => grids,
@@ -97,31 +115,30 @@ impl Gpu {
             (w, h) == (width, height),
             "the destination is {w}×{h}, but the resize gives {width}×{height}"
         );
-        let mut formats = formats(filter, shapes)?;
+        let converts = from.is_srgb() != to.is_srgb();
+        let mut source = PlannedImage::new(from, filter.clone(), converts)?;
+        let mut destination = PlannedImage::new(to, filter.clone().edge(Edge::Clamp), converts)?;
         let axes = [0, 1].map(|i| Resampling::new(filter, from.size[i] as usize, grids[i]));
-        let plan = Separable::new(&axes, &formats[0])?;
-        if plan.only_copies()
-            && from.sample_type == to.sample_type
-            && from.format.has_srgb_suffix() == to.format.has_srgb_suffix()
-        {
-            formats = formats.map(|format| Format::plain(format.sample_type, 4));
+        let plan = Separable::new(&axes, &source.surface.format)?;
+        if plan.only_copies() && from.sample_type == to.sample_type && !converts {
+            source.surface.format = Format::plain(from.sample_type, 4);
+            destination.surface.format = Format::plain(to.sample_type, 4);
         }
         let taps = plan.x.widest().max(plan.y.widest());
         ensure!(
             taps <= MOST_TAPS,
             "one output would read {taps} pixels of a row or column; reduce in two steps"
         );
-        self.scoped(|| self.build_resize(&plan, shapes, formats, filter.edge))
+        self.scoped(|| self.build_resize(&plan, source, destination))
     }
 
     fn build_resize(
         &self,
         plan: &Separable,
-        shapes: [ImageDescriptor; 2],
-        formats: [Format; 2],
-        edge: Edge,
+        source: PlannedImage,
+        mut destination: PlannedImage,
     ) -> Result<GpuResize> {
-        let copies = shapes[1].binding == ImageBinding::Copy;
+        let copies = destination.descriptor.binding == ImageBinding::Copy;
         let (unbounded, band) = (usize::MAX / 4, self.scratch_bytes());
         // Rows that are copied to a texture are padded to 256 bytes, which half the band allows for.
         let budget = TileBudget {
@@ -130,53 +147,39 @@ impl Gpu {
             output: if copies { band / 2 } else { unbounded },
             table: unbounded,
         };
-        let tiles = TileGrid::new(self, plan, &formats[0], &formats[1], &budget);
-        let band_row = tiles
-            .columns
-            .iter()
-            .map(|run| run.outputs.len() * formats[1].pixel_bytes())
-            .max()
-            .unwrap_or(0)
-            .next_multiple_of(256);
-        let ends = [0, 1].map(|i| {
-            let stride = if let ImageBinding::Buffer { bytes_per_row } = shapes[i].binding {
-                bytes_per_row
-            } else {
-                band_row as u32
-            };
-            Surface {
-                format: formats[i].clone(),
-                layout: BufferLayout { stride: stride / 4, ..BufferLayout::default() },
-                access: shapes[i].access(),
-                edge,
-            }
-        });
+        let tiles =
+            TileGrid::new(self, plan, &source.surface.format, &destination.surface.format, &budget);
+        if copies {
+            let widest = tiles.columns.iter().map(|column| column.outputs.len()).max().unwrap_or(0);
+            let row = (widest * destination.surface.format.pixel_bytes()).next_multiple_of(256);
+            destination.surface.layout.stride = row as u32 / 4;
+        }
 
         let (mut upload, mut planned) = (Upload::default(), Vec::new());
         let (mut scratch, mut band) = (0, 0);
         for tile in tiles.iter() {
             let corner = [tile.x.outputs.start as u32, tile.y.outputs.start as u32];
-            let mut to = ends[1].clone();
+            let mut to = destination.surface.clone();
             if copies {
-                band = band.max(band_row * tile.size()[1]);
-            } else if shapes[1].binding != ImageBinding::Texture {
+                band = band.max(4 * to.layout.stride as usize * tile.size()[1]);
+            } else if destination.descriptor.binding != ImageBinding::Texture {
                 to.layout.offset =
                     corner[1] * to.layout.stride + corner[0] * to.format.sample_type.bytes() as u32;
             }
             let base = ImageParams {
                 corner,
-                extent: shapes[0].size.map(|side| side as i32),
+                extent: source.descriptor.size.map(|side| side as i32),
                 origin: [-tile.x.reach.start as i32, -tile.y.reach.start as i32],
-                fill: (edge.fill() / shapes[0].sample_type.one()) as f32,
+                fill: (source.surface.edge.fill() / source.descriptor.sample_type.one()) as f32,
                 ..ImageParams::default()
             };
-            let passes = tile.passes(self, &mut upload, [&ends[0], &to], base, 1)?;
+            let passes = tile.passes(self, &mut upload, &source.surface, &to, base, 1)?;
             planned.push(RecordedTile {
                 passes,
                 corner,
                 size: tile.size().map(|side| side as u32),
             });
-            scratch = scratch.max(tile.scratch_bytes(&formats[0]));
+            scratch = scratch.max(tile.scratch_bytes(&source.surface.format));
         }
         let tables = self.buffer(
             "resize tables",
@@ -186,7 +189,15 @@ impl Gpu {
         self.upload(&tables, &upload.bytes)?;
         let scratch = self.buffer("resize scratch", scratch, Usage::STORAGE)?;
         let band = self.buffer("resize band", band, Usage::STORAGE | Usage::COPY_SRC)?;
-        Ok(GpuResize { gpu: self.clone(), shapes, ends, tables, scratch, band, tiles: planned })
+        Ok(GpuResize {
+            gpu: self.clone(),
+            source,
+            destination,
+            tables,
+            scratch,
+            band,
+            tiles: planned,
+        })
     }
 }
 
@@ -199,43 +210,29 @@ impl GpuResize {
         source: GpuImage,
         destination: GpuImage,
     ) -> Result<()> {
-        let (shapes, planned) = (self.gpu.shapes(source, destination)?, self.shapes);
+        let (from, to) = self.gpu.describe(source, destination)?;
+        let planned = [self.source.descriptor, self.destination.descriptor];
         ensure!(
-            shapes == planned,
-            "the images are {shapes:?}, but the resize was planned for {planned:?}"
+            [from, to] == planned,
+            "the images are {:?}, but the resize was planned for {planned:?}",
+            [from, to]
         );
-        let views =
-            self.gpu.scoped(|| Ok([0, 1].map(|i| view([source, destination][i], shapes[i]))))?;
-        let [from, to] = [0, 1].map(|i| match (&views[i], [source, destination][i].resource) {
-            (Some(view), _) => BindingResource::TextureView(view),
-            (_, Resource::Buffer { slice, bytes_per_row }) => {
-                let [width, height] = shapes[i].size.map(u64::from);
-                slice_binding(
-                    slice,
-                    (height - 1) * u64::from(bytes_per_row)
-                        + width * self.ends[i].format.pixel_bytes() as u64,
-                )
-            }
-            _ => self.band.as_entire_binding(),
-        });
-        let (tables, scratch) = (self.tables.as_entire_binding(), self.scratch.as_entire_binding());
-        let bind = |(_, route): &(Dispatch, PassBuffers)| {
-            let (mut accesses, mut ends) =
-                ([self.ends[0].access, self.ends[1].access], [from.clone(), to.clone()]);
-            if let Some(end) = route.scratch_end() {
-                (accesses[end], ends[end]) = (Default::default(), scratch.clone());
-            }
-            let [from, to] = ends;
+        let source_view = self.gpu.scoped(|| Ok(view(source, from)))?;
+        let destination_view = self.gpu.scoped(|| Ok(view(destination, to)))?;
+        let input = (from.access(), self.resource(source, &self.source, &source_view));
+        let output =
+            (to.access(), self.resource(destination, &self.destination, &destination_view));
+        let scratch = (Access::default(), self.scratch.as_entire_binding());
+        let bind = |(_, used): &(Dispatch, PassBuffers)| {
+            let ((read_access, read), (write_access, write)) = match used {
+                PassBuffers::Direct => (input.clone(), output.clone()),
+                PassBuffers::ToScratch => (input.clone(), scratch.clone()),
+                PassBuffers::FromScratch => (scratch.clone(), output.clone()),
+            };
+            let tables = || self.tables.as_entire_binding();
             self.gpu.bind(
-                &bindings(accesses),
-                &[
-                    params_binding(&self.tables),
-                    tables.clone(),
-                    from,
-                    to,
-                    tables.clone(),
-                    tables.clone(),
-                ],
+                &bindings(read_access, write_access),
+                &[params_binding(&self.tables), tables(), read, write, tables(), tables()],
             )
         };
         // Every tile has the same passes.
@@ -250,12 +247,12 @@ impl GpuResize {
                 .for_each(|((dispatch, _), group)| dispatch.record(&mut pass, group));
             drop(pass);
             if let (ImageBinding::Copy, Resource::Texture { texture, mip_level, layer }) =
-                (shapes[1].binding, destination.resource)
+                (to.binding, destination.resource)
             {
                 let ([x, y], [width, height]) = (tile.corner, tile.size);
                 let layout = wgpu::TexelCopyBufferLayout {
                     offset: 0,
-                    bytes_per_row: Some(4 * self.ends[1].layout.stride),
+                    bytes_per_row: Some(4 * self.destination.surface.layout.stride),
                     rows_per_image: None,
                 };
                 encoder.copy_buffer_to_texture(
@@ -272,12 +269,30 @@ impl GpuResize {
         }
         Ok(())
     }
+
+    /// What a shader binds for an image: its view, its part of a buffer, or the band.
+    fn resource<'a>(
+        &'a self,
+        image: GpuImage<'a>,
+        planned: &PlannedImage,
+        view: &'a Option<wgpu::TextureView>,
+    ) -> BindingResource<'a> {
+        match (view, image.resource) {
+            (Some(view), _) => BindingResource::TextureView(view),
+            (None, Resource::Buffer { slice, bytes_per_row }) => {
+                let [width, height] = planned.descriptor.size.map(u64::from);
+                let last_row = width * planned.surface.format.pixel_bytes() as u64;
+                slice_binding(slice, (height - 1) * u64::from(bytes_per_row) + last_row)
+            }
+            (None, Resource::Texture { .. }) => self.band.as_entire_binding(),
+        }
+    }
 }
 
 /// The view that a shader binds, if it binds the image as a texture.
-fn view(image: GpuImage, shape: ImageDescriptor) -> Option<wgpu::TextureView> {
+fn view(image: GpuImage, descriptor: ImageDescriptor) -> Option<wgpu::TextureView> {
     let (ImageBinding::Texture, Resource::Texture { texture, mip_level, layer }) =
-        (shape.binding, image.resource)
+        (descriptor.binding, image.resource)
     else {
         return None;
     };

@@ -1,19 +1,34 @@
 //! Cutting a separable job into tiles, and the passes of each tile.
 
 use super::Gpu;
-use super::passes::{ImageParams, Surface, Upload, WORKGROUP, image_shader, quads, row_bytes};
+use super::passes::{ImageParams, PassBuffers, Surface, WORKGROUP, image_shader, quads, row_bytes};
 use super::shader::{Dispatch, Shader, wgsl};
-use super::tile_queue::PassBuffers;
+use super::upload::Upload;
 use crate::Result;
 use crate::kernel::WeightTable;
 use crate::raster::{Format, Rect, Separable};
+use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
 
-/// The most taps that the one-pass shader keeps in registers. Every built-in kernel enlarges
-/// within the first; a reduction refills them too often to gain past the second.
-const FUSED_TAPS: [usize; 2] = [32, 12];
+/// The most taps that the one-pass shader keeps in registers: enough for every built-in kernel.
+const FUSED_TAPS_ENLARGING: usize = 32;
+/// A reduction refills the registers too often to gain past this.
+const FUSED_TAPS_REDUCING: usize = 12;
 /// Invocations that a dispatch should have before each is given a longer walk.
 const BUSY: usize = 1 << 14;
+
+/// `FilterParams` in `table.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(super) struct FilterParams {
+    pub x_entries: u32,
+    pub x_weights: u32,
+    pub y_entries: u32,
+    pub y_weights: u32,
+    pub x_anti_ringing: f32,
+    pub y_anti_ringing: f32,
+    pub rows: u32,
+}
 
 /// The outputs along one axis of a tile.
 pub(super) struct TileAxis {
@@ -103,8 +118,9 @@ impl TileGrid {
         let taps = [plan.x.widest(), plan.y.widest()];
         // The one pass filters across first, which only anti-ringing could tell.
         let order_is_free = !plan.vertical_first || plan.x.anti_ringing == 0.0;
-        let fused =
-            order_is_free && taps[0].max(taps[1]) <= FUSED_TAPS[usize::from(plan.vertical_first)];
+        let most_fused =
+            if plan.vertical_first { FUSED_TAPS_REDUCING } else { FUSED_TAPS_ENLARGING };
+        let fused = order_is_free && taps[0].max(taps[1]) <= most_fused;
         let strategy = if fused {
             Strategy::Fused(EnlargeConstants::new(plan, from.channels))
         } else {
@@ -171,14 +187,14 @@ pub(super) struct GridTile<'a> {
 pub(super) fn enlarge_shader(
     from: &Surface,
     to: &Surface,
-    walk: EnlargeConstants,
+    constants: EnlargeConstants,
     anti_ringing: bool,
 ) -> Shader {
     image_shader("enlarge", &[wgsl!("table"), wgsl!("enlarge")], from, to)
-        .number("COLUMNS", walk.columns)
-        .number("SPAN", walk.span)
-        .number("TAPS_X", walk.taps[0])
-        .number("TAPS_Y", walk.taps[1])
+        .number("COLUMNS", constants.columns)
+        .number("SPAN", constants.span)
+        .number("TAPS_X", constants.taps[0])
+        .number("TAPS_Y", constants.taps[1])
         .constant("ANTI_RINGING", anti_ringing)
 }
 
@@ -217,8 +233,8 @@ impl GridTile<'_> {
 
     /// The most that its tables take.
     pub fn table_bytes(&self) -> usize {
-        let records = if let Strategy::Fused(walk) = self.strategy {
-            self.y.outputs.len() * (24 + 4 * walk.taps[1])
+        let records = if let Strategy::Fused(constants) = self.strategy {
+            self.y.outputs.len() * (24 + 4 * constants.taps[1])
         } else {
             0
         };
@@ -236,78 +252,59 @@ impl GridTile<'_> {
         &self,
         gpu: &Gpu,
         upload: &mut Upload,
-        [from, to]: [&Surface; 2],
+        from: &Surface,
+        to: &Surface,
         base: ImageParams,
         layers: usize,
     ) -> Result<Vec<(Dispatch, PassBuffers)>> {
-        let tables = [&self.x.table, &self.y.table];
-        let across = [upload.push(&self.x.table.entries), upload.push(&self.x.table.weights)];
-        let (down, columns) = match self.strategy {
-            Strategy::Fused(walk) => {
-                ([upload.push(&EnlargeConstants::records(&self.y.table)), 0], walk.columns)
-            }
-            Strategy::TwoPasses { .. } => {
-                ([upload.push(&self.y.table.entries), upload.push(&self.y.table.weights)], 1)
-            }
+        let (x, y) = (&self.x.table, &self.y.table);
+        let mut filter = FilterParams {
+            x_entries: upload.push(&x.entries),
+            x_weights: upload.push(&x.weights),
+            x_anti_ringing: x.anti_ringing,
+            y_anti_ringing: y.anti_ringing,
+            rows: 1,
+            ..FilterParams::zeroed()
         };
-        let params = ImageParams {
-            entries: [across[0], down[0]],
-            weights: [across[1], down[1]],
-            anti_ringing: tables.map(|table| table.anti_ringing),
-            ..base
-        };
-        let pulls = params.anti_ringing.map(|strength| strength > 0.0);
-        let mut dispatch = |shader: Shader,
-                            params: ImageParams,
-                            [from, to]: [&Surface; 2],
-                            [width, height]: [usize; 2],
-                            walk: usize| {
-            let params =
-                ImageParams { size: [width as u32, height as u32], walk: walk as u32, ..params };
+        let mut columns = 1;
+        if let Strategy::Fused(constants) = self.strategy {
+            columns = constants.columns;
+            // An invocation starts by filling its registers, so a longer walk wastes less.
+            let [width, height] = self.size();
+            let rows =
+                (quads(width, &to.format) * height * layers / (BUSY * columns)).clamp(8, 128);
+            filter.rows = height.div_ceil(height.div_ceil(rows)) as u32;
+            filter.y_entries = upload.push(&EnlargeConstants::records(y));
+        } else {
+            filter.y_entries = upload.push(&y.entries);
+            filter.y_weights = upload.push(&y.weights);
+        }
+        let sized = |size: [usize; 2]| ImageParams { size: size.map(|side| side as u32), ..base };
+        let mut dispatch = |shader: Shader, image: ImageParams, from: &Surface, to: &Surface| {
+            let [width, height] = image.size.map(|side| side as usize);
             let groups = [
                 quads(width, &to.format).div_ceil(WORKGROUP * columns),
-                height.div_ceil(walk),
+                height.div_ceil(filter.rows as usize),
                 layers,
             ];
-            gpu.pipeline(&shader).map(|pipeline| Dispatch {
-                pipeline,
-                params: upload.push_params(params, from, to),
-                groups,
-            })
+            let params = upload.push_params(image, filter, from, to);
+            gpu.pipeline(&shader).map(|pipeline| Dispatch { pipeline, params, groups })
         };
+        let pulls =
+            |vertical: bool| if vertical { y.anti_ringing > 0.0 } else { x.anti_ringing > 0.0 };
         match self.strategy {
             Strategy::Fused(constants) => {
-                // A walk starts by filling its registers, so a longer one wastes less.
-                let [width, height] = self.size();
-                let walk =
-                    (quads(width, &to.format) * height * layers / (BUSY * columns)).clamp(8, 128);
-                let walk = height.div_ceil(height.div_ceil(walk));
-                let shader = enlarge_shader(from, to, constants, pulls[0] || pulls[1]);
-                Ok(vec![(
-                    dispatch(shader, params, [from, to], self.size(), walk)?,
-                    PassBuffers::Direct,
-                )])
+                let shader = enlarge_shader(from, to, constants, pulls(true) || pulls(false));
+                Ok(vec![(dispatch(shader, sized(self.size()), from, to)?, PassBuffers::Direct)])
             }
             Strategy::TwoPasses { vertical_first: vertical } => {
                 let middle = &Surface::packed(0, self.between(), from.format.working());
-                let first = convolve_shader(from, middle, vertical, pulls[usize::from(vertical)]);
-                let second = convolve_shader(middle, to, !vertical, pulls[usize::from(!vertical)]);
-                Ok(vec![
-                    (
-                        dispatch(first, params, [from, middle], self.between(), 1)?,
-                        PassBuffers::ToScratch,
-                    ),
-                    (
-                        dispatch(
-                            second,
-                            ImageParams { origin: [0; 2], ..params },
-                            [middle, to],
-                            self.size(),
-                            1,
-                        )?,
-                        PassBuffers::FromScratch,
-                    ),
-                ])
+                let first = convolve_shader(from, middle, vertical, pulls(vertical));
+                let first = dispatch(first, sized(self.between()), from, middle)?;
+                let second = convolve_shader(middle, to, !vertical, pulls(!vertical));
+                let from_middle = ImageParams { origin: [0; 2], ..sized(self.size()) };
+                let second = dispatch(second, from_middle, middle, to)?;
+                Ok(vec![(first, PassBuffers::ToScratch), (second, PassBuffers::FromScratch)])
             }
         }
     }

@@ -5,12 +5,14 @@
 
 use super::Gpu;
 use super::device::{ReadBack, lock};
-use super::passes::{Surface, Upload, bindings, row_bytes};
+use super::passes::{Access, PassBuffers, Surface, bindings, row_bytes};
 use super::shader::{Dispatch, compute_pass, params_binding};
+use super::slot::{Slot, SlotBuffers, SlotSizes};
+use super::upload::Upload;
 use crate::Result;
 use crate::raster::{Format, Rect, Source};
 use std::collections::VecDeque;
-use wgpu::{BindGroup, Buffer, BufferUsages as Usage};
+use wgpu::{Buffer, BufferUsages as Usage};
 
 /// The most bytes that a slot takes in or gives back. Small enough that one large image is
 /// several slots, whose transfers overlap; large enough to fill a GPU.
@@ -18,40 +20,6 @@ const SLOT_BYTES: usize = 8 << 20;
 const SLOTS_IN_FLIGHT: usize = 3;
 /// The most idle slots that a device keeps.
 const SLOTS_KEPT: usize = 8;
-
-/// Which buffers a pass reads and writes.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum PassBuffers {
-    Direct,
-    ToScratch,
-    FromScratch,
-}
-
-impl PassBuffers {
-    /// Which end is the scratch buffer: 0 for the source, 1 for the destination.
-    pub fn scratch_end(self) -> Option<usize> {
-        match self {
-            Self::Direct => None,
-            Self::ToScratch => Some(1),
-            Self::FromScratch => Some(0),
-        }
-    }
-}
-
-#[derive(Default)]
-pub(super) struct Slot {
-    upload: Upload,
-    buffers: Option<Buffers>,
-}
-
-struct Buffers {
-    input: Buffer,
-    scratch: Buffer,
-    output: Buffer,
-    staging: Buffer,
-    /// One for each [`PassBuffers`].
-    routes: [BindGroup; 3],
-}
 
 impl Gpu {
     /// The most bytes that a tile may take in, or give back.
@@ -64,39 +32,50 @@ impl Gpu {
         self.binding_bytes().min(2 * SLOT_BYTES)
     }
 
-    fn slot_buffers(&self, old: Option<Buffers>, needed: [usize; 3]) -> Result<Buffers> {
-        let sizes = old.as_ref().map_or([0; 3], |old| {
-            [&old.input, &old.scratch, &old.output].map(|b| b.size() as usize)
-        });
-        if let Some(old) = old.filter(|_| (0..3).all(|i| needed[i] <= sizes[i])) {
+    /// The old buffers if they are large enough, or else new ones.
+    fn slot_buffers(&self, old: Option<SlotBuffers>, needed: SlotSizes) -> Result<SlotBuffers> {
+        let before = old.as_ref().map(SlotBuffers::sizes).unwrap_or_default();
+        if let Some(old) = old.filter(|_| before.holds(&needed)) {
             return Ok(old);
         }
-        let size = |i: usize| {
-            needed[i].next_power_of_two().min(self.binding_bytes()).max(needed[i]).max(sizes[i])
+        let grown = |needed: usize, before: usize| {
+            needed.next_power_of_two().min(self.binding_bytes()).max(needed).max(before)
         };
-        let input =
-            self.buffer("tile input", size(0), Usage::STORAGE | Usage::UNIFORM | Usage::COPY_DST)?;
-        let scratch = self.buffer("tile scratch", size(1), Usage::STORAGE)?;
-        let maps = self.shared.maps_storage;
+        let output_bytes = grown(needed.output, before.output);
+        let input = self.buffer(
+            "tile input",
+            grown(needed.input, before.input),
+            Usage::STORAGE | Usage::UNIFORM | Usage::COPY_DST,
+        )?;
+        let scratch =
+            self.buffer("tile scratch", grown(needed.scratch, before.scratch), Usage::STORAGE)?;
+        let maps = self.state.maps_storage;
         let output = self.buffer(
             "tile output",
-            size(2),
+            output_bytes,
             Usage::STORAGE | if maps { Usage::MAP_READ } else { Usage::COPY_SRC },
         )?;
         let staging = if maps {
             output.clone()
         } else {
-            self.buffer("tile read-back", size(2), Usage::MAP_READ | Usage::COPY_DST)?
+            self.buffer("tile read-back", output_bytes, Usage::MAP_READ | Usage::COPY_DST)?
         };
-        let route = |from: &Buffer, to: &Buffer| {
+        let bind = |from: &Buffer, to: &Buffer| {
             let [tables, from, to] = [&input, from, to].map(Buffer::as_entire_binding);
             self.bind(
-                &bindings(Default::default()),
+                &bindings(Access::default(), Access::default()),
                 &[params_binding(&input), tables.clone(), from, to, tables.clone(), tables],
             )
         };
-        let routes = [route(&input, &output)?, route(&input, &scratch)?, route(&scratch, &output)?];
-        Ok(Buffers { input, scratch, output, staging, routes })
+        Ok(SlotBuffers {
+            direct: bind(&input, &output)?,
+            to_scratch: bind(&input, &scratch)?,
+            from_scratch: bind(&scratch, &output)?,
+            input,
+            scratch,
+            output,
+            staging,
+        })
     }
 }
 
@@ -122,16 +101,15 @@ struct InFlight<Tag> {
 impl<Tag, Deliver: FnMut(Tag, &[u8])> TileQueue<Tag, Deliver> {
     /// `deliver` gets each tag with the bytes from the start of its result on.
     pub fn new(gpu: &Gpu, deliver: Deliver) -> Self {
-        let (dispatches, results, in_flight) = Default::default();
-        let slot = lock(&gpu.shared.slots).pop().unwrap_or_default();
+        let slot = lock(&gpu.state.slots).pop().unwrap_or_default();
         Self {
             gpu: gpu.clone(),
             slot,
-            dispatches,
+            dispatches: Vec::new(),
             scratch_bytes: 0,
             output_bytes: 0,
-            results,
-            in_flight,
+            results: Vec::new(),
+            in_flight: VecDeque::new(),
             deliver,
         }
     }
@@ -149,7 +127,7 @@ impl<Tag, Deliver: FnMut(Tag, &[u8])> TileQueue<Tag, Deliver> {
         }
         self.submit()?;
         self.slot = if self.in_flight.len() == SLOTS_IN_FLIGHT { self.collect()? } else { None }
-            .or_else(|| lock(&self.gpu.shared.slots).pop())
+            .or_else(|| lock(&self.gpu.state.slots).pop())
             .unwrap_or_default();
         Ok(())
     }
@@ -188,22 +166,22 @@ impl<Tag, Deliver: FnMut(Tag, &[u8])> TileQueue<Tag, Deliver> {
             self.keep(Slot { upload, buffers });
             return Ok(());
         }
-        let needed = [
-            upload.align(4),
-            std::mem::take(&mut self.scratch_bytes),
-            std::mem::take(&mut self.output_bytes),
-        ];
+        let needed = SlotSizes {
+            input: upload.align(4),
+            scratch: std::mem::take(&mut self.scratch_bytes),
+            output: std::mem::take(&mut self.output_bytes),
+        };
         let buffers = self.gpu.slot_buffers(buffers, needed)?;
         self.gpu.upload(&buffers.input, &upload.bytes)?;
         upload.clear();
         let mut encoder = self.gpu.encoder();
         let mut pass = compute_pass(&mut encoder, "respline tiles");
-        for (dispatch, route) in self.dispatches.drain(..) {
-            dispatch.record(&mut pass, &buffers.routes[route as usize]);
+        for (dispatch, used) in self.dispatches.drain(..) {
+            dispatch.record(&mut pass, buffers.bindings(used));
         }
         drop(pass);
         let read_back =
-            self.gpu.submit_and_copy(encoder, &buffers.output, &buffers.staging, needed[2])?;
+            self.gpu.submit_and_copy(encoder, &buffers.output, &buffers.staging, needed.output)?;
         let (slot, results) =
             (Slot { upload, buffers: Some(buffers) }, std::mem::take(&mut self.results));
         self.in_flight.push_back(InFlight { slot, read_back, results });
@@ -222,7 +200,7 @@ impl<Tag, Deliver: FnMut(Tag, &[u8])> TileQueue<Tag, Deliver> {
     }
 
     fn keep(&self, slot: Slot) {
-        let mut slots = lock(&self.gpu.shared.slots);
+        let mut slots = lock(&self.gpu.state.slots);
         if slots.len() < SLOTS_KEPT {
             slots.push(slot);
         }

@@ -1,9 +1,9 @@
 //! Checks of the shaders that need no adapter.
 
 use super::curves::{self, CurveParams, ScanLevel, Status};
-use super::gather::{Footprint, gather_shader};
+use super::gather::{GatherParams, gather_shader};
 use super::passes::{Access, BufferLayout, ImageParams, Surface};
-use super::separable::{EnlargeConstants, convolve_shader, enlarge_shader};
+use super::separable::{EnlargeConstants, FilterParams, convolve_shader, enlarge_shader};
 use super::shader::Shader;
 use crate::curve::{Pen, Span};
 use crate::kernel::TableEntry;
@@ -14,7 +14,7 @@ use naga::valid::{Capabilities, ValidationFlags, Validator};
 use std::mem::offset_of;
 use wgpu::TextureFormat;
 
-fn end(sample_type: SampleType, channels: usize, filter: &Filter) -> Surface {
+fn surface(sample_type: SampleType, channels: usize, filter: &Filter) -> Surface {
     Surface::packed(0, [1, 1], filter.format(sample_type, channels).unwrap())
 }
 
@@ -24,8 +24,8 @@ fn variants() -> Vec<(String, Shader)> {
     let mut images = |name: String, from: &Surface, to: &Surface, pull: bool| {
         for taps in [4, 6] {
             let columns = if from.format.channels == 4 { 2 } else { 1 };
-            let walk = EnlargeConstants { taps: [taps; 2], columns, span: taps + columns - 1 };
-            all.push((format!("enlarge-{taps}-{name}"), enlarge_shader(from, to, walk, pull)));
+            let constants = EnlargeConstants { taps: [taps; 2], columns, span: taps + columns - 1 };
+            all.push((format!("enlarge-{taps}-{name}"), enlarge_shader(from, to, constants, pull)));
         }
         if from.access == Access::default() && to.access == Access::default() {
             all.push((format!("gather-{name}"), gather_shader(from, to, false, pull)));
@@ -37,10 +37,10 @@ fn variants() -> Vec<(String, Shader)> {
     };
     for sample_type in [SampleType::U8, SampleType::U16, SampleType::F32] {
         for channels in 1..=4 {
-            let plain = end(sample_type, channels, &Filter::default());
+            let plain = surface(sample_type, channels, &Filter::default());
             images(format!("{sample_type:?}x{channels}"), &plain, &plain, false);
         }
-        let toned = end(
+        let toned = surface(
             sample_type,
             4,
             &Filter::default().light(Light::Sigmoid).alpha(Alpha::Premultiplied),
@@ -74,7 +74,7 @@ fn variants() -> Vec<(String, Shader)> {
             Edge::Clamp,
         ),
     ] {
-        let plain = end(sample_type, 4, &Filter::default());
+        let plain = surface(sample_type, 4, &Filter::default());
         let name = format!("resident-{sample_type:?}-{edge:?}").replace("(0.0)", "");
         images(
             name,
@@ -158,18 +158,15 @@ fn host_structs_have_the_layouts_of_the_shaders() {
         variants().iter().map(|(name, shader)| parse(name, shader).0).collect();
     for (name, size, fields) in [
         layout!(BufferLayout { offset, stride, layer, tone }),
-        layout!(ImageParams {
-            source,
-            destination,
-            size,
-            corner,
-            extent,
-            origin,
-            entries,
-            weights,
-            anti_ringing,
-            fill,
-            walk
+        layout!(ImageParams { source, destination, size, corner, extent, origin, fill }),
+        layout!(FilterParams {
+            x_entries,
+            x_weights,
+            y_entries,
+            y_weights,
+            x_anti_ringing,
+            y_anti_ringing,
+            rows
         }),
         layout!(CurveParams {
             transform,
@@ -198,9 +195,23 @@ fn host_structs_have_the_layouts_of_the_shaders() {
             vertices,
             smallest_tolerance,
             triangles,
-            stroke
+            stroke_vertex_count,
+            stroke_instance_count,
+            stroke_first_vertex,
+            stroke_first_instance
         }),
-        layout!(Footprint { to_kernel, counted, taps, per_unit, middle }),
+        layout!(GatherParams {
+            to_kernel,
+            counted_first,
+            counted_end,
+            taps,
+            points,
+            pieces,
+            pieces_per_unit,
+            middle_piece,
+            last_piece,
+            anti_ringing
+        }),
         layout!(TableEntry { first, count, offset, nearest }),
     ] {
         let types = modules.iter().flat_map(|module| module.types.iter());

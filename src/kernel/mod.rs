@@ -13,7 +13,7 @@ pub use edge::Edge;
 pub use phase::{FourPointCubic, PhaseTable};
 pub(crate) use piecewise::PiecewiseCubic;
 pub(crate) use polynomial::fit_polynomial;
-pub(crate) use table::{TableEntry, WeightTable};
+pub(crate) use table::{TableEntry, TwoStages, WeightTable};
 
 use crate::Result;
 use crate::error::{ensure, invalid};

@@ -39,6 +39,12 @@ pub(crate) struct WeightTable {
     pub anti_ringing: f32,
 }
 
+/// Two tables that do one's work in turn.
+pub(crate) struct TwoStages {
+    pub first: WeightTable,
+    pub second: WeightTable,
+}
+
 impl WeightTable {
     /// The table for `count` places, with positions counted from `origin`.
     pub fn new(
@@ -177,9 +183,8 @@ impl WeightTable {
         padded
     }
 
-    /// Two tables that do this one's work in turn: partial sums of at most `most` taps, then their
-    /// totals.
-    pub fn split(&self, most: usize) -> [Self; 2] {
+    /// The same work as partial sums of at most `most` taps, and then their totals.
+    pub fn split(&self, most: usize) -> TwoStages {
         let mut partial = Self { weights: self.weights.clone(), ..Self::default() };
         let mut total =
             Self { weights: vec![1.0; self.widest().div_ceil(most)], ..Self::default() };
@@ -193,6 +198,6 @@ impl WeightTable {
                 nearest: 0,
             }));
         }
-        [partial, total]
+        TwoStages { first: partial, second: total }
     }
 }

@@ -40,6 +40,14 @@ enum Size {
     Both(u32, u32),
 }
 
+#[derive(Clone, Copy, Debug)]
+struct Crop {
+    x: f64,
+    y: f64,
+    width: f64,
+    height: f64,
+}
+
 /// A resize: the size to reach, the part of the source to show, and the filter.
 ///
 /// ```
@@ -53,7 +61,7 @@ enum Size {
 pub struct Resize {
     size: Size,
     fit: Fit,
-    crop: Option<[f64; 4]>,
+    crop: Option<Crop>,
     degrees: f64,
     pub(crate) filter: Filter,
 }
@@ -99,7 +107,7 @@ impl Resize {
     /// Shows only this window of the source, in pixels, fractions allowed. It must lie inside the
     /// image. The kernel still reads the pixels around it, so neighbouring crops join with no seam.
     pub fn crop(self, x: f64, y: f64, width: f64, height: f64) -> Self {
-        Self { crop: Some([x, y, width, height]), ..self }
+        Self { crop: Some(Crop { x, y, width, height }), ..self }
     }
 
     /// Turns the picture clockwise, after the crop. The size then applies to the box around the
@@ -124,7 +132,7 @@ impl Resize {
             }
             _ => {}
         }
-        if let Some([x, y, w, h]) = self.crop {
+        if let Some(Crop { x, y, width: w, height: h }) = self.crop {
             ensure!(
                 x >= 0.0 && y >= 0.0 && w >= 1e-9 && h >= 1e-9 && (x + y + w + h).is_finite(),
                 "the crop {x},{y},{w},{h} needs a corner of at least 0,0 and a size of at least 1e-9"
@@ -146,7 +154,8 @@ impl Resize {
         ensure!(width > 0 && height > 0, "an image of {width}×{height} has no pixels");
         let source = [width, height].map(f64::from);
         limits.check_pixels("the input", source[0], source[1])?;
-        let [x, y, w, h] = self.crop.unwrap_or([0.0, 0.0, source[0], source[1]]);
+        let whole = Crop { x: 0.0, y: 0.0, width: source[0], height: source[1] };
+        let Crop { x, y, width: w, height: h } = self.crop.unwrap_or(whole);
         // Decimal fractions that add up to the side may pass it by a rounding error.
         let fits = |start: f64, extent: f64, side: f64| {
             start < side && start + extent <= side * (1.0 + 1e-14)

@@ -22,3 +22,15 @@ pub(crate) fn read_channel(
         signal.frame(k, axis.edge).map_or(axis.edge.fill(), |frame| frame[channel].into())
     })
 }
+
+/// Every channel of a signal at a position.
+pub(crate) fn read_frame(
+    axis: &Axis,
+    signal: Signal,
+    position: Position,
+    frame: &mut [f32],
+) -> Result<()> {
+    frame.iter_mut().enumerate().try_for_each(|(channel, sample)| {
+        read_channel(axis, signal, channel, position).map(|value| *sample = value as f32)
+    })
+}

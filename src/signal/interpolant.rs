@@ -72,6 +72,13 @@ pub(crate) enum Scheme {
     Convolution(Kernel, Edge),
 }
 
+/// A value as a point's y, and a weighted sum that is added to it.
+pub(crate) struct WeightedTerms {
+    pub level: f64,
+    pub terms: [f64; 3],
+    pub weights: [f64; 3],
+}
+
 /// A function through points (x, y), for [`Engine::interpolate`](crate::Engine::interpolate).
 ///
 /// ```
@@ -160,8 +167,8 @@ impl Interpolant {
         (i, (x - self.x[i]) / (self.x[i + 1] - self.x[i]))
     }
 
-    /// The value at `x`, as a point's y and a weighted sum of three terms that is added to it.
-    pub(crate) fn terms(&self, x: f64) -> (f64, [f64; 3], [f64; 3]) {
+    /// The value at `x`.
+    pub(crate) fn terms(&self, x: f64) -> WeightedTerms {
         let (i, t) = self.locate(x);
         let (width, rise) = (self.x[i + 1] - self.x[i], self.y[i + 1] - self.y[i]);
         let [start, end] = if let Scheme::Cubics(slopes) = &self.scheme {
@@ -170,14 +177,22 @@ impl Interpolant {
             [rise; 2]
         };
         match t {
-            ..=0.0 => (self.y[i], [start * t, 0.0, 0.0], [1.0, 0.0, 0.0]),
-            1.0.. => (self.y[i + 1], [end * (t - 1.0), 0.0, 0.0], [1.0, 0.0, 0.0]),
+            ..=0.0 => WeightedTerms {
+                level: self.y[i],
+                terms: [start * t, 0.0, 0.0],
+                weights: [1.0, 0.0, 0.0],
+            },
+            1.0.. => WeightedTerms {
+                level: self.y[i + 1],
+                terms: [end * (t - 1.0), 0.0, 0.0],
+                weights: [1.0, 0.0, 0.0],
+            },
             // A line, and the cubic's departure from it.
-            _ => (
-                self.y[i],
-                [rise, start - rise, rise - end],
-                [t, t * (1.0 - t) * (1.0 - t), t * t * (1.0 - t)],
-            ),
+            _ => WeightedTerms {
+                level: self.y[i],
+                terms: [rise, start - rise, rise - end],
+                weights: [t, t * (1.0 - t) * (1.0 - t), t * t * (1.0 - t)],
+            },
         }
     }
 }

@@ -4,8 +4,8 @@ mod interpolant;
 mod polyphase;
 mod ratio;
 
-pub(crate) use interpolant::Scheme;
 pub use interpolant::{Interpolant, Method, Outside};
+pub(crate) use interpolant::{Scheme, WeightedTerms};
 pub(crate) use polyphase::Polyphase;
 pub(crate) use ratio::Ratio;
 

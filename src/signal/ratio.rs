@@ -21,16 +21,20 @@ impl Ratio {
     /// The first convergent of `factor`'s continued fraction that rounds to it.
     pub fn nearest(factor: f64) -> Self {
         let (mut numerator, mut denominator) = ((factor * 2_f64.powi(80)) as u128, 1_u128 << 80);
-        let (mut before, mut best) = ([0_u128, 1], [1_u128, 0]);
-        while denominator > 0 && best[0] as f64 / best[1] as f64 != factor {
-            let next = [0, 1].map(|i| numerator / denominator * best[i] + before[i]);
-            if next[0].max(next[1]) > 1 << 50 {
+        let mut before = Self { inputs: 1, outputs: 0 };
+        let mut best = Self { inputs: 0, outputs: 1 };
+        while denominator > 0 && best.outputs as f64 / best.inputs as f64 != factor {
+            let term = numerator / denominator;
+            let inputs = term * u128::from(best.inputs) + u128::from(before.inputs);
+            let outputs = term * u128::from(best.outputs) + u128::from(before.outputs);
+            if inputs.max(outputs) > 1 << 50 {
                 break;
             }
-            (before, best, numerator, denominator) =
-                (best, next, denominator, numerator % denominator);
+            before = best;
+            best = Self { inputs: inputs as u64, outputs: outputs as u64 };
+            (numerator, denominator) = (denominator, numerator % denominator);
         }
-        Self { inputs: best[1] as u64, outputs: best[0] as u64 }
+        best
     }
 
     /// The outputs for a signal of this many frames.

@@ -120,16 +120,24 @@ impl Pixels {
         resize: &Resize,
         compare: bool,
     ) -> Result<(Self, Option<Difference>)> {
+        fn run<T: Sample>(
+            image: &Image<T>,
+            wrap: fn(Image<T>) -> Pixels,
+            engine: &Engine,
+            resize: &Resize,
+            compare: bool,
+        ) -> Result<(Pixels, Option<Difference>)> {
+            let plan =
+                engine.plan_resize(image.width(), image.height(), image.channels(), resize)?;
+            let result = plan.run(image.view())?;
+            let difference =
+                compare.then(|| plan.compare(image.view(), result.view())).transpose()?;
+            Ok((wrap(result), difference))
+        }
         match self {
-            Self::U8(image) => engine
-                .resize_and_compare(image.view(), resize, compare)
-                .map(|(image, d)| (Self::U8(image), d)),
-            Self::U16(image) => engine
-                .resize_and_compare(image.view(), resize, compare)
-                .map(|(image, d)| (Self::U16(image), d)),
-            Self::F32(image) => engine
-                .resize_and_compare(image.view(), resize, compare)
-                .map(|(image, d)| (Self::F32(image), d)),
+            Self::U8(image) => run(image, Self::U8, engine, resize, compare),
+            Self::U16(image) => run(image, Self::U16, engine, resize, compare),
+            Self::F32(image) => run(image, Self::F32, engine, resize, compare),
         }
     }
 }

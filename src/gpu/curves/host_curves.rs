@@ -1,8 +1,10 @@
 //! Tessellating and stroking from main memory to main memory.
 
+use super::buffers::CurveBuffer;
 use super::input::{Cursor, PackedSpans};
-use super::job::{CurveJob, OUTPUTS, Store, Topology, Variant};
-use super::status::Status;
+use super::job::CurveJob;
+use super::status::{Capacity, Status};
+use super::variant::{Topology, Variant};
 use crate::curve::{Curves, Pen, Polylines, Sampling, StrokeVertex, Tessellate};
 use crate::gpu::Gpu;
 use crate::gpu::device::lock;
@@ -25,10 +27,11 @@ impl Gpu {
     /// Lends the buffers of an earlier job.
     fn with_job(&self, work: impl FnOnce(&mut CurveJob) -> Result<()>) -> Result<()> {
         self.blocking(|| {
-            let idle = lock(&self.shared.idle_job).take();
-            let mut job = idle.map_or_else(|| CurveJob::new(self), Ok)?;
+            let spare = lock(&self.state.curve_buffers).take();
+            let mut job = CurveJob::new(self, spare)?;
             work(&mut job)?;
-            *lock(&self.shared.idle_job) = Some(job).filter(|job| job.bytes() <= KEPT_BYTES);
+            *lock(&self.state.curve_buffers) =
+                Some(job.buffers).filter(|buffers| buffers.bytes() <= KEPT_BYTES);
             Ok(())
         })
     }
@@ -40,18 +43,18 @@ impl CurveJob {
         &mut self,
         gpu: &Gpu,
         encoder: wgpu::CommandEncoder,
-        store: Store,
+        which: CurveBuffer,
         items: &mut [T],
     ) -> Result<()> {
         let bytes: &mut [u8] = bytemuck::cast_slice_mut(items);
         if bytes.is_empty() {
             return Ok(());
         }
-        self.reserve(gpu, Store::Staging, bytes.len())?;
+        self.reserve(gpu, CurveBuffer::Staging, bytes.len())?;
         let reading = gpu.submit_and_copy(
             encoder,
-            self.buffer(store),
-            self.buffer(Store::Staging),
+            self.buffer(which),
+            self.buffer(CurveBuffer::Staging),
             bytes.len(),
         )?;
         gpu.finish(reading, |mapped| {
@@ -64,14 +67,14 @@ impl CurveJob {
     fn run<T: bytemuck::Pod>(
         &mut self,
         gpu: &Gpu,
-        capacity: [usize; 2],
-        store: Store,
+        capacity: Capacity,
+        which: CurveBuffer,
         items: &mut [T],
     ) -> Result<()> {
-        self.prepare(gpu, capacity.map(|count| count.min(u32::MAX as usize) as u32))?;
+        self.prepare(gpu, capacity)?;
         let mut encoder = gpu.encoder();
         self.record(&mut encoder);
-        self.read(gpu, encoder, store, items)
+        self.read(gpu, encoder, which, items)
     }
 }
 
@@ -94,6 +97,12 @@ pub(crate) fn tessellate(
     let (spans, most) = (curves.spans.len(), gpu.part_bytes() / (4 * curves.dimensions()));
     let part_spans =
         (spans.saturating_mul(most) / estimate(curves, sampling, &(0..spans)).max(1)).max(1);
+    let outputs = Variant {
+        tangents: options.tangents,
+        parameters: options.parameters,
+        ..Variant::default()
+    };
+    let room_for = |vertices: usize| Capacity { vertices: vertices.min(most) as u32, triangles: 0 };
     gpu.with_job(|job| {
         let mut cursor = Cursor::default();
         while cursor.span < spans {
@@ -101,18 +110,12 @@ pub(crate) fn tessellate(
                 (usize::from(cursor.listed > 0), spans.min(cursor.span + part_spans));
             let input =
                 PackedSpans::next(curves, sampling, &mut cursor, end, gpu.part_bytes() / 4 - 64);
-            job.load(
-                gpu,
-                &input,
-                sampling,
-                Variant::new(Topology::Polylines, options.tangents, options.parameters),
-                &[],
-            )?;
+            job.load(gpu, &input, sampling, outputs, &[])?;
             let mut offsets = vec![0_u32; input.spans.len() + 1];
             job.run(
                 gpu,
-                [estimate(curves, sampling, &input.range).min(most), 0],
-                Store::Offsets,
+                room_for(estimate(curves, sampling, &input.range)),
+                CurveBuffer::SpanOffsets,
                 &mut offsets,
             )?;
 
@@ -127,17 +130,13 @@ pub(crate) fn tessellate(
             while done < total {
                 if done > 0 {
                     job.params.base = done as u32;
-                    job.run(gpu, [(total - done).min(most), 0], Store::Offsets, &mut [0_u32])?;
+                    job.run(gpu, room_for(total - done), CurveBuffer::SpanOffsets, &mut [0_u32])?;
                 }
                 let count = (total - done).min(job.params.capacity as usize);
                 let window = vertices.split_off(count);
-                for (store, floats) in OUTPUTS.into_iter().zip([
-                    window.coordinates,
-                    window.tangents,
-                    window.parameters,
-                ]) {
-                    job.read(gpu, gpu.encoder(), store, floats)?;
-                }
+                job.read(gpu, gpu.encoder(), CurveBuffer::Vertices, window.coordinates)?;
+                job.read(gpu, gpu.encoder(), CurveBuffer::Tangents, window.tangents)?;
+                job.read(gpu, gpu.encoder(), CurveBuffer::Parameters, window.parameters)?;
                 done += count;
             }
         }
@@ -156,22 +155,23 @@ pub(crate) fn stroke(
     let mut mesh: Vec<StrokeVertex> = Vec::new();
     let mut stroke_part = |job: &mut CurveJob, part: Range<usize>| -> Result<Result<()>> {
         let spans = curves.spans_of(part.clone());
-        let mut capacity = [1, 5].map(|each| each * estimate(curves, sampling, &spans));
+        let vertices = u32::try_from(estimate(curves, sampling, &spans)).unwrap_or(u32::MAX);
+        let mut capacity = Capacity { vertices, triangles: vertices.saturating_mul(5) };
         job.load(
             gpu,
             &PackedSpans::whole(curves, sampling, spans),
             sampling,
-            Variant::new(Topology::Strokes, false, false),
+            Variant { topology: Topology::Strokes, ..Variant::default() },
             &pens[part.clone()],
         )?;
         let triangles = loop {
             let mut status: [Status; 1] = bytemuck::Zeroable::zeroed();
-            job.run(gpu, capacity, Store::Status, &mut status)?;
-            let needed = [status[0].vertices, status[0].triangles].map(|count| count as usize);
-            if needed[0] <= capacity[0] && needed[1] <= capacity[1] {
-                break needed[1];
+            job.run(gpu, capacity, CurveBuffer::Status, &mut status)?;
+            let needed = status[0].needed();
+            if capacity.holds(needed) {
+                break needed.triangles as usize;
             }
-            capacity = [0, 1].map(|i| capacity[i].max(needed[i]));
+            capacity = capacity.max(needed);
         };
         // This is the whole job's limit, which smaller parts would not help.
         let start = mesh.len();
@@ -182,7 +182,7 @@ pub(crate) fn stroke(
             return Ok(Err(error));
         }
         mesh.resize(start + 3 * triangles, bytemuck::Zeroable::zeroed());
-        job.read(gpu, gpu.encoder(), Store::Mesh, &mut mesh[start..])?;
+        job.read(gpu, gpu.encoder(), CurveBuffer::Triangles, &mut mesh[start..])?;
         mesh[start..].iter_mut().for_each(|vertex| vertex.curve += part.start as u32);
         Ok(Ok(()))
     };

@@ -13,8 +13,12 @@ pub(super) struct PackedSpans {
     pub range: Range<usize>,
     pub spans: Vec<Span>,
     pub points: Vec<f32>,
-    /// The weights, where each span's list starts, and the lists.
-    pub extras: [Vec<u32>; 3],
+    /// The bits of a float for each point, if any span is rational.
+    pub weights: Vec<u32>,
+    /// Where each span's list of parameters starts, if any has one.
+    pub list_starts: Vec<u32>,
+    /// The bits of those parameters.
+    pub lists: Vec<u32>,
     /// Every flag that any span has.
     pub flags: u32,
     pub dimensions: usize,
@@ -50,7 +54,9 @@ impl PackedSpans {
         let dimensions = curves.dimensions();
         let mut input = Self { range: cursor.span..cursor.span, dimensions, ..Self::default() };
         let Some(origin) = curves.spans.get(cursor.span).copied() else { return input };
-        let ([_, starts, lists], mut points) = (&mut input.extras, 0);
+        let starts = &mut input.list_starts;
+        let lists = &mut input.lists;
+        let mut points = 0;
         while cursor.span < end {
             let mut span = curves.spans[cursor.span];
             let reach = span.points().end - origin.first as usize;
@@ -90,7 +96,7 @@ impl PackedSpans {
             .map(|x| *x as f32)
             .collect();
         if input.flags & Span::RATIONAL != 0 {
-            input.extras[0] = curves.weights[first..]
+            input.weights = curves.weights[first..]
                 .iter()
                 .take(points)
                 .map(|weight| (*weight as f32).to_bits())

@@ -1,22 +1,28 @@
 //! One tessellation's buffers and dispatches. The calls on host data and on the caller's encoder
 //! both run this.
 
-use super::input::{LISTED, PackedSpans};
+use super::buffers::{CurveBuffer, CurveBuffers};
+use super::input::PackedSpans;
 use super::scan::{self, MOST_LEVELS, Scan};
-use super::status::Status;
-use crate::curve::{Pen, Sampling, Span};
+use super::status::{Capacity, Status};
+use super::variant::{Stage, StepRule, Topology, Variant};
+use crate::curve::{Pen, Sampling};
 use crate::gpu::Gpu;
 use crate::gpu::image::slice_binding;
-use crate::gpu::shader::Binding::{self, Params as Uniform, Read, Write};
-use crate::gpu::shader::{Dispatch, PARAMS_BYTES, Shader, compute_pass, params_binding, wgsl};
+use crate::gpu::shader::{Binding, Dispatch, PARAMS_BYTES, compute_pass, params_binding};
 use crate::{Result, StrokeVertex};
 use bytemuck::{Pod, Zeroable};
-use wgpu::{BindGroup, Buffer, BufferUsages as Usage};
+use wgpu::{BindGroup, Buffer};
 
 const WORKGROUP: usize = 64;
-const COUNT_BINDINGS: [Binding; 8] = [Uniform, Read, Read, Read, Write, Write, Write, Write];
-const EMIT_BINDINGS: [Binding; 9] = [Uniform, Read, Read, Read, Write, Write, Write, Write, Write];
-const STROKE_BINDINGS: [Binding; 9] = [Uniform, Read, Read, Read, Read, Read, Write, Write, Write];
+/// The blocks of the parameter buffer: one for the passes that count, one for those that write,
+/// and one for each level of the two scans.
+const COUNTING: usize = 0;
+const WRITING: usize = 1;
+const SPAN_SCAN: usize = 2;
+const SEGMENT_SCAN: usize = SPAN_SCAN + MOST_LEVELS;
+const BLOCKS: usize = SEGMENT_SCAN + MOST_LEVELS;
+
 pub(super) const IDENTITY: [[f32; 4]; 3] =
     [[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]];
 
@@ -39,167 +45,28 @@ pub(in crate::gpu) struct CurveParams {
     pub triangles: u32,
 }
 
-/// What comes with the vertices, beyond tangents and parameters.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) enum Topology {
-    #[default]
-    Polylines,
-    Lines,
-    Strokes,
-}
-
-/// What the shaders are specialised for.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Variant {
-    pub topology: Topology,
-    pub tangents: bool,
-    pub parameters: bool,
-    dimensions: usize,
-    rule: &'static str,
-    flags: u32,
-}
-
-impl Variant {
-    pub fn new(topology: Topology, tangents: bool, parameters: bool) -> Self {
-        Self { topology, tangents, parameters, dimensions: 2, rule: "EQUAL", flags: 0 }
-    }
-
-    fn shader(&self, name: &'static str, files: &[&'static str], bindings: &[Binding]) -> Shader {
-        let flags =
-            (self.flags & (Span::RATIONAL | Span::GENERAL | LISTED)) | Span::FIRST | Span::LAST;
-        let points = if self.dimensions == 2 { wgsl!("point_2d") } else { wgsl!("point_3d") };
-        let shader = Shader::new(name, &[&[wgsl!("span"), points], files].concat(), bindings);
-        shader.number("FLAGS", flags as usize).constant("RULE", self.rule)
-    }
-
-    /// Vertices that one invocation emits, for one search. A vertex of high degree is a long loop
-    /// itself, so a run of those is shorter.
-    fn run(&self) -> usize {
-        if self.flags & Span::GENERAL == 0 { 32 } else { 4 }
-    }
-
-    /// Count, finish, emit and stroke.
-    fn shaders(&self) -> [Shader; 4] {
-        let count = self.shader("count", &[wgsl!("control"), wgsl!("count")], &COUNT_BINDINGS);
-        let emit = (self
-            .shader("emit", &[wgsl!("control"), wgsl!("emit")], &EMIT_BINDINGS)
-            .number("RUN", self.run()))
-        .constant("TANGENTS", self.tangents)
-        .constant("PARAMETERS", self.parameters)
-        .constant("INDICES", ["NOTHING", "LINES", "OWNERS"][self.topology as usize]);
-        let stroke = Self::new(Topology::Strokes, false, false).shader(
-            "stroke",
-            &[wgsl!("stroke")],
-            &STROKE_BINDINGS,
-        );
-        [count.clone().entry("count"), count.entry("finish"), emit, stroke]
-    }
-
-    /// The bytes that a vertex has in the vertex, tangent, parameter and index buffers.
-    pub fn vertex_bytes(&self) -> [usize; 4] {
-        let (point, tangents) =
-            (4 * self.dimensions, if self.topology == Topology::Strokes { 16 } else { 0 });
-        [
-            point,
-            tangents + point * usize::from(self.tangents),
-            4 * usize::from(self.parameters),
-            [0, 8, 8][self.topology as usize],
-        ]
-    }
-}
-
-#[cfg(test)]
-pub(in crate::gpu) fn shader_variants() -> Vec<(String, Shader)> {
-    let plain = |topology, rule| Variant { rule, ..Variant::new(topology, false, false) };
-    let all = Variant {
-        dimensions: 3,
-        rule: "COMPACT",
-        flags: !0,
-        ..Variant::new(Topology::Polylines, true, true)
-    };
-    let variants = [
-        ("equal", plain(Topology::Polylines, "EQUAL")),
-        ("tolerance", plain(Topology::Lines, "TOLERANCE")),
-        ("compact", plain(Topology::Strokes, "COMPACT")),
-        ("every-option", all),
-    ];
-    variants
-        .iter()
-        .flat_map(|(name, variant)| {
-            variant.shaders().map(|shader| (format!("{}-{name}", shader.name), shader))
-        })
-        .collect()
-}
-
-/// A job's buffers. The first four are its outputs for each vertex.
-#[derive(Clone, Copy)]
-pub(super) enum Store {
-    Vertices,
-    Tangents,
-    Parameters,
-    Indices,
-    Params,
-    Points,
-    Spans,
-    Extras,
-    Offsets,
-    CurveOffsets,
-    Status,
-    Pens,
-    TriangleOffsets,
-    Mesh,
-    Staging,
-}
-
-pub(super) const OUTPUTS: [Store; 4] =
-    [Store::Vertices, Store::Tangents, Store::Parameters, Store::Indices];
-
-impl Store {
-    const ALL: [(&str, Usage); 15] = {
-        let (input, work) =
-            (Usage::STORAGE.union(Usage::COPY_DST), Usage::STORAGE.union(Usage::COPY_SRC));
-        let drawn = work.union(Usage::VERTEX);
-        [
-            ("vertex buffer", drawn),
-            ("tangent buffer", drawn),
-            ("parameter buffer", drawn),
-            ("index buffer", work.union(Usage::INDEX)),
-            ("curve job", Usage::UNIFORM.union(Usage::COPY_DST)),
-            ("control point buffer", input),
-            ("span buffer", input),
-            ("weight and list buffer", input),
-            ("span offset buffer", work),
-            ("curve offset buffer", work),
-            ("status buffer", work.union(Usage::COPY_DST).union(Usage::INDIRECT)),
-            ("pen buffer", input),
-            ("triangle offset buffer", work),
-            ("triangle buffer", drawn),
-            ("curve read-back", Usage::MAP_READ.union(Usage::COPY_DST)),
-        ]
-    };
-}
-
-pub(in crate::gpu) struct CurveJob {
-    /// In the order of [`Store`]. They only grow.
-    buffers: Vec<Buffer>,
-    pub(super) params: CurveParams,
-    pub(super) variant: Variant,
+pub(super) struct CurveJob {
+    /// They only grow.
+    pub buffers: CurveBuffers,
+    pub params: CurveParams,
+    variant: Variant,
     /// The caller's control points, with their offset.
-    pub(super) points: Option<(Buffer, u64)>,
-    pub(super) point_bytes: usize,
+    pub points: Option<(Buffer, u64)>,
+    pub point_bytes: usize,
     steps: Vec<(Dispatch, BindGroup)>,
 }
 
+fn create(gpu: &Gpu, which: CurveBuffer, bytes: usize) -> Result<Buffer> {
+    let (label, usage) = which.label_and_usage();
+    gpu.buffer(label, bytes, usage)
+}
+
 impl CurveJob {
-    pub(super) fn new(gpu: &Gpu) -> Result<Self> {
-        let buffers = Store::ALL
-            .iter()
-            .map(|(label, usage)| gpu.buffer(label, 0, *usage))
-            .collect::<Result<_>>()?;
-        let params = CurveParams { transform: IDENTITY, ..CurveParams::default() };
+    /// A job with no curves, in new buffers unless there are `spare` ones.
+    pub fn new(gpu: &Gpu, spare: Option<CurveBuffers>) -> Result<Self> {
         Ok(Self {
-            buffers,
-            params,
+            buffers: spare.map_or_else(|| CurveBuffers::new(|which| create(gpu, which, 0)), Ok)?,
+            params: CurveParams { transform: IDENTITY, ..CurveParams::default() },
             variant: Variant::default(),
             points: None,
             point_bytes: 0,
@@ -207,98 +74,103 @@ impl CurveJob {
         })
     }
 
-    pub(super) fn buffer(&self, store: Store) -> &Buffer {
-        &self.buffers[store as usize]
+    pub fn buffer(&self, which: CurveBuffer) -> &Buffer {
+        self.buffers.get(which)
     }
 
-    pub(super) fn bytes(&self) -> u64 {
-        self.buffers.iter().map(Buffer::size).sum()
+    pub fn capacity(&self) -> Capacity {
+        Capacity { vertices: self.params.capacity, triangles: self.params.triangles }
     }
 
-    pub(super) fn reserve(&mut self, gpu: &Gpu, store: Store, bytes: usize) -> Result<()> {
-        if bytes as u64 > self.buffer(store).size() {
-            let (label, usage) = Store::ALL[store as usize];
-            self.buffers[store as usize] = gpu.buffer(label, bytes, usage)?;
+    pub fn reserve(&mut self, gpu: &Gpu, which: CurveBuffer, bytes: usize) -> Result<()> {
+        if bytes as u64 > self.buffer(which).size() {
+            self.buffers.replace(which, create(gpu, which, bytes)?);
         }
         Ok(())
     }
 
-    pub(super) fn upload<T: Pod>(&mut self, gpu: &Gpu, store: Store, items: &[T]) -> Result<()> {
-        self.reserve(gpu, store, size_of_val(items))?;
-        gpu.upload(self.buffer(store), bytemuck::cast_slice(items))
+    fn upload<T: Pod>(&mut self, gpu: &Gpu, which: CurveBuffer, items: &[T]) -> Result<()> {
+        self.reserve(gpu, which, size_of_val(items))?;
+        gpu.upload(self.buffer(which), bytemuck::cast_slice(items))
     }
 
-    /// Uploads spans, and a pen for each of their curves if they are stroked.
-    pub(super) fn load(
+    /// Uploads spans, and a pen for each of their curves if they are stroked. `outputs` says what
+    /// is made of them; the rest of the variant follows from the spans and the sampling.
+    pub fn load(
         &mut self,
         gpu: &Gpu,
         input: &PackedSpans,
         sampling: &Sampling,
-        variant: Variant,
+        outputs: Variant,
         pens: &[Pen],
     ) -> Result<()> {
         // Until `prepare`, the job records nothing, so that a failure here leaves it safe.
         self.steps.clear();
-        self.upload(gpu, Store::Points, &input.points)?;
-        self.upload(gpu, Store::Spans, &input.spans)?;
-        self.upload(gpu, Store::Extras, &input.extras.concat())?;
-        self.upload(gpu, Store::Pens, pens)?;
+        let extras = [input.weights.as_slice(), &input.list_starts, &input.lists].concat();
+        self.upload(gpu, CurveBuffer::Points, &input.points)?;
+        self.upload(gpu, CurveBuffer::Spans, &input.spans)?;
+        self.upload(gpu, CurveBuffer::Extras, &extras)?;
+        self.upload(gpu, CurveBuffer::Pens, pens)?;
         let (rule, tolerance, steps) = match *sampling {
-            Sampling::Equal(steps) => ("EQUAL", 0.0, steps),
-            Sampling::Listed(_) => ("EQUAL", 0.0, 0),
-            Sampling::Tolerance(tolerance) => ("TOLERANCE", tolerance, 0),
-            Sampling::Compact(tolerance, _) => ("COMPACT", tolerance, 0),
+            Sampling::Equal(steps) => (StepRule::Equal, 0.0, steps),
+            Sampling::Listed(_) => (StepRule::Equal, 0.0, 0),
+            Sampling::Tolerance(tolerance) => (StepRule::Tolerance, tolerance, 0),
+            Sampling::Compact(tolerance, _) => (StepRule::Compact, tolerance, 0),
         };
-        let [weights, starts, _] = input.extras.each_ref().map(|words| words.len() as u32);
-        let (spans, curves, tolerance) =
-            (input.spans.len() as u32, input.curves() as u32, tolerance as f32);
         self.params = CurveParams {
-            spans,
-            curves,
+            spans: input.spans.len() as u32,
+            curves: input.curves() as u32,
             base: 0,
-            tolerance,
+            tolerance: tolerance as f32,
             steps,
             weights: 0,
-            list_starts: weights,
-            lists: weights + starts,
+            list_starts: input.weights.len() as u32,
+            lists: (input.weights.len() + input.list_starts.len()) as u32,
             ..self.params
         };
         self.variant =
-            Variant { dimensions: input.dimensions, rule, flags: input.flags, ..variant };
-        (self.points, self.point_bytes) = (None, size_of_val(input.points.as_slice()));
+            Variant { is_3d: input.dimensions == 3, rule, flags: input.flags, ..outputs };
+        self.points = None;
+        self.point_bytes = size_of_val(input.points.as_slice());
         Ok(())
     }
 
-    fn scans(&self) -> [Scan; 2] {
-        let stroked =
-            if self.variant.topology == Topology::Strokes { self.params.capacity } else { 0 };
-        [self.params.spans, stroked].map(|count| Scan::new(count as usize))
+    /// The sum of the spans' vertices.
+    fn span_scan(&self) -> Scan {
+        Scan::new(self.params.spans as usize)
     }
 
-    /// Uploads the parameters: a block for counting, one for writing, and one for each scan level.
-    pub(super) fn write_params(&self, gpu: &Gpu) -> Result<()> {
-        let mut blocks = [[0; PARAMS_BYTES]; 2 + 2 * MOST_LEVELS];
-        for (writing, block) in (0..2).zip(&mut blocks) {
-            block[..size_of::<CurveParams>()]
-                .copy_from_slice(bytemuck::bytes_of(&CurveParams { writing, ..self.params }));
-        }
-        for (scan, blocks) in self.scans().iter().zip(blocks[2..].chunks_mut(MOST_LEVELS)) {
-            scan.levels.iter().zip(blocks).for_each(|(level, block)| {
-                block[..size_of_val(level)].copy_from_slice(bytemuck::bytes_of(level))
-            });
-        }
-        gpu.upload(self.buffer(Store::Params), blocks.as_flattened())
+    /// The sum of the segments' triangles.
+    fn segment_scan(&self) -> Scan {
+        let is_stroked = self.variant.topology == Topology::Strokes;
+        Scan::new(if is_stroked { self.params.capacity as usize } else { 0 })
     }
 
-    /// Makes room for this many vertices and triangles, and builds the dispatches. If it fails, the
-    /// job is as it was.
-    pub(super) fn prepare(&mut self, gpu: &Gpu, [capacity, triangles]: [u32; 2]) -> Result<()> {
-        let before = (self.params, self.buffers.clone());
-        self.params = CurveParams { capacity: capacity.max(1), triangles, ..self.params };
+    pub fn write_params(&self, gpu: &Gpu) -> Result<()> {
+        let mut blocks = [[0; PARAMS_BYTES]; BLOCKS];
+        let mut put =
+            |block: usize, bytes: &[u8]| blocks[block][..bytes.len()].copy_from_slice(bytes);
+        put(COUNTING, bytemuck::bytes_of(&CurveParams { writing: 0, ..self.params }));
+        put(WRITING, bytemuck::bytes_of(&CurveParams { writing: 1, ..self.params }));
+        for (first, scan) in [(SPAN_SCAN, self.span_scan()), (SEGMENT_SCAN, self.segment_scan())] {
+            for (block, level) in (first..).zip(&scan.levels) {
+                put(block, bytemuck::bytes_of(level));
+            }
+        }
+        gpu.upload(self.buffer(CurveBuffer::Params), blocks.as_flattened())
+    }
+
+    /// Makes this much room, and builds the dispatches. If it fails, the job is as it was.
+    pub fn prepare(&mut self, gpu: &Gpu, capacity: Capacity) -> Result<()> {
+        let old_params = self.params;
+        let old_buffers = self.buffers.clone();
+        self.params.capacity = capacity.vertices.max(1);
+        self.params.triangles = capacity.triangles;
         match self.reserve_outputs(gpu).and_then(|()| self.dispatches(gpu)) {
             Ok(steps) => self.steps = steps,
             Err(error) => {
-                (self.params, self.buffers) = before;
+                self.params = old_params;
+                self.buffers = old_buffers;
                 return Err(error);
             }
         }
@@ -307,92 +179,69 @@ impl CurveJob {
 
     fn reserve_outputs(&mut self, gpu: &Gpu) -> Result<()> {
         let CurveParams { capacity, triangles, curves, .. } = self.params;
-        for (store, bytes) in OUTPUTS.into_iter().zip(self.variant.vertex_bytes()) {
-            self.reserve(gpu, store, bytes * capacity as usize)?;
+        for (which, bytes) in self.variant.vertex_buffers() {
+            self.reserve(gpu, which, bytes * capacity as usize)?;
         }
-        let [spans, segments] = self.scans();
-        self.reserve(gpu, Store::Params, (2 + 2 * MOST_LEVELS) * PARAMS_BYTES)?;
-        self.reserve(gpu, Store::Offsets, spans.bytes())?;
-        self.reserve(gpu, Store::CurveOffsets, 4 * (curves as usize + 1))?;
-        self.reserve(gpu, Store::TriangleOffsets, segments.bytes())?;
-        self.reserve(gpu, Store::Mesh, 3 * size_of::<StrokeVertex>() * triangles as usize)
+        self.reserve(gpu, CurveBuffer::Params, BLOCKS * PARAMS_BYTES)?;
+        self.reserve(gpu, CurveBuffer::SpanOffsets, self.span_scan().bytes())?;
+        self.reserve(gpu, CurveBuffer::CurveOffsets, 4 * (curves as usize + 1))?;
+        self.reserve(gpu, CurveBuffer::TriangleOffsets, self.segment_scan().bytes())?;
+        self.reserve(
+            gpu,
+            CurveBuffer::Triangles,
+            3 * size_of::<StrokeVertex>() * triangles as usize,
+        )
+    }
+
+    /// Binds the parameters, and then these buffers.
+    fn bind(&self, gpu: &Gpu, bindings: &[Binding], buffers: &[CurveBuffer]) -> Result<BindGroup> {
+        let mut resources = vec![params_binding(self.buffer(CurveBuffer::Params))];
+        resources.extend(buffers.iter().map(|which| match (which, &self.points) {
+            (CurveBuffer::Points, Some((buffer, offset))) => {
+                slice_binding(buffer.slice(*offset..), self.point_bytes as u64)
+            }
+            _ => self.buffer(*which).as_entire_binding(),
+        }));
+        gpu.bind(bindings, &resources)
     }
 
     fn dispatches(&self, gpu: &Gpu) -> Result<Vec<(Dispatch, BindGroup)>> {
-        use Store::{
-            CurveOffsets, Extras, Indices, Mesh, Offsets, Parameters, Pens, Points, Spans,
-            Tangents, TriangleOffsets, Vertices,
+        let run =
+            |Stage { shader, buffers }: Stage, block: usize, invocations: usize| -> Result<_> {
+                let groups = invocations.div_ceil(WORKGROUP).max(1);
+                let dispatch = gpu.folded(&shader, block * PARAMS_BYTES, groups)?;
+                Ok((dispatch, self.bind(gpu, &shader.bindings, &buffers)?))
+            };
+        let sum = |scan: Scan, first_block: usize, counts: CurveBuffer| -> Result<_> {
+            let group = self.bind(gpu, &scan::BINDINGS, &[counts])?;
+            Ok(scan.dispatches(gpu, first_block)?.into_iter().zip(std::iter::repeat(group)))
         };
-        let bind = |bindings: &[Binding], stores: &[Store]| {
-            let resources = stores.iter().map(|store| match (store, &self.points) {
-                (Points, Some((buffer, offset))) => {
-                    slice_binding(buffer.slice(*offset..), self.point_bytes as u64)
-                }
-                _ => self.buffer(*store).as_entire_binding(),
-            });
-            gpu.bind(
-                bindings,
-                &[params_binding(self.buffer(Store::Params))]
-                    .into_iter()
-                    .chain(resources)
-                    .collect::<Vec<_>>(),
-            )
-        };
-        let ([count, finish, emit, stroke], [span_scan, segment_scan]) =
-            (self.variant.shaders(), self.scans());
-        let run = |shader: &Shader, writing: usize, invocations: usize| {
-            gpu.folded(shader, writing * PARAMS_BYTES, invocations.div_ceil(WORKGROUP).max(1))
-        };
-        let (spans, capacity, mut steps) =
-            (self.params.spans as usize, self.params.capacity as usize, Vec::new());
-        let mut add = |dispatches: Vec<Dispatch>, group: &BindGroup| {
-            steps.extend(dispatches.into_iter().map(|dispatch| (dispatch, group.clone())))
-        };
+        let variant = &self.variant;
+        let spans = self.params.spans as usize;
+        let vertices = self.params.capacity as usize;
 
-        let counting = bind(
-            &COUNT_BINDINGS,
-            &[Points, Spans, Extras, Offsets, Vertices, Store::Status, CurveOffsets],
-        )?;
-        add(vec![run(&count, 0, spans)?], &counting);
-        add(span_scan.dispatches(gpu, 2)?, &bind(&scan::BINDINGS, &[Offsets])?);
-        add(vec![run(&finish, 0, spans)?], &counting);
-        if self.variant.rule == "COMPACT" {
-            add(vec![run(&count, 1, spans)?], &counting);
+        let mut steps = vec![run(variant.count("count"), COUNTING, spans)?];
+        steps.extend(sum(self.span_scan(), SPAN_SCAN, CurveBuffer::SpanOffsets)?);
+        steps.push(run(variant.count("finish"), COUNTING, spans)?);
+        if variant.rule == StepRule::Compact {
+            steps.push(run(variant.count("count"), WRITING, spans)?);
         }
-        add(
-            vec![run(&emit, 1, capacity.div_ceil(self.variant.run()))?],
-            &bind(
-                &EMIT_BINDINGS,
-                &[Points, Spans, Extras, Offsets, Vertices, Tangents, Parameters, Indices],
-            )?,
-        );
-        if self.variant.topology == Topology::Strokes {
-            let stroking = bind(
-                &STROKE_BINDINGS,
-                &[
-                    Vertices,
-                    Tangents,
-                    Indices,
-                    CurveOffsets,
-                    Pens,
-                    TriangleOffsets,
-                    Mesh,
-                    Store::Status,
-                ],
-            )?;
-            add(vec![run(&stroke, 0, capacity)?], &stroking);
-            add(
-                segment_scan.dispatches(gpu, 2 + MOST_LEVELS)?,
-                &bind(&scan::BINDINGS, &[TriangleOffsets])?,
-            );
-            add(vec![run(&stroke, 1, capacity)?], &stroking);
+        steps.push(run(
+            variant.emit(),
+            WRITING,
+            vertices.div_ceil(variant.vertices_an_invocation()),
+        )?);
+        if variant.topology == Topology::Strokes {
+            steps.push(run(Variant::stroke(), COUNTING, vertices)?);
+            steps.extend(sum(self.segment_scan(), SEGMENT_SCAN, CurveBuffer::TriangleOffsets)?);
+            steps.push(run(Variant::stroke(), WRITING, vertices)?);
         }
         Ok(steps)
     }
 
     /// Records every stage, with no read-back between them.
-    pub(super) fn record(&self, encoder: &mut wgpu::CommandEncoder) {
-        encoder.clear_buffer(self.buffer(Store::Status), 0, Some(size_of::<Status>() as u64));
+    pub fn record(&self, encoder: &mut wgpu::CommandEncoder) {
+        encoder.clear_buffer(self.buffer(CurveBuffer::Status), 0, Some(size_of::<Status>() as u64));
         let mut pass = compute_pass(encoder, "respline curves");
         self.steps.iter().for_each(|(dispatch, group)| dispatch.record(&mut pass, group));
     }

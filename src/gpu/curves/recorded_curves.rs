@@ -1,8 +1,10 @@
 //! Curves and strokes that stay on the caller's device.
 
+use super::buffers::CurveBuffer;
 use super::input::PackedSpans;
-use super::job::{CurveJob, IDENTITY, Store, Topology, Variant};
-use super::status::{GpuStatus, Status};
+use super::job::{CurveJob, IDENTITY};
+use super::status::{Capacity, GpuStatus, Status};
+use super::variant::{Topology, Variant};
 use crate::curve::{Curves, Pen, Stroke, Tessellate};
 use crate::error::ensure;
 use crate::gpu::Gpu;
@@ -23,40 +25,40 @@ struct RecordedJob {
 
 impl RecordedJob {
     fn new(gpu: &Gpu, options: Tessellate) -> Result<Self> {
-        Ok(Self { gpu: gpu.clone(), job: CurveJob::new(gpu)?, options, idle: Arc::default() })
-    }
-
-    fn capacity(&self) -> [u32; 2] {
-        [self.job.params.capacity, self.job.params.triangles]
+        Ok(Self { gpu: gpu.clone(), job: CurveJob::new(gpu, None)?, options, idle: Arc::default() })
     }
 
     fn load(&mut self, curves: &Curves, topology: Topology, pens: &[Pen]) -> Result<()> {
         let sampling = self.options.unchecked_sampling(curves, &Limits::default())?;
         let input = PackedSpans::whole(curves, &sampling, 0..curves.spans.len());
-        let variant = Variant::new(topology, self.options.tangents, self.options.parameters);
+        let Tessellate { tangents, parameters, .. } = self.options;
+        let variant = Variant { topology, tangents, parameters, ..Variant::default() };
         // An estimate is no reason to fail: the status tells if the room is really too small.
         let room = |bytes: usize| (self.gpu.binding_bytes() / bytes) as f64;
         let vertices = sampling.most_vertices(curves).min(room(16));
         let arcs: f64 = pens.iter().map(|pen| 4.0 + 7.0 / f64::from(pen.sin).max(1e-3)).sum();
         let triangles =
             if topology == Topology::Strokes { (6.0 * vertices + arcs).min(room(36)) } else { 0.0 };
-        let capacity = [0, 1].map(|i| self.capacity()[i].max([vertices, triangles][i] as u32));
+        let capacity = self
+            .job
+            .capacity()
+            .max(Capacity { vertices: vertices as u32, triangles: triangles as u32 });
         self.gpu.scoped(|| {
             self.job.load(&self.gpu, &input, &sampling, variant, pens)?;
             self.job.prepare(&self.gpu, capacity)
         })
     }
 
-    fn prepare(&mut self, capacity: [u32; 2]) -> Result<()> {
+    fn prepare(&mut self, capacity: Capacity) -> Result<()> {
         self.gpu.scoped(|| self.job.prepare(&self.gpu, capacity))
     }
 
     fn set_points(&mut self, slice: wgpu::BufferSlice) -> Result<()> {
-        check_slice(slice, self.job.point_bytes as u64, &self.gpu.shared.limits)
+        check_slice(slice, self.job.point_bytes as u64, &self.gpu.state.limits)
             .map_err(|error| error.about("control points"))?;
         self.job.points =
             Some((slice.buffer().clone(), slice.offset())).filter(|_| self.job.point_bytes > 0);
-        self.prepare(self.capacity())
+        self.prepare(self.job.capacity())
     }
 
     fn set_transform(&mut self, rows: [[f64; 4]; 3]) -> Result<()> {
@@ -77,13 +79,19 @@ impl RecordedJob {
         tolerance_scale: f64,
         receive: impl FnOnce(Result<GpuStatus>) + Send + 'static,
     ) -> Result<()> {
-        let (bytes, capacity, idle) = (size_of::<Status>(), self.capacity(), self.idle.clone());
+        let (bytes, capacity, idle) = (size_of::<Status>(), self.job.capacity(), self.idle.clone());
         let free = lock(&idle).pop();
         let staging = free.map_or_else(
             || self.gpu.buffer("status read-back", bytes, Usage::MAP_READ | Usage::COPY_DST),
             Ok,
         )?;
-        encoder.copy_buffer_to_buffer(self.job.buffer(Store::Status), 0, &staging, 0, bytes as u64);
+        encoder.copy_buffer_to_buffer(
+            self.job.buffer(CurveBuffer::Status),
+            0,
+            &staging,
+            0,
+            bytes as u64,
+        );
         encoder.map_buffer_on_submit(&staging.clone(), wgpu::MapMode::Read, .., move |mapped| {
             let status = mapped.ok().and_then(|()| {
                 Some(bytemuck::pod_read_unaligned(&staging.get_mapped_range(..bytes as u64).ok()?))
@@ -199,43 +207,43 @@ impl GpuCurves {
 
     /// The vertices that there is room for.
     pub fn capacity(&self) -> u32 {
-        self.0.capacity()[0]
+        self.0.job.capacity().vertices
     }
 
     /// Sets the room for vertices. A zoom by z needs up to √z times as many.
     pub fn set_capacity(&mut self, vertices: u32) -> Result<()> {
-        self.0.prepare([vertices, 0])
+        self.0.prepare(Capacity { vertices, triangles: 0 })
     }
 
     /// Two or three `f32` a vertex, with no padding. Like the other outputs, it can also be bound
     /// as storage and copied from.
     pub fn vertices(&self) -> &Buffer {
-        self.0.job.buffer(Store::Vertices)
+        self.0.job.buffer(CurveBuffer::Vertices)
     }
 
     /// Unit tangents, laid out as the vertices are, if they were asked for.
     pub fn tangents(&self) -> Option<&Buffer> {
-        self.0.options.tangents.then(|| self.0.job.buffer(Store::Tangents))
+        self.0.options.tangents.then(|| self.0.job.buffer(CurveBuffer::Tangents))
     }
 
     /// An `f32` parameter for each vertex, if they were asked for.
     pub fn parameters(&self) -> Option<&Buffer> {
-        self.0.options.parameters.then(|| self.0.job.buffer(Store::Parameters))
+        self.0.options.parameters.then(|| self.0.job.buffer(CurveBuffer::Parameters))
     }
 
     /// Two `u32` for each segment.
     pub fn indices(&self) -> &Buffer {
-        self.0.job.buffer(Store::Indices)
+        self.0.job.buffer(CurveBuffer::Indices)
     }
 
     /// A `u32` for each curve, its first vertex, and then the number of vertices.
     pub fn curve_offsets(&self) -> &Buffer {
-        self.0.job.buffer(Store::CurveOffsets)
+        self.0.job.buffer(CurveBuffer::CurveOffsets)
     }
 
     /// The buffer and the offset for `draw_indexed_indirect`.
     pub fn draw_arguments(&self) -> (&Buffer, u64) {
-        (self.0.job.buffer(Store::Status), 0)
+        (self.0.job.buffer(CurveBuffer::Status), 0)
     }
 
     /// Draws every segment with your pipeline, with the vertices in slot 0.
@@ -258,22 +266,26 @@ impl GpuStrokes {
 
     /// The polyline vertices and the triangles that there is room for.
     pub fn capacity(&self) -> (u32, u32) {
-        self.0.capacity().into()
+        let Capacity { vertices, triangles } = self.0.job.capacity();
+        (vertices, triangles)
     }
 
     /// Sets the room for polyline vertices and for triangles.
     pub fn set_capacity(&mut self, vertices: u32, triangles: u32) -> Result<()> {
-        self.0.prepare([vertices, triangles])
+        self.0.prepare(Capacity { vertices, triangles })
     }
 
     /// Three [`StrokeVertex`](crate::StrokeVertex) for each triangle, in the order of the curves.
     pub fn vertices(&self) -> &Buffer {
-        self.0.job.buffer(Store::Mesh)
+        self.0.job.buffer(CurveBuffer::Triangles)
     }
 
     /// The buffer and the offset for `draw_indirect`.
     pub fn draw_arguments(&self) -> (&Buffer, u64) {
-        (self.0.job.buffer(Store::Status), std::mem::offset_of!(Status, stroke) as u64)
+        (
+            self.0.job.buffer(CurveBuffer::Status),
+            std::mem::offset_of!(Status, stroke_vertex_count) as u64,
+        )
     }
 
     /// Draws every triangle with your pipeline, with the vertices in slot 0.

@@ -2,7 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
-/// `Status` in `count.wgsl`.
+/// `Status` in `status.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 pub(in crate::gpu) struct Status {
@@ -14,15 +14,44 @@ pub(in crate::gpu) struct Status {
     pub vertices: u32,
     pub smallest_tolerance: f32,
     pub triangles: u32,
-    pub stroke: [u32; 4],
+    pub stroke_vertex_count: u32,
+    pub stroke_instance_count: u32,
+    pub stroke_first_vertex: u32,
+    pub stroke_first_instance: u32,
+}
+
+/// How much a job's buffers hold, or need to.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Capacity {
+    pub vertices: u32,
+    pub triangles: u32,
+}
+
+impl Capacity {
+    pub fn holds(self, other: Self) -> bool {
+        self.vertices >= other.vertices && self.triangles >= other.triangles
+    }
+
+    /// The least that holds both.
+    pub fn max(self, other: Self) -> Self {
+        Self {
+            vertices: self.vertices.max(other.vertices),
+            triangles: self.triangles.max(other.triangles),
+        }
+    }
+}
+
+impl Status {
+    pub(super) fn needed(&self) -> Capacity {
+        Capacity { vertices: self.vertices, triangles: self.triangles }
+    }
 }
 
 /// How one recording of a [`GpuCurves`](crate::GpuCurves) or a [`GpuStrokes`](crate::GpuStrokes) went.
 #[derive(Clone, Copy, Debug)]
 pub struct GpuStatus {
     pub(super) status: Status,
-    /// The vertices and triangles that there was room for.
-    pub(super) capacity: [u32; 2],
+    pub(super) capacity: Capacity,
     /// The caller's tolerance, over the polylines' share of it.
     pub(super) tolerance_scale: f64,
 }
@@ -30,7 +59,7 @@ pub struct GpuStatus {
 impl GpuStatus {
     /// Whether everything fitted. If not, the draw is empty, and nothing was written out of bounds.
     pub fn fits(&self) -> bool {
-        self.status.vertices <= self.capacity[0] && self.status.triangles <= self.capacity[1]
+        self.capacity.holds(self.status.needed())
     }
 
     /// The polyline vertices that are needed. It stops at `u32::MAX`.

@@ -5,7 +5,8 @@ use usvg::tiny_skia_path::{Path, PathSegment, Point};
 
 /// A curve for each subpath, with `map` applied.
 pub(crate) fn subpaths(path: &Path, map: Affine) -> Result<Vec<Curve>, Error> {
-    let (mut curves, mut open): (Vec<Curve>, Option<Curve>) = Default::default();
+    let mut curves: Vec<Curve> = Vec::new();
+    let mut open: Option<Curve> = None;
     let (mut start, mut at) = (Point::zero(), Point::zero());
     for segment in path.segments() {
         let points = match segment {

@@ -161,7 +161,8 @@ fn name_key(path: &Path) -> PathBuf {
 /// replace another's input.
 fn without_clashes(files: Vec<Conversion>) -> Result<Vec<Conversion>> {
     let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let (mut kept, mut clashes): (Vec<Conversion>, Vec<String>) = Default::default();
+    let mut kept: Vec<Conversion> = Vec::new();
+    let mut clashes: Vec<String> = Vec::new();
     let mut outputs: HashMap<PathBuf, usize> = HashMap::new();
     for file in files {
         match outputs.entry(name_key(&file.output)) {

@@ -1,0 +1,53 @@
+//! Weight tables, handed to the back end that filters with them.
+
+use super::{Engine, Executor};
+use crate::raster::{Format, Separable, Source, Target};
+use crate::{Result, cpu, gpu};
+use rayon::prelude::*;
+
+/// Tables, ready for a fast back end.
+pub(super) enum TablePlan {
+    /// The output is the source's rectangle from this corner on, bit for bit.
+    Crop([i64; 2]),
+    Cpu(fearless_simd::Level, Separable),
+    Gpu(gpu::host_resize::TiledResize),
+}
+
+impl TablePlan {
+    /// None on the reference, which takes no tables.
+    pub fn new(engine: &Engine, tables: Separable, format: &Format) -> Option<Self> {
+        Some(match (&engine.executor, tables.as_crop().filter(|_| format.is_plain())) {
+            (Executor::Reference, None) => return None,
+            (_, Some(corner)) => Self::Crop(corner),
+            (Executor::Cpu(set), _) => Self::Cpu(set.level, tables),
+            (Executor::Gpu(gpu), _) => {
+                Self::Gpu(gpu::host_resize::TiledResize::new(gpu, &tables, format))
+            }
+        })
+    }
+
+    pub fn run(&self, sources: &[Source], mut targets: Vec<Target>) -> Result<()> {
+        match self {
+            Self::Gpu(plan) => return plan.run(sources, &mut targets),
+            Self::Cpu(level, tables) => {
+                let each = |(target, source): (Target, &Source)| {
+                    cpu::resize::resize(*level, tables, source, target)
+                };
+                targets.into_par_iter().zip(sources).for_each(each);
+            }
+            Self::Crop([left, top]) => {
+                for (mut target, source) in targets.into_iter().zip(sources) {
+                    let (width, mut spare) = (target.width, Vec::new());
+                    for y in 0..target.height {
+                        target.row(0..width, y).copy_from_slice(source.row(
+                            *left..left + width as i64,
+                            top + y as i64,
+                            &mut spare,
+                        ));
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}
