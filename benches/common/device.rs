@@ -1,10 +1,14 @@
 //! A device for benchmarks, and timing on it.
 
+#[path = "../../examples/common/device.rs"]
+mod helpers;
+
+pub use helpers::*;
+
 use super::{Report, Timed};
 use respline::{Gpu, wgpu};
 use std::time::Instant;
 use wgpu::BufferUsages as Usage;
-use wgpu::util::DeviceExt;
 
 const STAMPS: wgpu::Features = wgpu::Features::TIMESTAMP_QUERY;
 
@@ -35,47 +39,6 @@ pub fn open(report: &Report) -> Option<Gpu> {
     Some(gpu)
 }
 
-pub fn buffer(gpu: &Gpu, bytes: usize, usage: Usage) -> wgpu::Buffer {
-    gpu.device().create_buffer(&wgpu::BufferDescriptor {
-        label: None,
-        size: bytes as u64,
-        usage,
-        mapped_at_creation: false,
-    })
-}
-
-pub fn storage<T: bytemuck::Pod>(gpu: &Gpu, items: &[T]) -> wgpu::Buffer {
-    let usage = Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST;
-    gpu.device().create_buffer_init(&wgpu::util::BufferInitDescriptor {
-        label: None,
-        contents: bytemuck::cast_slice(items),
-        usage,
-    })
-}
-
-pub fn submit(gpu: &Gpu, record: impl FnOnce(&mut wgpu::CommandEncoder)) {
-    let mut encoder = gpu.device().create_command_encoder(&Default::default());
-    record(&mut encoder);
-    gpu.queue().submit([encoder.finish()]);
-    gpu.device().poll(wgpu::PollType::wait_indefinitely()).expect("the device works");
-}
-
-/// Copies the start of `from` into `to`, through the mappable `staging`.
-pub fn read_back(gpu: &Gpu, from: &wgpu::Buffer, staging: &wgpu::Buffer, to: &mut [u8]) {
-    submit(gpu, |encoder| {
-        encoder.copy_buffer_to_buffer(from, 0, staging, 0, to.len() as u64);
-        encoder.map_buffer_on_submit(staging, wgpu::MapMode::Read, .., |result| {
-            result.expect("the buffer maps")
-        });
-    });
-    to.copy_from_slice(&staging.get_mapped_range(..to.len() as u64).expect("the buffer is mapped"));
-    staging.unmap();
-}
-
-pub fn staging(gpu: &Gpu, bytes: usize) -> wgpu::Buffer {
-    buffer(gpu, bytes, Usage::MAP_READ | Usage::COPY_DST)
-}
-
 /// Times what `record` records.
 pub fn on_device<'a>(gpu: &'a Gpu, record: impl Fn(&mut wgpu::CommandEncoder) + 'a) -> Timed<'a> {
     if !gpu.device().features().contains(STAMPS) {
@@ -91,7 +54,7 @@ pub fn on_device<'a>(gpu: &'a Gpu, record: impl Fn(&mut wgpu::CommandEncoder) + 
         count: 2,
     });
     let (resolved, staging) =
-        (buffer(gpu, 16, Usage::QUERY_RESOLVE | Usage::COPY_SRC), staging(gpu, 16));
+        (buffer(gpu, &[0_u64; 2], Usage::QUERY_RESOLVE | Usage::COPY_SRC), staging(gpu, 16));
     Box::new(move || {
         let stamp = |encoder: &mut wgpu::CommandEncoder, index: u32| {
             let writes = wgpu::ComputePassTimestampWrites {
@@ -137,18 +100,7 @@ pub fn baseline(
         compilation_options: Default::default(),
         cache: None,
     });
-    let entries: Vec<_> = buffers
-        .iter()
-        .map(|&(binding, buffer)| wgpu::BindGroupEntry {
-            binding,
-            resource: buffer.as_entire_binding(),
-        })
-        .collect();
-    let group = device.create_bind_group(&wgpu::BindGroupDescriptor {
-        label: None,
-        layout: &pipeline.get_bind_group_layout(0),
-        entries: &entries,
-    });
+    let group = bind(gpu, &pipeline.get_bind_group_layout(0), buffers);
     move |encoder| {
         let mut pass = encoder.begin_compute_pass(&Default::default());
         pass.set_pipeline(&pipeline);

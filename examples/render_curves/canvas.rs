@@ -1,10 +1,10 @@
 //! The renderer's own part: a multisampled target, its pipelines, and the picture's read-back.
 
 use crate::Result;
+use crate::device::read_texture;
 use respline::image::RgbaImage;
 use respline::{Gpu, wgpu};
-use wgpu::util::DeviceExt;
-use wgpu::{BufferUsages, TextureFormat, TextureUsages};
+use wgpu::{TextureFormat, TextureUsages};
 
 const COLOUR: TextureFormat = TextureFormat::Rgba8Unorm;
 const STENCIL: TextureFormat = TextureFormat::Depth24PlusStencil8;
@@ -35,33 +35,6 @@ impl<'a> Canvas<'a> {
             source: wgpu::ShaderSource::Wgsl(source.into()),
         };
         Ok(Self { gpu, module: gpu.device().create_shader_module(descriptor), size })
-    }
-
-    pub fn buffer<T: bytemuck::Pod>(&self, items: &[T], usage: BufferUsages) -> wgpu::Buffer {
-        self.gpu.device().create_buffer_init(&wgpu::util::BufferInitDescriptor {
-            label: None,
-            contents: bytemuck::cast_slice(items),
-            usage,
-        })
-    }
-
-    pub fn bind(
-        &self,
-        layout: wgpu::BindGroupLayout,
-        buffers: &[(u32, &wgpu::Buffer)],
-    ) -> wgpu::BindGroup {
-        let entries: Vec<_> = buffers
-            .iter()
-            .map(|&(binding, buffer)| wgpu::BindGroupEntry {
-                binding,
-                resource: buffer.as_entire_binding(),
-            })
-            .collect();
-        self.gpu.device().create_bind_group(&wgpu::BindGroupDescriptor {
-            label: None,
-            layout: &layout,
-            entries: &entries,
-        })
     }
 
     /// A pipeline that paints, or that only marks the stencil.
@@ -159,30 +132,9 @@ impl<'a> Canvas<'a> {
             ..Default::default()
         }));
 
-        let ([width, height], stride) = (self.size, (4 * self.size[0]).next_multiple_of(256));
-        let buffer = &self.buffer(
-            &vec![0_u8; (stride * height) as usize],
-            BufferUsages::MAP_READ | BufferUsages::COPY_DST,
-        );
-        let layout = wgpu::TexelCopyBufferLayout {
-            offset: 0,
-            bytes_per_row: Some(stride),
-            rows_per_image: None,
-        };
-        encoder.copy_texture_to_buffer(
-            picture.as_image_copy(),
-            wgpu::TexelCopyBufferInfo { buffer, layout },
-            picture.size(),
-        );
-        encoder.map_buffer_on_submit(buffer, wgpu::MapMode::Read, .., drop);
         self.gpu.queue().submit([encoder.finish()]);
-        self.gpu.device().poll(wgpu::PollType::wait_indefinitely())?;
-        let bytes = buffer
-            .get_mapped_range(..)?
-            .chunks(stride as usize)
-            .flat_map(|row| &row[..4 * width as usize])
-            .copied()
-            .collect();
+        let [width, height] = self.size;
+        let bytes = read_texture(self.gpu, &picture);
         Ok(RgbaImage::from_raw(width, height, bytes).ok_or("the picture is short")?)
     }
 }

@@ -7,6 +7,8 @@
 //! ```
 
 mod canvas;
+#[path = "../common/device.rs"]
+mod device;
 mod scenes;
 #[path = "../../src/files/drawings/svg/subpaths.rs"]
 mod subpaths;

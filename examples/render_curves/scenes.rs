@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::canvas::{Canvas, STROKE_VERTEX};
+use crate::device::{bind, buffer};
 use respline::image::RgbaImage;
 use respline::{Cap, Curve, Curves, Gpu, Join, SlopeKind, SlopeSpline, Stroke, wgpu};
 
@@ -24,9 +25,10 @@ impl Scene {
 pub fn draw(gpu: &Gpu, scene: Scene) -> Result<RgbaImage> {
     let canvas = Canvas::new(gpu, scene.size)?;
     let pipeline = canvas.pipeline("coloured", STROKE_VERTEX, Default::default(), true);
-    let colours = canvas.bind(
-        pipeline.get_bind_group_layout(0),
-        &[(0, &canvas.buffer(&scene.colours, wgpu::BufferUsages::STORAGE))],
+    let colours = bind(
+        gpu,
+        &pipeline.get_bind_group_layout(0),
+        &[(0, &buffer(gpu, &scene.colours, wgpu::BufferUsages::STORAGE))],
     );
 
     let strokes = gpu.plan_strokes(&scene.curves, &scene.strokes, 0.1)?;

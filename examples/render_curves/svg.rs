@@ -3,9 +3,12 @@
 
 use crate::Result;
 use crate::canvas::{Canvas, STROKE_VERTEX};
+use crate::device::{bind, buffer};
 use crate::subpaths::subpaths;
+use bytemuck::{Pod, Zeroable};
 use respline::image::RgbaImage;
 use respline::{Affine, Cap, Curve, Curves, Gpu, Join, Stroke, Tessellate, wgpu};
+use usvg::{LineCap, LineJoin};
 use wgpu::{BufferUsages as Usage, CompareFunction, StencilOperation};
 
 const TOLERANCE: f64 = 0.1;
@@ -24,10 +27,26 @@ struct Layers {
     lines: Curves,
     strokes: Vec<Stroke>,
     markings: Vec<Marking>,
-    /// Each one's bounds and colour.
-    covers: Vec<[[f32; 4]; 2]>,
-    /// Each one's first curve, its end, and whether it is a stroke.
-    ranges: Vec<[u32; 4]>,
+    covers: Vec<Cover>,
+    ranges: Vec<CurveRange>,
+}
+
+/// The rectangle that paints a layer where its stencil is marked.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Cover {
+    bounds: [f32; 4],
+    colour: [f32; 4],
+}
+
+/// A layer's curves. The shader turns this into the arguments of their draw, in place.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct CurveRange {
+    first: u32,
+    end: u32,
+    is_stroke: u32,
+    padding: u32,
 }
 
 impl Layers {
@@ -44,14 +63,24 @@ impl Layers {
         };
         let is_stroke = matches!(marking, Marking::Stroke);
         let batch = if is_stroke { &mut self.lines } else { &mut self.fills };
-        self.ranges
-            .push([batch.len(), batch.len() + curves.len(), is_stroke.into(), 0].map(|n| n as u32));
+        let first = batch.len() as u32;
+        self.ranges.push(CurveRange {
+            first,
+            end: first + curves.len() as u32,
+            is_stroke: is_stroke.into(),
+            padding: 0,
+        });
         batch.extend(curves);
         let [r, g, b] = [colour.red, colour.green, colour.blue].map(|c| f32::from(c) / 255.0);
-        self.covers.push([
-            [bounds.left() - 2.0, bounds.top() - 2.0, bounds.right() + 2.0, bounds.bottom() + 2.0],
-            [r, g, b, opacity],
-        ]);
+        self.covers.push(Cover {
+            bounds: [
+                bounds.left() - 2.0,
+                bounds.top() - 2.0,
+                bounds.right() + 2.0,
+                bounds.bottom() + 2.0,
+            ],
+            colour: [r, g, b, opacity],
+        });
         self.markings.push(marking);
     }
 
@@ -79,9 +108,16 @@ impl Layers {
         if let Some(stroke) = path.stroke() {
             let (t, limit) = (path.abs_transform(), stroke.miterlimit().get());
             let width = stroke.width().get() * (t.sx * t.sy - t.kx * t.ky).abs().sqrt();
-            let join = [Join::Miter(limit), Join::Miter(limit), Join::Round, Join::Bevel]
-                [stroke.linejoin() as usize];
-            let cap = [Cap::Butt, Cap::Round, Cap::Square][stroke.linecap() as usize];
+            let join = match stroke.linejoin() {
+                LineJoin::Miter | LineJoin::MiterClip => Join::Miter(limit),
+                LineJoin::Round => Join::Round,
+                LineJoin::Bevel => Join::Bevel,
+            };
+            let cap = match stroke.linecap() {
+                LineCap::Butt => Cap::Butt,
+                LineCap::Round => Cap::Round,
+                LineCap::Square => Cap::Square,
+            };
             let bounds = data
                 .bounds()
                 .outset(width * limit, width * limit)
@@ -137,8 +173,8 @@ pub fn draw(gpu: &Gpu, svg: &[u8]) -> Result<RgbaImage> {
     strokes.record(&mut encoder);
 
     let (draws, stroke_draw) = (
-        canvas.buffer(&layers.ranges, Usage::STORAGE | Usage::INDIRECT),
-        canvas.buffer(&[0_u32], Usage::STORAGE | Usage::COPY_DST),
+        buffer(gpu, &layers.ranges, Usage::STORAGE | Usage::INDIRECT),
+        buffer(gpu, &[0_u32], Usage::STORAGE | Usage::COPY_DST),
     );
     let (arguments, offset) = strokes.draw_arguments();
     encoder.copy_buffer_to_buffer(arguments, offset, &stroke_draw, 0, 4);
@@ -154,8 +190,9 @@ pub fn draw(gpu: &Gpu, svg: &[u8]) -> Result<RgbaImage> {
     pass.set_pipeline(&write_draws);
     pass.set_bind_group(
         0,
-        &canvas.bind(
-            write_draws.get_bind_group_layout(0),
+        &bind(
+            gpu,
+            &write_draws.get_bind_group_layout(0),
             &[(3, &draws), (4, fills.curve_offsets()), (5, strokes.vertices()), (6, &stroke_draw)],
         ),
         &[],
@@ -178,12 +215,15 @@ pub fn draw(gpu: &Gpu, svg: &[u8]) -> Result<RgbaImage> {
         mark("mark_stroke", STROKE_VERTEX, IncrementClamp, IncrementClamp),
     ];
     let outlines = [0, 1].map(|i| {
-        canvas
-            .bind(marks[i].get_bind_group_layout(0), &[(1, fills.vertices()), (2, fills.indices())])
+        bind(
+            gpu,
+            &marks[i].get_bind_group_layout(0),
+            &[(1, fills.vertices()), (2, fills.indices())],
+        )
     });
     let (cover, covers) = (
         canvas.pipeline("cover", layer(), stencil(CompareFunction::NotEqual, Zero, Zero), true),
-        canvas.buffer(&layers.covers, Usage::VERTEX),
+        buffer(gpu, &layers.covers, Usage::VERTEX),
     );
     canvas.finish(encoder, |pass| {
         for (i, marking) in (0..).zip(&layers.markings) {

@@ -11,9 +11,7 @@ fn parameters(curves: &Curves, sampling: &Sampling, index: usize) -> Vec<f64> {
             return listed.of(index).iter().map(|t| f64::from(*t)).collect();
         }
         Sampling::Equal(steps) => *steps,
-        Sampling::Tolerance(tolerance) => {
-            (curves.bezier(span).steps(*tolerance).ceil() as u32).max(1)
-        }
+        Sampling::Tolerance(tolerance) => curves.bezier(span).step_count(*tolerance),
     };
     (0..steps + u32::from(span.has(Span::LAST))).map(|i| f64::from(i) / f64::from(steps)).collect()
 }
@@ -84,7 +82,7 @@ fn compare_curve(curves: &Curves, sampling: &Sampling, curve: usize, got: &[Poin
         // So dense that it stands for the curve, to a part in 256 of the tolerance.
         let sample = |span: &Span| {
             let bezier = curves.bezier(span);
-            let steps = 16 * (bezier.steps(tolerance).ceil() as u32).max(1);
+            let steps = 16 * bezier.step_count(tolerance);
             (0..=steps).map(move |i| bezier.evaluate(f64::from(i) / f64::from(steps)).0)
         };
         let dense: Vec<Point> = curves.spans[spans.clone()].iter().flat_map(sample).collect();

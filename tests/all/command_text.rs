@@ -1,7 +1,7 @@
 //! `respline tessellate` and `respline interpolate`.
 
-use crate::command::{Folder, damaged};
 use crate::oracles::{assert_close, numbers};
+use crate::support::command::{Folder, damaged};
 use crate::support::*;
 use respline::files::{Decimal, Drawing, Table};
 use respline::{Limits, Method, Outside, Tessellate};
@@ -161,7 +161,7 @@ fn an_arc_keeps_the_tolerance_or_the_command_says_that_it_cannot() {
 
 const TABLE: &str = "time,höhe\n0,0\n1,2\n3,1\n4.5,3.25\n";
 
-fn interpolate(table: impl AsRef<[u8]>, options: &str) -> crate::command::Ran {
+fn interpolate(table: impl AsRef<[u8]>, options: &str) -> crate::support::command::Ran {
     let folder = Folder::new();
     folder.write("t.csv", table);
     folder.run(&format!("interpolate t.csv {options}"))

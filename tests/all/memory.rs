@@ -1,7 +1,7 @@
 //! Peak memory, each case in a process of its own.
 #![cfg(target_os = "linux")]
 
-use crate::command::Folder;
+use crate::support::command::Folder;
 use crate::support::*;
 use respline::files::Batch;
 use respline::*;

@@ -1,7 +1,7 @@
 //! Strokes, by the points that their triangles cover.
 
+use crate::support::curves::{cubic, degenerate, distance, random_cubics};
 use crate::support::*;
-use crate::tessellate::{cubic, degenerate, distance, random_cubics};
 use respline::*;
 
 const SIZE: usize = 256;

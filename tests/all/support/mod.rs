@@ -1,5 +1,11 @@
 //! Engines and data for the tests.
 
+pub mod command;
+pub mod curves;
+#[path = "../../../examples/common/device.rs"]
+pub mod device;
+pub mod textures;
+
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 use respline::{Backend, Engine, Gpu, Image, InstructionSet, Sample, wgpu};
 use std::io::Write;
@@ -22,6 +28,11 @@ pub fn gpu_with(required_limits: wgpu::Limits) -> Gpu {
     let descriptor = wgpu::DeviceDescriptor { required_limits, ..Default::default() };
     let (device, queue) = pollster::block_on(adapter().request_device(&descriptor)).unwrap();
     Gpu::new(&device, &queue)
+}
+
+/// A device that no other test polls or counts on.
+pub fn own_gpu() -> Gpu {
+    gpu_with(wgpu::Limits::default())
 }
 
 /// A device on which a small job is already past the binding, buffer and dispatch limits.
