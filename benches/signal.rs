@@ -26,10 +26,8 @@ fn plain(signal: &[f32]) -> Vec<f32> {
 fn with_phases(signal: &[f32], table: &[[f64; 4]]) -> Vec<f32> {
     let sample = |i: usize| {
         let position = (2 * i + 1) * RATIO[0] + RATIO[1];
-        let (samples, weights) = (
-            four(signal, (position / (2 * RATIO[1])) as isize - 1),
-            &table[position % (2 * RATIO[1])],
-        );
+        let samples = four(signal, (position / (2 * RATIO[1])) as isize - 1);
+        let weights = &table[position % (2 * RATIO[1])];
         samples.iter().zip(weights).map(|(sample, weight)| sample * weight).sum::<f64>() as f32
     };
     (0..signal.len() * RATIO[1] / RATIO[0]).map(sample).collect()
@@ -50,7 +48,8 @@ fn main() {
 
     // Every contender returns a new vector, and so pays for its pages.
     for len in [1_000_000, 10_000_000, 100_000_000] {
-        let (signal, case) = (&all[..len], format!("{len} samples"));
+        let signal = &all[..len];
+        let case = format!("{len} samples");
         let ours = || drop(black_box(engine.resample(Signal::mono(signal), &resample)));
         let times = medians(&mut [
             wall(ours),

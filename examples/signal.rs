@@ -11,7 +11,8 @@ fn main() -> respline::Result<()> {
     let resample = Resample::rates(44_100, 48_000).kernel(Kernel::SPLINE3);
     let whole = engine.resample(Signal::interleaved(&input, 2)?, &resample)?;
 
-    let (mut stream, mut streamed) = (engine.stream(2, &resample)?, Vec::new());
+    let mut stream = engine.stream(2, &resample)?;
+    let mut streamed = Vec::new();
     for chunk in input.chunks(1000) {
         streamed.extend(stream.push(chunk)?);
     }

@@ -78,8 +78,8 @@ impl Limits {
         if count <= self.elements as f64 {
             return Ok(());
         }
-        let (limit, count) =
-            (self.elements, if count < 1e15 { count.to_string() } else { format!("{count:.1e}") });
+        let limit = self.elements;
+        let count = if count < 1e15 { count.to_string() } else { format!("{count:.1e}") };
         Err(Error::TooLarge(format!(
             "{count} {what} are past the limit of {limit} (--max-elements)"
         )))

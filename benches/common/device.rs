@@ -53,8 +53,8 @@ pub fn on_device<'a>(gpu: &'a Gpu, record: impl Fn(&mut wgpu::CommandEncoder) + 
         ty: wgpu::QueryType::Timestamp,
         count: 2,
     });
-    let (resolved, staging) =
-        (buffer(gpu, &[0_u64; 2], Usage::QUERY_RESOLVE | Usage::COPY_SRC), staging(gpu, 16));
+    let resolved = buffer(gpu, &[0_u64; 2], Usage::QUERY_RESOLVE | Usage::COPY_SRC);
+    let staging = staging(gpu, 16);
     Box::new(move || {
         let stamp = |encoder: &mut wgpu::CommandEncoder, index: u32| {
             let writes = wgpu::ComputePassTimestampWrites {

@@ -11,7 +11,8 @@ pub type Timed<'a> = Box<dyn FnMut() -> f64 + 'a>;
 /// Times `work` by the host's clock. Short work is repeated for a millisecond or so.
 pub fn wall<'a>(mut work: impl FnMut() + 'a) -> Timed<'a> {
     Box::new(move || {
-        let (start, mut runs) = (Instant::now(), 0);
+        let start = Instant::now();
+        let mut runs = 0;
         while runs == 0 || start.elapsed().as_micros() < 2000 {
             work();
             runs += 1;

@@ -145,8 +145,8 @@ fn with_fir<T: Sample>(
     let bytes = bytemuck::cast_slice(source.samples());
     let source = fir::images::ImageRef::new(source.width(), source.height(), bytes, pixel)
         .expect("a valid image");
-    let (mut resizer, mut result) =
-        (fir::Resizer::new(), fir::images::Image::new(width, height, pixel));
+    let mut resizer = fir::Resizer::new();
+    let mut result = fir::images::Image::new(width, height, pixel);
     let filter = if is_cubic { fir::FilterType::CatmullRom } else { fir::FilterType::Lanczos3 };
     let options = fir::ResizeOptions::new().resize_alg(fir::ResizeAlg::Convolution(filter));
     wall(move || resizer.resize(&source, &mut result, &options).expect("it runs"))
@@ -165,15 +165,16 @@ fn with_pic_scale<'a, T: Sample + Debug + Default, const C: usize>(
     });
     scaler.set_threading_policy(ThreadingPolicy::Fixed(rayon::current_num_threads()));
     scaler.set_workload_strategy(pic_scale::WorkloadStrategy::PreferSpeed);
-    let ([w, h], [width, height]) =
-        ([source.width(), source.height()].map(|n| n as usize), to.map(|n| n as usize));
+    let [w, h] = [source.width(), source.height()].map(|n| n as usize);
+    let [width, height] = to.map(|n| n as usize);
     let plan = (pixels.pic)(&scaler, ImageSize::new(w, h), ImageSize::new(width, height))
         .expect("a valid plan");
     let mut source = ImageStore::<T, C>::from_slice(source.samples(), w, h).expect("a valid image");
-    let (mut result, mut scratch) =
-        (ImageStoreMut::<T, C>::alloc(width, height), plan.alloc_scratch());
+    let mut result = ImageStoreMut::<T, C>::alloc(width, height);
+    let mut scratch = plan.alloc_scratch();
     if size_of::<T>() == 2 {
-        (source.bit_depth, result.bit_depth) = (16, 16);
+        source.bit_depth = 16;
+        result.bit_depth = 16;
     }
     wall(move || plan.resample_with_scratch(&source, &mut result, &mut scratch).expect("it runs"))
 }
@@ -261,7 +262,8 @@ pub fn options<T: Sample>(
     if !report.wants(&group, case) {
         return;
     }
-    let (source, plain) = (source(), Filter::default);
+    let source = source();
+    let plain = Filter::default;
     let filters = [
         plain(),
         plain().light(Light::Linear),

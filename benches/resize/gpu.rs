@@ -31,7 +31,8 @@ fn rgba(buffer: &wgpu::Buffer, [width, height]: [u32; 2]) -> GpuImage<'_> {
 
 /// Each output's first tap, and the weights.
 fn table(gpu: &Gpu, kernel: &Kernel, from: u32, to: u32) -> [wgpu::Buffer; 2] {
-    let (mut firsts, mut weights) = (Vec::new(), Vec::new());
+    let mut firsts = Vec::new();
+    let mut weights = Vec::new();
     for i in 0..to {
         let t = (f64::from(i) + 0.5) * f64::from(from) / f64::from(to) - 0.5;
         let first = (t - kernel.radius() + 1.0).floor();
@@ -54,13 +55,16 @@ fn shader(report: &mut Report, gpu: &Gpu, case: &str, source: &Image<u8>, kernel
         .plan_resize(from, to, &Resize::scale(2.0).filter(kernel.clone()))
         .expect("a valid resize");
 
-    let ([w, h], [width, height], taps) = (HD, UHD, 2.0 * kernel.radius());
+    let [w, h] = HD;
+    let [width, height] = UHD;
+    let taps = 2.0 * kernel.radius();
     let wgsl = format!(
         "const FROM = vec2({w}u, {h}u); const TO = vec2({width}u, {height}u); const TAPS = {taps}u;\n{}",
         include_str!("two_passes.wgsl")
     );
-    let (x, y, groups) =
-        (table(gpu, kernel, w, width), table(gpu, kernel, h, height), width.div_ceil(64));
+    let x = table(gpu, kernel, w, width);
+    let y = table(gpu, kernel, h, height);
+    let groups = width.div_ceil(64);
     let across = device::baseline(
         gpu,
         &wgsl,
@@ -76,7 +80,8 @@ fn shader(report: &mut Report, gpu: &Gpu, case: &str, source: &Image<u8>, kernel
         [groups, height],
     );
 
-    let (staging, mut results) = (device::staging(gpu, bytes), [vec![0; bytes], vec![0; bytes]]);
+    let staging = device::staging(gpu, bytes);
+    let mut results = [vec![0; bytes], vec![0; bytes]];
     let times = medians(&mut [
         on_device(gpu, |encoder| plan.record(encoder, from, to).expect("it records")),
         on_device(gpu, |encoder| {
@@ -121,15 +126,14 @@ fn batch(report: &mut Report, gpu: &Gpu, engine: &Engine) {
     if !report.wants("gpu-batch", case) {
         return;
     }
-    let (resize, source) = (Resize::scale(2.0), picture([64, 64], 4, byte));
+    let resize = Resize::scale(2.0);
+    let source = picture([64, 64], 4, byte);
     let plan = engine.plan_resize(64, 64, 4, &resize).expect("a valid resize");
     let mut together = vec![plan.run(source.view()).expect("it runs"); 1000];
     let mut apart = together.clone();
     // The same pixels side by side on the device, for the shader's own time.
-    let (input, output) = (
-        device::storage(gpu, &source.samples().repeat(1000)),
-        device::storage(gpu, &vec![0_u32; 128 * 128_000]),
-    );
+    let input = device::storage(gpu, &source.samples().repeat(1000));
+    let output = device::storage(gpu, &vec![0_u32; 128 * 128_000]);
     let (from, to) = (rgba(&input, [64_000, 64]), rgba(&output, [128_000, 128]));
     let resident = gpu.plan_resize(from, to, &resize).expect("a valid resize");
     let times = medians(&mut [

@@ -22,7 +22,8 @@ fn picture<T: Sample>(
     channels: usize,
     sample: impl Fn(f64) -> T,
 ) -> Image<T> {
-    let (mut random, row) = (common::random(1), width as usize * channels);
+    let mut random = common::random(1);
+    let row = width as usize * channels;
     let value = |i: usize| {
         let ramp = (i % row / channels * (1 + i % channels) + i / row * 2) % 400;
         sample(ramp as f64 / 500.0 + 0.2 * random())

@@ -164,16 +164,12 @@ fn compare<C: Sync>(
     convert: fn(&Controls) -> C,
     flatten: impl Fn(&C, &mut Vec<[f32; 2]>) + Sync + Copy,
 ) {
-    let (engine, options) = (
-        Engine::new(Backend::Cpu).expect("cpu starts"),
-        Tessellate::tolerance(TOLERANCE).compact(group == "cpu-compact"),
-    );
+    let engine = Engine::new(Backend::Cpu).expect("cpu starts");
+    let options = Tessellate::tolerance(TOLERANCE).compact(group == "cpu-compact");
     let (ours, theirs) = (batch(curves), curves.iter().map(convert).collect::<Vec<C>>());
-    let (mut result, mut alone, mut shared) = (
-        Polylines::default(),
-        [Part::default()],
-        vec![Part::default(); 4 * rayon::current_num_threads()],
-    );
+    let mut result = Polylines::default();
+    let mut alone = [Part::default()];
+    let mut shared = vec![Part::default(); 4 * rayon::current_num_threads()];
     let times = medians(&mut [
         wall(|| engine.tessellate_into(&ours, &options, &mut result).expect("it runs")),
         wall(|| flatten_all(&theirs, &mut alone, flatten)),
@@ -198,8 +194,8 @@ fn compare<C: Sync>(
 }
 
 fn growth(report: &Report) {
-    let (engine, options) =
-        (Engine::new(Backend::Cpu).expect("cpu starts"), Tessellate::tolerance(TOLERANCE));
+    let engine = Engine::new(Backend::Cpu).expect("cpu starts");
+    let options = Tessellate::tolerance(TOLERANCE);
     let batches = [100_000, 1_000_000].map(|count| batch(&random_cubics(count, |_| 1000.0)));
     let times = medians(
         &mut batches.each_ref().map(|curves| wall(|| drop(engine.tessellate(curves, &options)))),
@@ -220,7 +216,8 @@ fn on_gpu(report: &mut Report) {
         [("200,000 cubics, all alike", 6.0), ("200,000 cubics, 1% 100× the steps", 60_000.0)]
     {
         let points = random_cubics(200_000, |i| if i % 100 == 0 { long } else { 6.0 });
-        let (curves, options) = (batch(&points), Tessellate::tolerance(TOLERANCE));
+        let curves = batch(&points);
+        let options = Tessellate::tolerance(TOLERANCE);
         let ours = gpu.plan_curves(&curves, &options).expect("it fits");
         let expected = Engine::new(Backend::Cpu)
             .and_then(|cpu| cpu.tessellate(&curves, &options))

@@ -45,10 +45,8 @@ impl<'a> Canvas<'a> {
         stencil: wgpu::StencilState,
         paints: bool,
     ) -> wgpu::RenderPipeline {
-        let (module, write_mask) = (
-            &self.module,
-            if paints { wgpu::ColorWrites::COLOR } else { wgpu::ColorWrites::empty() },
-        );
+        let module = &self.module;
+        let write_mask = if paints { wgpu::ColorWrites::COLOR } else { wgpu::ColorWrites::empty() };
         let targets = &[Some(wgpu::ColorTargetState {
             format: COLOUR,
             blend: Some(wgpu::BlendState::ALPHA_BLENDING),

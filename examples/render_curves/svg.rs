@@ -106,7 +106,8 @@ impl Layers {
             );
         }
         if let Some(stroke) = path.stroke() {
-            let (t, limit) = (path.abs_transform(), stroke.miterlimit().get());
+            let t = path.abs_transform();
+            let limit = stroke.miterlimit().get();
             let width = stroke.width().get() * (t.sx * t.sy - t.kx * t.ky).abs().sqrt();
             let join = match stroke.linejoin() {
                 LineJoin::Miter | LineJoin::MiterClip => Join::Miter(limit),
@@ -160,8 +161,8 @@ pub fn draw(gpu: &Gpu, svg: &[u8]) -> Result<RgbaImage> {
         gpu,
         [tree.size().width(), tree.size().height()].map(|side| side.ceil() as u32),
     )?;
-    let (mut layers, mut encoder) =
-        (Layers::default(), gpu.device().create_command_encoder(&Default::default()));
+    let mut layers = Layers::default();
+    let mut encoder = gpu.device().create_command_encoder(&Default::default());
     layers.group(tree.root(), 1.0)?;
     if layers.ranges.is_empty() {
         return canvas.finish(encoder, |_| {});
@@ -172,10 +173,8 @@ pub fn draw(gpu: &Gpu, svg: &[u8]) -> Result<RgbaImage> {
     fills.record(&mut encoder);
     strokes.record(&mut encoder);
 
-    let (draws, stroke_draw) = (
-        buffer(gpu, &layers.ranges, Usage::STORAGE | Usage::INDIRECT),
-        buffer(gpu, &[0_u32], Usage::STORAGE | Usage::COPY_DST),
-    );
+    let draws = buffer(gpu, &layers.ranges, Usage::STORAGE | Usage::INDIRECT);
+    let stroke_draw = buffer(gpu, &[0_u32], Usage::STORAGE | Usage::COPY_DST);
     let (arguments, offset) = strokes.draw_arguments();
     encoder.copy_buffer_to_buffer(arguments, offset, &stroke_draw, 0, 4);
     let write_draws = gpu.device().create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
@@ -221,10 +220,9 @@ pub fn draw(gpu: &Gpu, svg: &[u8]) -> Result<RgbaImage> {
             &[(1, fills.vertices()), (2, fills.indices())],
         )
     });
-    let (cover, covers) = (
-        canvas.pipeline("cover", layer(), stencil(CompareFunction::NotEqual, Zero, Zero), true),
-        buffer(gpu, &layers.covers, Usage::VERTEX),
-    );
+    let cover =
+        canvas.pipeline("cover", layer(), stencil(CompareFunction::NotEqual, Zero, Zero), true);
+    let covers = buffer(gpu, &layers.covers, Usage::VERTEX);
     canvas.finish(encoder, |pass| {
         for (i, marking) in (0..).zip(&layers.markings) {
             let outline = outlines.get(*marking as usize);

@@ -35,19 +35,20 @@ impl<S: Simd, const D: usize> Cubics<S, D> {
     #[inline(always)]
     pub fn new(simd: S, block: &[CubicBlock], lane: usize, tolerance: f32) -> Self {
         let zero = [splat(simd, 0.0); D];
-        let (mut cubics, mut rounding) = (Self { c1: zero, c2: zero, c3: zero }, zero);
+        let mut cubics = Self { c1: zero, c2: zero, c3: zero };
+        let mut rounding = zero;
         for axis in 0..D {
             let lanes = lane..lane + Floats::<S>::LEN;
             let start = Floats::<S>::from_slice(simd, &block[axis].start[lanes.clone()]);
             let a = Floats::<S>::from_slice(simd, &block[axis].first[lanes.clone()]);
             let b = Floats::<S>::from_slice(simd, &block[axis].second[lanes.clone()]);
             let end = Floats::<S>::from_slice(simd, &block[axis].chord[lanes]);
-            (cubics.c1[axis], cubics.c2[axis], cubics.c3[axis]) = (a, b - a - a, end - b + a);
+            cubics.c1[axis] = a;
+            cubics.c2[axis] = b - a - a;
+            cubics.c3[axis] = end - b + a;
             // `Bezier::rounding`, over the tolerance.
-            let (high, low) = (
-                (a.max(b) * (1.0 / 3.0)).max(end).max(0.0),
-                (a.min(b) * (1.0 / 3.0)).min(end).min(0.0),
-            );
+            let high = (a.max(b) * (1.0 / 3.0)).max(end).max(0.0);
+            let low = (a.min(b) * (1.0 / 3.0)).min(end).min(0.0);
             let size = (start + high).max(-(start + low));
             rounding[axis] =
                 size.mul_add(3.0, high.max(-low) * 16.0) * (f32::EPSILON / 2.0) * (1.0 / tolerance);
@@ -113,14 +114,17 @@ pub(super) struct AdaptiveWalk<S: Simd, const D: usize> {
 impl<S: Simd, const D: usize> AdaptiveWalk<S, D> {
     #[inline(always)]
     pub fn new(simd: S, cubics: Cubics<S, D>) -> Self {
-        let (safe, zero) = (cubics.steps().max(1.0).recip(), splat(simd, 0.0));
+        let safe = cubics.steps().max(1.0).recip();
+        let zero = splat(simd, 0.0);
         Self { cubics, safe, t: zero, guess: splat(simd, 1.0), tries: zero }
     }
 
     /// Tries one step in each lane, and tells which lanes took it.
     #[inline(always)]
     pub fn advance(&mut self, simd: S) -> S::mask32s {
-        let (rest, zero, one) = (-self.t + 1.0, splat(simd, 0.0), splat(simd, 1.0));
+        let rest = -self.t + 1.0;
+        let zero = splat(simd, 0.0);
+        let one = splat(simd, 1.0);
         // A first try that would leave a sliver reaches for the end.
         let reach = self.tries.simd_eq(0.0).select(self.guess * 1.1, self.guess);
         let is_last = reach.simd_ge(rest);

@@ -69,7 +69,8 @@ pub(super) fn cubic<S: Simd, const D: usize>(
     let mut first = 0;
     while first < count {
         let t = steps.vector(simd, first);
-        let (s, square) = (-t + 1.0, t * t);
+        let s = -t + 1.0;
+        let square = t * t;
         let mut points = [t; D];
         for (point, axis) in points.iter_mut().zip(block) {
             let inner = s.mul_add(axis.first[lane], t * axis.second[lane]);
@@ -92,7 +93,8 @@ fn mean<S: Simd, const D: usize>(
     degree: usize,
     t: Floats<S>,
 ) -> [Floats<S>; D] {
-    let (mut share, mut mean) = (splat(simd, 1.0), [t; D]);
+    let mut share = splat(simd, 1.0);
+    let mut mean = [t; D];
     (0..D).for_each(|axis| mean[axis] = splat(simd, span.offset(first)[axis] as f32));
     for k in 1..=degree {
         let gain = (degree - k + 1) as f64 / k as f64 * span.weight(first + k)
@@ -133,19 +135,22 @@ pub(super) fn extras<S: Simd, const D: usize>(
     steps: Steps,
     out: Vertices,
 ) {
-    let (bezier, last) = (curves.bezier(span), span.has(Span::LAST));
+    let bezier = curves.bezier(span);
+    let last = span.has(Span::LAST);
     let count = out.parameters.len();
     for (i, parameter) in out.parameters.iter_mut().enumerate() {
         *parameter =
             if last && i + 1 == count { 1.0 } else { steps.at(i).mul_add(span.width, span.start) };
     }
-    let (count, degree) = (out.tangents.len() / D, bezier.degree() - 1);
+    let count = out.tangents.len() / D;
+    let degree = bezier.degree() - 1;
     for first in (0..count).step_by(Floats::<S>::LEN) {
         // The tangent runs between the two curves of one degree less.
         let t = steps.vector(simd, first).min(1.0);
-        let (behind, mut direction) =
-            (mean::<S, D>(simd, &bezier, 0, degree, t), mean::<S, D>(simd, &bezier, 1, degree, t));
-        let (mut largest, mut square) = (splat(simd, 0.0), splat(simd, 0.0));
+        let behind = mean::<S, D>(simd, &bezier, 0, degree, t);
+        let mut direction = mean::<S, D>(simd, &bezier, 1, degree, t);
+        let mut largest = splat(simd, 0.0);
+        let mut square = splat(simd, 0.0);
         for axis in 0..D {
             direction[axis] -= behind[axis];
             largest = largest.max(direction[axis].abs());

@@ -31,7 +31,8 @@ struct Sampler<'a> {
 impl Sampler<'_> {
     #[inline(always)]
     fn kernel(&self, t: f32) -> f32 {
-        let (scaled, whole) = (t * self.per_unit, (t * self.per_unit).floor());
+        let scaled = t * self.per_unit;
+        let whole = (t * self.per_unit).floor();
         let [a, b, c, d] = self.cubics[((whole as i32).saturating_add(self.middle).max(0)
             as usize)
             .min(self.cubics.len() - 1)];
@@ -50,10 +51,8 @@ impl Sampler<'_> {
         if std::mem::replace(&mut self.known[slot], fraction) == fraction {
             return &self.weights[range];
         }
-        let ([[a, b], [c, d]], is_radial) = (
-            self.footprint.to_kernel.map(|row| row.map(|x| x as f32)),
-            self.footprint.kernel.is_radial(),
-        );
+        let [[a, b], [c, d]] = self.footprint.to_kernel.map(|row| row.map(|x| x as f32));
+        let is_radial = self.footprint.kernel.is_radial();
         let offset = |axis: usize, tap: usize| {
             fraction[axis] + ([width, height][axis] as i32 / 2 - 1 - tap as i32) as f32
         };
@@ -62,7 +61,8 @@ impl Sampler<'_> {
             self.across[x] = self.kernel(a * offset(0, x));
         }
         for y in 0..height {
-            let (dy, start) = (offset(1, y), range.start + y * width);
+            let dy = offset(1, y);
+            let start = range.start + y * width;
             let down = self.kernel(d * dy);
             for x in 0..width {
                 let (u, v) = (a * offset(0, x) + b * dy, c * offset(0, x) + d * dy);
@@ -86,18 +86,22 @@ impl Sampler<'_> {
         point: &SamplePoint,
         counted: &[Range<i32>; 2],
     ) -> f32x4<S> {
-        let ([width, height], [left, top], strength) =
-            (self.taps, point.whole.map(|i| i as usize), self.footprint.anti_ringing as f32);
+        let [width, height] = self.taps;
+        let [left, top] = point.whole.map(|i| i as usize);
+        let strength = self.footprint.anti_ringing as f32;
         let within = |axis: usize, taps: usize| {
             [counted[axis].start, counted[axis].end]
                 .map(|end| (end.saturating_sub(point.whole[axis]).max(0) as usize).min(taps))
         };
-        let ([x0, x1], [y0, y1], weights) =
-            (within(0, width), within(1, height), self.weights(point.fraction));
-        let (mut sum, mut total) = (f32x4::splat(simd, 0.0), 0.0);
+        let [x0, x1] = within(0, width);
+        let [y0, y1] = within(1, height);
+        let weights = self.weights(point.fraction);
+        let mut sum = f32x4::splat(simd, 0.0);
+        let mut total = 0.0;
         for y in y0..y1 {
             let row = &patch.onward(top + y)[(left + x0) * channels..];
-            let (mut part, mut part_total) = (f32x4::splat(simd, 0.0), 0.0);
+            let mut part = f32x4::splat(simd, 0.0);
+            let mut part_total = 0.0;
             // A weight of 0 may be outside the kernel, where a NaN must not count.
             for (x, &weight) in weights[y * width..][x0..x1]
                 .iter()
@@ -107,7 +111,8 @@ impl Sampler<'_> {
                 part = f32x4::from_slice(simd, &row[x * channels..][..4]).mul_add(weight, part);
                 part_total += weight;
             }
-            (sum, total) = (sum + part, total + part_total);
+            sum = sum + part;
+            total = total + part_total;
         }
         let value = sum / total;
         if strength == 0.0 {
@@ -133,8 +138,8 @@ impl Sampler<'_> {
         rows: &ScratchRows,
         out: &mut [f32],
     ) {
-        let (channels, counted) =
-            (source.format.channels, self.footprint.counted(patch, [source.width, source.height]));
+        let channels = source.format.channels;
+        let counted = self.footprint.counted(patch, [source.width, source.height]);
         for (i, point) in patch.points.iter().enumerate() {
             self.sample(simd, rows, channels, point, &counted)
                 .store_slice(&mut out[i * channels..][..4]);
@@ -151,11 +156,13 @@ pub(crate) fn gather(
     target: Target,
 ) {
     let cubics: Vec<[f32; 4]> = pieces.cubics.iter().map(|cubic| cubic.map(|c| c as f32)).collect();
-    let (taps, channels) = (footprint.half().map(|half| 2 * half as usize), source.format.channels);
+    let taps = footprint.half().map(|half| 2 * half as usize);
+    let channels = source.format.channels;
     let slots = (REMEMBERED / (taps[0] * taps[1])).next_power_of_two();
     let scratch = || {
-        let (known, weights, across) =
-            (vec![[-1.0; 2]; slots], vec![0.0; slots * taps[0] * taps[1]], vec![0.0; taps[0]]);
+        let known = vec![[-1.0; 2]; slots];
+        let weights = vec![0.0; slots * taps[0] * taps[1]];
+        let across = vec![0.0; taps[0]];
         let sampler = Sampler {
             footprint,
             cubics: &cubics,
@@ -168,10 +175,8 @@ pub(crate) fn gather(
         };
         (sampler, ScratchRows::default(), ScratchRows::default(), Vec::new())
     };
-    let (blocks, format): (Vec<_>, _) = (
-        Footprint::blocks(positions, [target.width, target.height]).collect(),
-        target.format.clone(),
-    );
+    let blocks: Vec<_> = Footprint::blocks(positions, [target.width, target.height]).collect();
+    let format = target.format.clone();
     let target = Mutex::new(target);
     let patches = blocks.par_iter().flat_map(|block| {
         footprint.patches(positions, block, [source.width, source.height], PATCH_PIXELS)

@@ -40,7 +40,8 @@ impl Strip<'_> {
         row: usize,
     ) {
         columns.reshape(1, (self.floats_in() + MOST_LANES) * MOST_LANES);
-        let (columns, stride) = (columns.onward_mut(0), output.stride);
+        let columns = columns.onward_mut(0);
+        let stride = output.stride;
         let output = output.onward_mut(row);
         macro_rules! unrolled {
             ($channels:literal) => {
@@ -70,9 +71,11 @@ impl Strip<'_> {
         stride: usize,
     ) {
         let lanes = Floats::<S>::LEN;
-        let (input, input_stride, all_weights) =
-            (input.onward(0), input.stride, self.table.weights.as_slice());
-        let (start, strength) = (self.reach.start, self.table.anti_ringing);
+        let input_stride = input.stride;
+        let input = input.onward(0);
+        let all_weights = self.table.weights.as_slice();
+        let start = self.reach.start;
+        let strength = self.table.anti_ringing;
         let mut sums = [[splat(simd, 0.0); C]; MOST_LANES];
         let mut transposed = 0;
         for (block, entries) in self.table.entries[self.outputs.clone()].chunks(lanes).enumerate() {
@@ -123,7 +126,8 @@ fn short(stride: usize) -> usize {
 /// The first vector of each of the rows that start `stride` apart.
 #[inline(always)]
 fn gather<S: Simd>(simd: S, rows: &[f32], stride: usize) -> Square<S> {
-    let (lanes, stride) = (Floats::<S>::LEN, short(stride));
+    let lanes = Floats::<S>::LEN;
+    let stride = short(stride);
     let rows = &rows[..(lanes - 1) * stride + lanes];
     let mut square = [splat(simd, 0.0); MOST_LANES];
     for (row, vector) in square[..lanes].iter_mut().enumerate() {
@@ -136,7 +140,8 @@ fn gather<S: Simd>(simd: S, rows: &[f32], stride: usize) -> Square<S> {
 /// whole, which takes fewer shuffles, and the weights do not mind which lane holds what.
 #[inline(always)]
 fn scatter<S: Simd, const C: usize>(mut square: Square<S>, rows: &mut [f32], stride: usize) {
-    let (lanes, stride) = (Floats::<S>::LEN, short(stride));
+    let lanes = Floats::<S>::LEN;
+    let stride = short(stride);
     let unit = if C == 4 { 4 } else { 1 };
     for _ in 0..(lanes / unit).ilog2() {
         let old = square;
@@ -169,12 +174,14 @@ fn short_sum<S: Simd, const C: usize>(simd: S, weights: &[f32], columns: &[f32])
 /// Adds up short sums with Kahan's compensation.
 #[inline(always)]
 fn long_sum<S: Simd, const C: usize>(simd: S, weights: &[f32], columns: &[f32]) -> [Floats<S>; C] {
-    let (mut total, mut lost) = ([splat(simd, 0.0); C], [splat(simd, 0.0); C]);
+    let mut total = [splat(simd, 0.0); C];
+    let mut lost = [splat(simd, 0.0); C];
     for (weights, columns) in
         weights.chunks(LONGEST_SUM).zip(columns.chunks(LONGEST_SUM * C * Floats::<S>::LEN))
     {
         for (c, &part) in short_sum::<S, C>(simd, weights, columns).iter().enumerate() {
-            let (before, part) = (total[c], part - lost[c]);
+            let before = total[c];
+            let part = part - lost[c];
             total[c] += part;
             lost[c] = (total[c] - before) - part;
         }

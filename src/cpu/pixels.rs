@@ -59,7 +59,8 @@ fn put_bytes<S: Simd>(vector: S::u8s, bytes: &mut [u8], index: usize) {
 
 #[inline(always)]
 fn scaled<S: Simd>(words: [S::u16s; 2], scale: f32) -> Block<S> {
-    let ((a, b), (c, d)) = (words[0].widen(), words[1].widen());
+    let (a, b) = words[0].widen();
+    let (c, d) = words[1].widen();
     [
         Floats::<S>::float_from(a.bitcast::<S::i32s>()) * scale,
         Floats::<S>::float_from(b.bitcast::<S::i32s>()) * scale,
@@ -249,8 +250,8 @@ pub(super) fn load(level: Level, format: &Format, bytes: &[u8], ahead: usize, fl
         ahead: usize,
         floats: &mut [f32],
     ) {
-        let (converter, size) =
-            (PixelConverter::<S, T, MODE>::new(simd, format), PixelConverter::<S, T, MODE>::BYTES);
+        let converter = PixelConverter::<S, T, MODE>::new(simd, format);
+        let size = PixelConverter::<S, T, MODE>::BYTES;
         let (whole, rest) = bytes.split_at(bytes.len() / size * size);
         let (floats, last) = floats.split_at_mut(whole.len() / T::BYTES);
         let mut padded = [0; 16 * MOST_LANES];

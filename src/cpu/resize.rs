@@ -41,7 +41,8 @@ pub(crate) fn resize(level: Level, plan: &Separable, source: &Source, target: Ta
         let reach = table.reach(0..table.len());
         (reach.end - reach.start) as usize
     };
-    let (source_width, source_height) = (size(&plan.x), size(&plan.y));
+    let source_width = size(&plan.x);
+    let source_height = size(&plan.y);
     let parallel = (source_width * source_height + width * height) * channels >= PARALLEL_SAMPLES;
     let tasks = if parallel { 4 * rayon::current_num_threads() } else { 1 };
 
@@ -120,7 +121,8 @@ impl Tile<'_> {
     /// For enlarging: the ring holds rows that are already filtered across.
     fn across_then_down(&self, scratch: &mut Scratch, lines: &mut [&mut [u8]]) {
         let Scratch { ring, input, columns, spare, .. } = scratch;
-        let (lanes, entries) = (lanes(self.level), &self.table.entries[self.rows.clone()]);
+        let lanes = lanes(self.level);
+        let entries = &self.table.entries[self.rows.clone()];
         let widest = entries.iter().map(|entry| entry.count as usize).max().unwrap_or(1);
         let capacity = (widest - 1).next_multiple_of(lanes) + lanes;
         ring.reshape(capacity, self.strip.floats_out() + lanes * self.strip.channels);
@@ -153,7 +155,8 @@ impl Tile<'_> {
     /// For reducing: the ring holds source rows, and only their sums are filtered across.
     fn down_then_across(&self, scratch: &mut Scratch, lines: &mut [&mut [u8]]) {
         let Scratch { ring, input, output, columns, spare } = scratch;
-        let (lanes, entries) = (lanes(self.level), &self.table.entries[self.rows.clone()]);
+        let lanes = lanes(self.level);
+        let entries = &self.table.entries[self.rows.clone()];
         let rows_of = |group: &[TableEntry]| {
             group
                 .iter()

@@ -29,7 +29,8 @@ pub(crate) fn tessellate(
     limits: &Limits,
     result: &mut Polylines,
 ) -> Result<()> {
-    let (spans, is_compact) = (curves.spans.len(), matches!(sampling, Sampling::Compact(..)));
+    let spans = curves.spans.len();
+    let is_compact = matches!(sampling, Sampling::Compact(..));
     // In nanoseconds, roughly. Waking other threads takes some tens of microseconds.
     let work = (3.0 * spans as f64 + 0.3 * sampling.most_vertices(curves))
         * if is_compact { 6.0 } else { 1.0 };
@@ -83,7 +84,8 @@ struct Tessellator<'a> {
 impl Tessellator<'_> {
     /// Gives each span from `first` on its number of vertices.
     fn count(&self, first: usize, counts: &mut [u32]) -> Task {
-        let (curves, mut walked) = (self.curves, Vec::new());
+        let curves = self.curves;
+        let mut walked = Vec::new();
         let spans = &curves.spans[first..first + counts.len()];
         match (self.sampling, curves.dimensions()) {
             (Sampling::Equal(steps), _) => counts.fill(*steps),
@@ -163,15 +165,18 @@ impl Tessellator<'_> {
         base: usize,
         mut out: Vertices,
     ) {
-        let (curves, coordinates) = (self.curves, std::mem::take(&mut out.coordinates));
+        let curves = self.curves;
+        let coordinates = std::mem::take(&mut out.coordinates);
         let blocks = curves.cubics.as_chunks::<D>().0;
         let is_walked = PLAIN || matches!(self.sampling, Sampling::Compact(..));
-        let (mut at, mut walked) = (0, task.walked.as_slice());
+        let mut at = 0;
+        let mut walked = task.walked.as_slice();
         for ((index, span), offset) in
             (task.first..).zip(&curves.spans[task.first..][..task.spans]).zip(counts)
         {
             // The plain case reads only the blocks, and leaves the spans out of the cache.
-            let (block, lane) = (&blocks[index / BLOCK], index % BLOCK);
+            let block = &blocks[index / BLOCK];
+            let lane = index % BLOCK;
             let last = usize::from(curves.lasts[index / BLOCK] >> lane & 1);
             let (count, steps) = match (!PLAIN).then(|| self.sampling.listed(index, span)).flatten()
             {
@@ -216,7 +221,8 @@ fn emit_equal_steps<S: Simd>(
         .zip(&curves.lasts[first / BLOCK..]);
     let mut at = 0;
     for ((block, lasts), offsets) in blocks.zip(counts.chunks_mut(BLOCK)) {
-        let (mut steps, mut longer) = ([0; BLOCK], 0_u32);
+        let mut steps = [0; BLOCK];
+        let mut longer = 0_u32;
         for (lane, (offset, steps)) in offsets.iter_mut().zip(&mut steps).enumerate() {
             *steps = std::mem::replace(offset, (base + at) as u32) as usize;
             longer |= u32::from(*steps > 1) << lane;
@@ -224,7 +230,8 @@ fn emit_equal_steps<S: Simd>(
         }
         while longer != 0 {
             let lane = longer.trailing_zeros() as usize % BLOCK;
-            let (count, start) = (steps[lane], offsets[lane] as usize - base);
+            let count = steps[lane];
+            let start = offsets[lane] as usize - base;
             emit::cubic::<S, 2>(
                 simd,
                 block,
@@ -235,7 +242,8 @@ fn emit_equal_steps<S: Simd>(
             );
             longer &= longer - 1;
         }
-        let ([x, y], vertices) = (block, out.as_chunks_mut::<2>().0);
+        let [x, y] = block;
+        let vertices = out.as_chunks_mut::<2>().0;
         for (lane, (offset, steps)) in offsets.iter().zip(&steps).enumerate() {
             vertices[*offset as usize - base] = [x.start[lane], y.start[lane]];
             // Inside a curve this is the next span's start, which may be another task's.

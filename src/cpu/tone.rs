@@ -20,7 +20,8 @@ pub(super) fn apply<S: Simd>(simd: S, map: &ToneMap, values: &mut [Floats<S>; 4]
 #[inline(always)]
 fn by_octave<S: Simd>(simd: S, curve: &Octaves, values: &mut [Floats<S>; 4]) {
     let Some((highest, rest)) = curve.coefficients.split_first() else { return };
-    let (mut variables, mut sums) = (*values, *values);
+    let mut variables = *values;
+    let mut sums = *values;
     let mut octaves = [S::u32s::splat(simd, 0); 4];
     for i in 0..4 {
         // Whole-number samples are clipped later, which takes care of the toe below 0.
@@ -58,7 +59,8 @@ fn look_up<S: Simd>(simd: S, table: &Lookup, x: Floats<S>) -> Floats<S> {
     let index = ((inside + Lookup::OFFSET).to_bits() - Lookup::OFFSET.to_bits()) >> table.shift;
     let start =
         Floats::<S>::from_bits((index << table.shift) + Lookup::OFFSET.to_bits()) - Lookup::OFFSET;
-    let (mut value, mut slope) = (x, x);
+    let mut value = x;
+    let mut slope = x;
     for lane in 0..Floats::<S>::LEN {
         [value[lane], slope[lane]] =
             table.pieces.get(index[lane] as usize).copied().unwrap_or_default();

@@ -76,10 +76,8 @@ impl<'a> RowSum<'a> {
             bytes: &mut [u8],
             ahead: usize,
         ) {
-            let (converter, size) = (
-                PixelConverter::<S, T, MODE>::new(simd, format),
-                PixelConverter::<S, T, MODE>::BYTES,
-            );
+            let converter = PixelConverter::<S, T, MODE>::new(simd, format);
+            let size = PixelConverter::<S, T, MODE>::BYTES;
             let (whole, rest) = bytes.split_at_mut(bytes.len() / (2 * size) * (2 * size));
             let mut padded = [0; 32 * MOST_LANES];
             let mut x = 0;
@@ -101,7 +99,8 @@ impl<'a> RowSum<'a> {
 
     #[inline(always)]
     fn at<S: Simd>(&self, simd: S, x: usize) -> [Floats<S>; WIDTH] {
-        let (stride, len) = (self.ring.stride, WIDTH * Floats::<S>::LEN);
+        let stride = self.ring.stride;
+        let len = WIDTH * Floats::<S>::LEN;
         let ring = &self.ring.onward(0)[..self.capacity * stride];
         let mut sums = [splat(simd, 0.0); WIDTH];
         let mut at = self.first * stride + x;

@@ -40,7 +40,8 @@ pub(super) struct ArcLengths<'a> {
 
 impl<'a> ArcLengths<'a> {
     pub fn new(spans: Vec<Bezier<'a>>) -> Self {
-        let (mut pieces, mut reached) = (Vec::new(), 0.0);
+        let mut pieces = Vec::new();
+        let mut reached = 0.0;
         for (index, span) in spans.iter().enumerate() {
             let n = span.degree();
             let error = 1e-10 * (1..=n).map(|i| length(span.offset(i))).fold(0.0, f64::max);
@@ -48,12 +49,11 @@ impl<'a> ArcLengths<'a> {
                 (0..n).rev().map(|i| (i as f64 / n as f64, (i + 1) as f64 / n as f64)).collect();
             while let Some((start, end)) = rest.pop() {
                 let middle = (start + end) / 2.0;
-                let (whole, halves) = (
-                    integral(span, start, end),
-                    integral(span, start, middle) + integral(span, middle, end),
-                );
+                let whole = integral(span, start, end);
+                let halves = integral(span, start, middle) + integral(span, middle, end);
                 // Heavy weights can hurry the curve along between the nodes. Its chord shows that.
-                let ((from, leaving), (to, arriving)) = (span.evaluate(start), span.evaluate(end));
+                let (from, leaving) = span.evaluate(start);
+                let (to, arriving) = span.evaluate(end);
                 let chord = length(super::bezier::subtract(to, from));
                 // A cusp close to an end lies outside the nodes too, and shows as a slow end.
                 let is_even = (length(leaving) - length(arriving)).abs() * (end - start)
@@ -88,8 +88,9 @@ impl<'a> ArcLengths<'a> {
             return (span, start);
         }
         // Newton's method, kept inside a bracket because the speed may be 0.
-        let (mut low, mut high, mut t) =
-            (start, end, start + (end - start) * (distance - before) / (reached - before));
+        let mut low = start;
+        let mut high = end;
+        let mut t = start + (end - start) * (distance - before) / (reached - before);
         for _ in 0..40 {
             let excess = before + integral(&self.spans[span], start, t) - distance;
             if excess.abs() <= 1e-9 * (reached - before) {

@@ -105,7 +105,8 @@ impl Curves {
                 .flat_map(|block| [block[0], block[1], Default::default()])
                 .collect();
         }
-        let (dimensions, base) = (self.dimensions(), self.control_points());
+        let dimensions = self.dimensions();
+        let base = self.control_points();
         self.coordinates.extend(curve.points.iter().flat_map(|point| &point[..dimensions]));
         if !curve.weights.is_empty() {
             self.weights.resize(base, 1.0);
@@ -142,7 +143,8 @@ impl Curves {
     }
 
     fn add_span(&mut self, span: Span, bezier: Bezier) {
-        let (dimensions, index) = (self.dimensions(), self.spans.len());
+        let dimensions = self.dimensions();
+        let index = self.spans.len();
         self.spans.push(span);
         self.bends += bezier.flatness().sqrt();
         let smallest = bezier.smallest_tolerance();
@@ -202,7 +204,8 @@ impl Curves {
     }
 
     pub(crate) fn bezier(&self, span: &Span) -> Bezier<'_> {
-        let (points, stride) = (span.points(), self.dimensions());
+        let points = span.points();
+        let stride = self.dimensions();
         let weights = if span.has(Span::RATIONAL) { &self.weights[points.clone()] } else { &[] };
         Bezier::new(&self.coordinates[points.start * stride..points.end * stride], stride, weights)
     }

@@ -27,7 +27,8 @@ pub(super) fn length(a: Point) -> f64 {
 }
 
 pub(crate) fn distance_to_segment(point: Point, start: Point, end: Point) -> f64 {
-    let (offset, chord) = (subtract(point, start), subtract(end, start));
+    let offset = subtract(point, start);
+    let chord = subtract(end, start);
     let along = if chord == [0.0; 3] {
         0.0
     } else {
@@ -86,7 +87,8 @@ impl<'a> Bezier<'a> {
     }
 
     fn homogeneous(&self, i: usize) -> Homogeneous {
-        let ([x, y, z], w) = (self.offset(i), self.weight(i));
+        let [x, y, z] = self.offset(i);
+        let w = self.weight(i);
         [x * w, y * w, z * w, w]
     }
 
@@ -154,7 +156,8 @@ impl<'a> Bezier<'a> {
         let operations =
             if self.is_cubic() { 16 } else { 40 + n * if self.is_rational() { 5 } else { 2 } }
                 as f64;
-        let (mut size, mut extent) = ([0.0; 3], [0.0; 3]);
+        let mut size = [0.0; 3];
+        let mut extent = [0.0; 3];
         for (point, offset) in (0..=n).map(|i| (self.control(i), self.offset(i))) {
             size = std::array::from_fn(|axis| point[axis].abs().max(size[axis]));
             extent = std::array::from_fn(|axis| offset[axis].abs().max(extent[axis]));

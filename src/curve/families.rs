@@ -66,7 +66,8 @@ impl Curve {
 
     /// Cubics through the points, with these derivatives by each span's own parameter.
     pub fn hermite<const D: usize>(points: &[[f64; D]], tangents: &[[f64; D]]) -> Result<Self> {
-        let (points, tangents) = (widen("points", points, 2)?, widen("tangents", tangents, 0)?);
+        let points = widen("points", points, 2)?;
+        let tangents = widen("tangents", tangents, 0)?;
         ensure!(
             tangents.len() == points.len(),
             "tangents: there are {} for {} points",

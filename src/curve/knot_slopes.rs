@@ -11,8 +11,10 @@ fn secants(x: &[f64], y: &[f64]) -> (Vec<f64>, Vec<f64>) {
 
 /// No curvature at the ends, and none of its jumps between.
 pub(crate) fn natural(x: &[f64], y: &[f64]) -> Vec<f64> {
-    let ((h, secant), n) = (secants(x, y), x.len() - 1);
-    let (mut q, mut second) = (vec![0.0; n + 1], vec![0.0; n + 1]);
+    let (h, secant) = secants(x, y);
+    let n = x.len() - 1;
+    let mut q = vec![0.0; n + 1];
+    let mut second = vec![0.0; n + 1];
     for k in 1..n {
         let lambda = h[k - 1] / (h[k - 1] + h[k]);
         let pivot = lambda * q[k - 1] + 2.0;
@@ -33,7 +35,8 @@ pub(crate) fn natural(x: &[f64], y: &[f64]) -> Vec<f64> {
 
 /// Fritsch and Butland's weighted harmonic means, with the ends as in SciPy's `PchipInterpolator`.
 pub(crate) fn monotone(x: &[f64], y: &[f64]) -> Vec<f64> {
-    let ((h, secant), n) = (secants(x, y), x.len() - 1);
+    let (h, secant) = secants(x, y);
+    let n = x.len() - 1;
     if n == 1 {
         return vec![secant[0]; 2];
     }

@@ -24,7 +24,8 @@ impl ParameterLists {
         vertices: impl Fn(usize, &[Span]) -> I + Sync,
     ) -> Self {
         let add_curve = |(mut counts, mut parameters): (Vec<u32>, Vec<f32>), curve: usize| {
-            let (spans, first) = (&curves.spans[curves.spans_of(curve..curve + 1)], counts.len());
+            let spans = &curves.spans[curves.spans_of(curve..curve + 1)];
+            let first = counts.len();
             counts.resize(first + spans.len(), 0);
             for (span, t) in vertices(curve, spans).chain([(spans.len() - 1, 1.0)]) {
                 counts[first + span] += 1;
@@ -68,7 +69,8 @@ impl ParameterLists {
             .collect();
         limits.check_vertices(steps.iter().sum::<f64>() + curves.len() as f64)?;
         Ok(Self::from_curves(curves, |curve, _| {
-            let (lengths, steps) = (lengths(curve), steps[curve]);
+            let lengths = lengths(curve);
+            let steps = steps[curve];
             (0..steps as u64).map(move |j| lengths.locate(lengths.total() * j as f64 / steps))
         }))
     }
@@ -104,8 +106,11 @@ fn running_sum(counts: impl Iterator<Item = u32>) -> Vec<u32> {
 
 /// The start of each step. An equal step is always safe, and longer ones are tried.
 fn longest_steps(span: Bezier, tolerance: f64) -> Vec<f32> {
-    let (safe, allowed) = (1.0 / span.steps(tolerance), tolerance - span.rounding());
-    let (mut starts, mut start, mut guess) = (Vec::new(), 0.0, 1.0_f64);
+    let safe = 1.0 / span.steps(tolerance);
+    let allowed = tolerance - span.rounding();
+    let mut starts = Vec::new();
+    let mut start = 0.0;
+    let mut guess = 1.0_f64;
     while start < 1.0 {
         starts.push(start as f32);
         // Each end is tested as the f32 that will be evaluated.

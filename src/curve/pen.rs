@@ -97,7 +97,8 @@ impl Pen {
     ) -> Result<Vec<Self>> {
         let tolerance = centre_line.guaranteed_tolerance().unwrap_or_default();
         ensure!(curves.dimensions() == 2, "only 2-D curves can be stroked");
-        let (count, given) = (curves.len(), strokes.len());
+        let count = curves.len();
+        let given = strokes.len();
         ensure!(
             given == 1 || given == count,
             "there are {given} strokes for {count} curves; give one, or one each"
@@ -135,7 +136,8 @@ impl Stroke {
     }
 
     fn pen(&self, tolerance: f64, closed: bool) -> Result<Pen> {
-        let (width, radius) = (self.width, f64::from(self.width) / 2.0);
+        let width = self.width;
+        let radius = f64::from(self.width) / 2.0;
         ensure!(
             (0.0..=1e30).contains(&width),
             "the width must be finite and at least 0, not {width}"

@@ -129,7 +129,8 @@ impl Polylines {
     /// Empties it, for these curves.
     pub(crate) fn start(&mut self, curves: &Curves, options: &Tessellate) {
         let dimensions = curves.dimensions();
-        (self.is_3d, self.vertices) = (dimensions == 3, 0);
+        self.is_3d = dimensions == 3;
+        self.vertices = 0;
         self.coordinates.width = dimensions;
         self.tangents.width = if options.tangents { dimensions } else { 0 };
         self.parameters.width = usize::from(options.parameters);

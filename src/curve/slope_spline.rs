@@ -110,8 +110,8 @@ impl SlopeSpline {
         if let SlopeKind::Bezier(k) = kind {
             ensure!(k > 0.0 && k.is_finite(), "k must be finite and above 0, not {k}");
         }
-        let (chooses_slopes, slopes) =
-            (slopes.is_none(), slopes.map_or_else(|| monotone_slopes(points), <[f64]>::to_vec));
+        let chooses_slopes = slopes.is_none();
+        let slopes = slopes.map_or_else(|| monotone_slopes(points), <[f64]>::to_vec);
         ensure!(
             slopes.len() == points.len(),
             "slopes: there are {} for {} points",
@@ -191,8 +191,8 @@ impl SlopeSpline {
     /// Where the lines through a span's ends, with their slopes, meet. None if they are parallel,
     /// or there is no such span.
     pub fn tangents_meet(&self, span: usize) -> Option<[f64; 2]> {
-        let (&[[x0, y0], [x1, y1]], &[s0, s1]) =
-            (self.points.get(span..)?.first_chunk()?, self.slopes[span..].first_chunk()?);
+        let &[[x0, y0], [x1, y1]] = self.points.get(span..)?.first_chunk()?;
+        let &[s0, s1] = self.slopes[span..].first_chunk()?;
         let run = (y1 - y0 - s1 * (x1 - x0)) / (s0 - s1);
         run.is_finite().then_some([x0 + run, y0 + s0 * run])
     }

@@ -62,20 +62,16 @@ pub(crate) fn stroke_curve(
         |index: u32| polylines.coordinates().as_chunks::<2>().0[index as usize].map(f64::from);
     let mut segments: Vec<Segment> = Vec::new();
     for span in curves.spans_of(curve..curve + 1) {
-        let (first, end) = (
-            polylines.span_offsets[span],
-            polylines.span_offsets[span + 1].min(polylines.offsets()[curve + 1] - 1),
-        );
+        let first = polylines.span_offsets[span];
+        let end = polylines.span_offsets[span + 1].min(polylines.offsets()[curve + 1] - 1);
         let bezier = curves.bezier(&curves.spans[span]);
         let tangent =
             |is_end: bool, t: f64| is_end.then(|| bezier.tangent(t)).map(|[x, y, _]| [x, y]);
         for index in first..end {
             let ends = [vertex(index), vertex(index + 1)];
             let chord = along(ends[1], ends[0], -1.0);
-            let (length, tangents) = (
-                dot(chord, chord).sqrt(),
-                [tangent(index == first, 0.0), tangent(index + 1 == end, 1.0)],
-            );
+            let length = dot(chord, chord).sqrt();
+            let tangents = [tangent(index == first, 0.0), tangent(index + 1 == end, 1.0)];
             segments.extend((length > shortest).then_some(Segment {
                 ends,
                 length,
@@ -120,7 +116,8 @@ impl Stroker<'_> {
     }
 
     fn segment(&mut self, before: Option<&Segment>, segment: &Segment, after: Option<&Segment>) {
-        let ([start, end], direction) = (segment.ends, segment.direction);
+        let [start, end] = segment.ends;
+        let direction = segment.direction;
         let is_flat_cap = !self.pen.has(Pen::ROUND_CAP);
         let is_cut = [
             before.map_or(is_flat_cap, |before| self.is_sharp(before, segment)),
@@ -136,8 +133,8 @@ impl Stroker<'_> {
             // Where the stroke is cut across the tangent, the rectangle must not reach past the cut.
             let corner = |end: usize, inward: f64| {
                 let heading = segment.heading(end);
-                let (cos, past) =
-                    (dot(heading, direction), -inward * side * dot(heading, left(direction)));
+                let cos = dot(heading, direction);
+                let past = -inward * side * dot(heading, left(direction));
                 let back = if is_cut[end] && cos > 0.0 && past > 0.0 {
                     (past / cos).min(segment.length)
                 } else {
@@ -162,8 +159,8 @@ impl Stroker<'_> {
     }
 
     fn fan(&mut self, centre: Vector, from: Vector, to: Vector) {
-        let ((mut normal, last, turn), [cos, sin]) =
-            (Self::outside(from, to), [self.pen.cos, self.pen.sin].map(f64::from));
+        let (mut normal, last, turn) = Self::outside(from, to);
+        let [cos, sin] = [self.pen.cos, self.pen.sin].map(f64::from);
         let gap = |normal: Vector| dot(along(last, normal, -1.0), along(last, normal, -1.0));
         if gap(normal) < 1e-13 {
             return;
@@ -189,7 +186,8 @@ impl Stroker<'_> {
     }
 
     fn corner(&mut self, centre: Vector, from: Vector, to: Vector) {
-        let ((first, last, _), cos) = (Self::outside(from, to), dot(from, to));
+        let (first, last, _) = Self::outside(from, to);
+        let cos = dot(from, to);
         let [a, b] = [first, last].map(|normal| along(centre, normal, self.radius));
         self.triangle([centre, a, b]);
         if cos >= self.pen.miter.into() {

@@ -173,7 +173,8 @@ impl Tessellate {
 impl Sampling {
     /// The vertices that the curves need at most, where rounding takes little of the tolerance.
     pub fn most_vertices(&self, curves: &Curves) -> f64 {
-        let (spans, ends) = (curves.spans.len() as f64, curves.len() as f64);
+        let spans = curves.spans.len() as f64;
+        let ends = curves.len() as f64;
         match self {
             Self::Equal(count) => f64::from(*count) * spans + ends,
             Self::Tolerance(tolerance) | Self::Compact(tolerance, _) => {

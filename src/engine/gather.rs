@@ -31,7 +31,8 @@ impl GatherPlan {
     }
 
     pub fn run(&self, positions: Positions, source: &Source, target: Target) -> Result<()> {
-        let (source, footprint) = (&Self::padded(source), &self.footprint);
+        let source = &Self::padded(source);
+        let footprint = &self.footprint;
         match (&self.executor, &self.pieces) {
             (Executor::Gpu(gpu), Some(pieces)) => {
                 gpu::gather::gather(gpu, footprint, pieces, positions, source, target)
@@ -79,7 +80,8 @@ impl Engine {
         points: &[[f64; 2]],
         filter: impl Into<Filter>,
     ) -> Result<Vec<T>> {
-        let (filter, channels) = (filter.into(), source.channels());
+        let filter = filter.into();
+        let channels = source.channels();
         let format = filter.format(SampleType::of::<T>(), channels)?;
         for (i, point) in points.iter().enumerate() {
             ensure!(
@@ -90,10 +92,8 @@ impl Engine {
         self.limits.check_pixels("the input", source.width().into(), source.height().into())?;
         self.limits.check_elements("samples", (points.len() * channels) as f64)?;
         let mut samples: Vec<T> = crate::limits::zeroed(points.len() * channels)?;
-        let (job, source) = (
-            GatherPlan::new(self, Footprint::new(&filter, None))?,
-            source.source(&format, filter.edge),
-        );
+        let job = GatherPlan::new(self, Footprint::new(&filter, None))?;
+        let source = source.source(&format, filter.edge);
         for (points, samples) in points.chunks(1 << 30).zip(samples.chunks_mut(channels << 30)) {
             job.run(
                 Positions::List(points),

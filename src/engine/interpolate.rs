@@ -75,14 +75,14 @@ impl Engine {
 
     /// Replaces each x with its value.
     fn sum_terms(&self, function: &Interpolant, values: &mut [f64]) -> Result<()> {
-        let (mut table, mut input, mut scales) = (WeightTable::default(), Vec::new(), Vec::new());
+        let mut table = WeightTable::default();
+        let mut input = Vec::new();
+        let mut scales = Vec::new();
         for value in values.iter_mut() {
             let WeightedTerms { level, terms, weights } = function.terms(*value);
             // Scaled to 1, the terms are in f32's range whatever the data's.
-            let (scale, first) = (
-                terms.iter().fold(f64::MIN_POSITIVE, |scale, term| term.abs().max(scale)),
-                input.len(),
-            );
+            let scale = terms.iter().fold(f64::MIN_POSITIVE, |scale, term| term.abs().max(scale));
+            let first = input.len();
             table.entries.push(TableEntry {
                 first: first as i32,
                 count: 3,
@@ -112,15 +112,15 @@ impl Engine {
         edge: Edge,
         values: &mut [f64],
     ) -> Result<()> {
-        let (y, level) = (&function.y, function.y[0]);
+        let y = &function.y;
+        let level = function.y[0];
         for value in values.iter_mut() {
             let (interval, along) = function.locate(*value);
             *value = interval as f64 + along.clamp(-1e300, 1e300);
         }
         if self.backend() == Backend::Reference {
-            let (axis, sample) = (Axis::new(kernel, edge, y.len()), |k: i64| {
-                edge.index(k, y.len()).map_or(edge.fill(), |i| y[i])
-            });
+            let axis = Axis::new(kernel, edge, y.len());
+            let sample = |k: i64| edge.index(k, y.len()).map_or(edge.fill(), |i| y[i]);
             let read = |t: f64| {
                 reference::signal::read(
                     &axis,

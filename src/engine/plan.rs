@@ -73,7 +73,8 @@ impl<T: Sample> ResizePlan<T> {
         &self,
         images: impl IntoIterator<Item = (ImageView<'a, T>, ImageViewMut<'b, T>)>,
     ) -> Result<()> {
-        let (mut sources, mut targets) = (Vec::new(), Vec::new());
+        let mut sources = Vec::new();
+        let mut targets = Vec::new();
         for (source, destination) in images {
             self.expect(
                 "destination",
@@ -82,7 +83,8 @@ impl<T: Sample> ResizePlan<T> {
                 destination.height(),
                 destination.channels(),
             )?;
-            let (whole, target) = (self.source(source)?, destination.target(&self.format));
+            let whole = self.source(source)?;
+            let target = destination.target(&self.format);
             match &self.algorithm {
                 Algorithm::Gather { first, gather, map } => {
                     let smaller = first.as_ref().map(|first| first.run(source)).transpose()?;
@@ -110,7 +112,8 @@ impl<T: Sample> ResizePlan<T> {
     /// Measures `result` against the f64 reference's unrounded result for `source`.
     pub fn compare(&self, source: ImageView<T>, result: ImageView<T>) -> Result<Difference> {
         self.expect("result", self.output, result.width(), result.height(), result.channels())?;
-        let (whole, result) = (self.source(source)?, result.source(&self.format, self.edge));
+        let whole = self.source(source)?;
+        let result = result.source(&self.format, self.edge);
         match &self.algorithm {
             Algorithm::Separable { axes, .. } => reference::pixels::compare(
                 &whole,

@@ -23,8 +23,9 @@ impl Engine {
         resize: &Resize,
     ) -> Result<ResizePlan<T>> {
         let geometry = resize.geometry(width, height, &self.limits)?;
-        let (input, output, filter) =
-            ([width as usize, height as usize], geometry.size(), &resize.filter);
+        let input = [width as usize, height as usize];
+        let output = geometry.size();
+        let filter = &resize.filter;
         let (Geometry::Upright(grids), false) = (&geometry, filter.kernel.is_radial()) else {
             let warp = Warp::new(geometry.map(), output[0] as u32, output[1] as u32)
                 .filter(filter.clone());
@@ -72,7 +73,9 @@ impl Engine {
         let format = filter.format(SampleType::of::<T>(), channels)?;
         let widened = |map: Affine| Footprint::new(filter, Some(map).filter(|_| antialias));
         let fits = |footprint: &Footprint| footprint.reach.iter().all(|reach| *reach <= MOST_REACH);
-        let (mut first, mut smaller, whole) = (None, [width, height], map);
+        let mut first = None;
+        let mut smaller = [width, height];
+        let whole = map;
         while !fits(&widened(map)) {
             let reach = widened(map).reach;
             let next = [0, 1].map(|i| {

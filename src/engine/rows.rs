@@ -101,10 +101,12 @@ impl Engine {
         edge: Edge,
         RowBuffers { input, output }: &mut RowBuffers,
     ) -> Result<()> {
-        let (polyphase, channels) = (rows[0].polyphase, rows[0].signal.channels);
+        let polyphase = rows[0].polyphase;
+        let channels = rows[0].signal.channels;
         let table = polyphase
             .table(rows[0].first, rows.iter().map(SignalRow::outputs).max().unwrap_or(0))?;
-        let (width, outputs) = (table.reach(0..table.len()).end as usize, table.len());
+        let width = table.reach(0..table.len()).end as usize;
+        let outputs = table.len();
         // Past four channels, each is a row of its own.
         let (lanes, planes) = if channels <= 4 { (channels, 1) } else { (1, channels) };
         for (floats, len) in [(&mut *input, width), (&mut *output, outputs)] {
@@ -112,10 +114,8 @@ impl Engine {
                 *floats = zeroed(rows.len() * channels * len)?;
             }
         }
-        let (input, output) = (
-            &mut input[..rows.len() * channels * width],
-            &mut output[..rows.len() * channels * outputs],
-        );
+        let input = &mut input[..rows.len() * channels * width];
+        let output = &mut output[..rows.len() * channels * outputs];
         for (i, line) in input.chunks_mut(width * lanes).enumerate() {
             let row = &rows[i / planes];
             row.signal.copy(
@@ -145,7 +145,8 @@ impl Engine {
 
 /// The padding was zeros, so it only remains to rescale the outputs that read any of it.
 fn renormalize(row: &mut SignalRow) -> Result<()> {
-    let (polyphase, frames) = (row.polyphase, row.signal.frames());
+    let polyphase = row.polyphase;
+    let frames = row.signal.frames();
     let is_inside =
         |i: u64| polyphase.reach(i).start >= 0 && polyphase.reach(i).end <= frames as i64;
     if is_inside(row.first) && is_inside(row.first + row.outputs() as u64 - 1) {

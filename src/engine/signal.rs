@@ -83,7 +83,8 @@ impl Engine {
         resample: &Resample,
         result: &[f32],
     ) -> Result<Difference> {
-        let (ratio, channels) = (resample.ratio(Some(signal.frames()))?, signal.channels);
+        let ratio = resample.ratio(Some(signal.frames()))?;
+        let channels = signal.channels;
         let expected = ratio.length(signal.frames()) * channels as f64;
         ensure!(
             result.len() as f64 == expected,
@@ -130,7 +131,8 @@ impl Engine {
         kernel: &Kernel,
         edge: Edge,
     ) -> Result<Vec<f32>> {
-        let (frames, channels) = (signal.frames(), signal.channels);
+        let frames = signal.frames();
+        let channels = signal.channels;
         edge.check()?;
         ensure!(frames > 0, "an empty signal cannot be read");
         for (i, t) in positions.iter().enumerate() {
@@ -138,9 +140,8 @@ impl Engine {
         }
         self.limits.check_elements("samples", positions.len() as f64 * channels as f64)?;
         let mut result: Vec<f32> = zeroed(positions.len() * channels)?;
-        let (exact, position) = (Axis::new(kernel, edge, frames), |t: f64| {
-            Position::at(edge.bring_near(t, frames, kernel.radius()))
-        });
+        let exact = Axis::new(kernel, edge, frames);
+        let position = |t: f64| Position::at(edge.bring_near(t, frames, kernel.radius()));
         if self.backend() == Backend::Reference {
             result
                 .par_chunks_mut(channels)
@@ -153,8 +154,9 @@ impl Engine {
         positions.par_chunks(piece).zip(result.par_chunks_mut(piece * channels)).try_for_each(
             |(positions, out)| -> Result<()> {
                 // Positions come in any order, so each output's taps are laid out beside the last one's.
-                let (mut table, mut window, mut taps) =
-                    (WeightTable::default(), Default::default(), Vec::new());
+                let mut table = WeightTable::default();
+                let mut window = Default::default();
+                let mut taps = Vec::new();
                 for t in positions {
                     axis.window(position(*t), &mut window)?;
                     let first = std::mem::replace(&mut window.first, taps.len() as i64);
@@ -168,8 +170,8 @@ impl Engine {
                     taps.iter()
                         .map(move |frame| frame.map_or(edge.fill() as f32, |frame| frame[channel]))
                 };
-                let (input, mut planes): (Vec<f32>, _) =
-                    ((0..channels).flat_map(plane).collect(), vec![0.0; out.len()]);
+                let input: Vec<f32> = (0..channels).flat_map(plane).collect();
+                let mut planes = vec![0.0; out.len()];
                 self.filter_across(table, 1, taps.len(), &input, &mut planes)?;
                 out.iter_mut().enumerate().for_each(|(i, sample)| {
                     *sample = planes[i % channels * positions.len() + i / channels]

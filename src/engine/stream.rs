@@ -67,7 +67,8 @@ impl Stream {
             self.resample.edge != Edge::Wrap
                 && self.polyphase.widest_reach(i).end < self.frames() as i64
         };
-        let (mut ready, mut limit) = (self.made, self.polyphase.ratio.length(self.frames()) as u64);
+        let mut ready = self.made;
+        let mut limit = self.polyphase.ratio.length(self.frames()) as u64;
         while ready < limit {
             let middle = ready.midpoint(limit);
             if is_ready(middle) { ready = middle + 1 } else { limit = middle }
@@ -81,7 +82,8 @@ impl Stream {
         let needed = next.start.min(self.frames() as i64) - 2 * (next.end - next.start) - 2;
         let spent = (needed - self.first as i64).max(0) as usize;
         self.held.drain(..spent * self.channels);
-        (self.first, self.made) = (self.first + spent as u64, ready);
+        self.first = self.first + spent as u64;
+        self.made = ready;
         Ok(output)
     }
 

@@ -37,7 +37,8 @@ impl TablePlan {
             }
             Self::Crop([left, top]) => {
                 for (mut target, source) in targets.into_iter().zip(sources) {
-                    let (width, mut spare) = (target.width, Vec::new());
+                    let width = target.width;
+                    let mut spare = Vec::new();
                     for y in 0..target.height {
                         target.row(0..width, y).copy_from_slice(source.row(
                             *left..left + width as i64,

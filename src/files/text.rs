@@ -16,7 +16,8 @@ pub(super) fn read_bytes(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
 }
 
 pub(super) fn read_limited(reader: impl Read, known_len: u64, limits: &Limits) -> Result<Vec<u8>> {
-    let (limit, mut bytes) = (limits.text_bytes, Vec::new());
+    let limit = limits.text_bytes;
+    let mut bytes = Vec::new();
     if known_len > limit
         || reader.take(limit.saturating_add(1)).read_to_end(&mut bytes)? as u64 > limit
     {

@@ -46,11 +46,9 @@ pub(crate) fn gather(
     mut target: Target,
 ) -> Result<()> {
     let cubics: Vec<[f32; 4]> = pieces.cubics.iter().map(|cubic| cubic.map(|c| c as f32)).collect();
-    let (size, format, blocks) = (
-        [source.width, source.height],
-        target.format.clone(),
-        Footprint::blocks(positions, [target.width, target.height]),
-    );
+    let size = [source.width, source.height];
+    let format = target.format.clone();
+    let blocks = Footprint::blocks(positions, [target.width, target.height]);
     let fixed = size_of_val(cubics.as_slice()) + Upload::overhead(&source.format, &format);
     let most = gpu.slot_bytes().saturating_sub(fixed) / 2 / source.format.pixel_bytes();
     gpu.blocking(|| {
@@ -58,8 +56,9 @@ pub(crate) fn gather(
             scatter(bytes, &outputs, &mut target)
         });
         for patch in blocks.flat_map(|block| footprint.patches(positions, &block, size, most)) {
-            let ([width, height], count, [x, y]) =
-                (patch.rect.size(), patch.points.len(), footprint.counted(&patch, size));
+            let [width, height] = patch.rect.size();
+            let count = patch.points.len();
+            let [x, y] = footprint.counted(&patch, size);
             queue.reserve(
                 fixed + row_bytes(width, &source.format) * height + 16 * count,
                 row_bytes(count, &format),

@@ -32,7 +32,9 @@ impl TiledResize {
         // One output of a steep reduction reads more than a tile holds, and is too much work for
         // one invocation. So its taps are summed in parts, and the parts in a later stage.
         let most_taps = (budget.source / 64).isqrt().max(LEAST_STAGE_TAPS);
-        let (mut plan, mut from, working) = (plan.clone(), format, format.working());
+        let mut plan = plan.clone();
+        let mut from = format;
+        let working = format.working();
         let mut stages = Vec::new();
         while plan.x.widest().max(plan.y.widest()) > most_taps {
             let (x, y) = (split(plan.x, most_taps), split(plan.y, most_taps));
@@ -47,7 +49,8 @@ impl TiledResize {
                 ),
                 size,
             ));
-            (plan, from) = (Separable { x: x.second, y: y.second, ..plan }, &working);
+            plan = Separable { x: x.second, y: y.second, ..plan };
+            from = &working;
         }
         stages
             .push((TileGrid::new(gpu, &plan, from, format, &budget), [plan.x.len(), plan.y.len()]));
@@ -116,9 +119,11 @@ fn run_tiles(
         }
     });
     for tile in tiles.iter() {
-        let ([width, height], reach) = (tile.size(), tile.reach());
+        let [width, height] = tile.size();
+        let reach = tile.reach();
         let input = row_bytes(reach.size()[0], &from) * reach.size()[1];
-        let (output, scratch) = (row_bytes(width, &to) * height, tile.scratch_bytes(&from));
+        let output = row_bytes(width, &to) * height;
+        let scratch = tile.scratch_bytes(&from);
         let fixed = tile.table_bytes() + Upload::overhead(&from, &to);
         // The same tile of many small images is one dispatch.
         let together = (gpu.slot_bytes().saturating_sub(fixed) / input)

@@ -84,7 +84,8 @@ impl<'a> GpuImage<'a> {
         limits: &wgpu::Limits,
     ) -> Result<ImageDescriptor> {
         use TextureFormat::{Bgra8Unorm, Rgba8Unorm, Rgba16Float, Rgba32Float};
-        let (format, [width, height]) = (self.format, self.size);
+        let format = self.format;
+        let [width, height] = self.size;
         let sample_type = match format.remove_srgb_suffix() {
             Rgba8Unorm => SampleType::U8,
             Bgra8Unorm if !writing => SampleType::U8,
@@ -160,10 +161,8 @@ pub(super) fn check_slice(
     needed: u64,
     limits: &wgpu::Limits,
 ) -> Result<()> {
-    let (alignment, most) = (
-        u64::from(limits.min_storage_buffer_offset_alignment),
-        limits.max_storage_buffer_binding_size,
-    );
+    let alignment = u64::from(limits.min_storage_buffer_offset_alignment);
+    let most = limits.max_storage_buffer_binding_size;
     ensure!(
         slice.buffer().usage().contains(BufferUsages::STORAGE),
         "the buffer needs the usage STORAGE"
@@ -182,7 +181,8 @@ pub(super) fn slice_binding<'a>(
     slice: wgpu::BufferSlice<'a>,
     bytes: u64,
 ) -> wgpu::BindingResource<'a> {
-    let (buffer, offset) = (slice.buffer(), slice.offset());
+    let buffer = slice.buffer();
+    let offset = slice.offset();
     wgpu::BindingResource::Buffer(wgpu::BufferBinding {
         buffer,
         offset,

@@ -110,7 +110,8 @@ impl Gpu {
                 ));
             }
         };
-        let ([width, height], [w, h]) = (grids.map(|grid| grid.count as u32), to.size);
+        let [width, height] = grids.map(|grid| grid.count as u32);
+        let [w, h] = to.size;
         ensure!(
             (w, h) == (width, height),
             "the destination is {w}×{h}, but the resize gives {width}×{height}"
@@ -139,7 +140,8 @@ impl Gpu {
         mut destination: PlannedImage,
     ) -> Result<GpuResize> {
         let copies = destination.descriptor.binding == ImageBinding::Copy;
-        let (unbounded, band) = (usize::MAX / 4, self.scratch_bytes());
+        let unbounded = usize::MAX / 4;
+        let band = self.scratch_bytes();
         // Rows that are copied to a texture are padded to 256 bytes, which half the band allows for.
         let budget = TileBudget {
             source: unbounded,
@@ -155,8 +157,10 @@ impl Gpu {
             destination.surface.layout.stride = row as u32 / 4;
         }
 
-        let (mut upload, mut planned) = (Upload::default(), Vec::new());
-        let (mut scratch, mut band) = (0, 0);
+        let mut upload = Upload::default();
+        let mut planned = Vec::new();
+        let mut scratch = 0;
+        let mut band = 0;
         for tile in tiles.iter() {
             let corner = [tile.x.outputs.start as u32, tile.y.outputs.start as u32];
             let mut to = destination.surface.clone();
@@ -249,7 +253,8 @@ impl GpuResize {
             if let (ImageBinding::Copy, Resource::Texture { texture, mip_level, layer }) =
                 (to.binding, destination.resource)
             {
-                let ([x, y], [width, height]) = (tile.corner, tile.size);
+                let [x, y] = tile.corner;
+                let [width, height] = tile.size;
                 let layout = wgpu::TexelCopyBufferLayout {
                     offset: 0,
                     bytes_per_row: Some(4 * self.destination.surface.layout.stride),

@@ -158,7 +158,8 @@ impl TileGrid {
             runs(&plan.x, false, most.min(scratch_width(false)), reach.min(scratch_width(true)));
 
         let widest = |len: fn(&TileAxis) -> usize| columns.iter().map(len).max().unwrap_or(1);
-        let (width, reach) = (widest(|run| run.outputs.len()), widest(TileAxis::reach_len));
+        let width = widest(|run| run.outputs.len());
+        let reach = widest(TileAxis::reach_len);
         let mut most = (budget.output / row_bytes(width, to)).min(gpu.most_groups());
         let mut rows_in = (budget.source / row_bytes(reach, from)).min(1 << 30);
         if scratch(true) {

@@ -134,7 +134,8 @@ impl<Tag, Deliver: FnMut(Tag, &[u8])> TileQueue<Tag, Deliver> {
 
     /// Uploads the same rectangle of each source, with the edge rule applied.
     pub fn input(&mut self, sources: &[Source], rect: &Rect<i64>) -> Surface {
-        let (upload, format) = (self.upload(), sources[0].format.clone());
+        let upload = self.upload();
+        let format = sources[0].format.clone();
         let offset = upload.align(16);
         for source in sources {
             for y in rect.y.clone() {
@@ -182,8 +183,8 @@ impl<Tag, Deliver: FnMut(Tag, &[u8])> TileQueue<Tag, Deliver> {
         drop(pass);
         let read_back =
             self.gpu.submit_and_copy(encoder, &buffers.output, &buffers.staging, needed.output)?;
-        let (slot, results) =
-            (Slot { upload, buffers: Some(buffers) }, std::mem::take(&mut self.results));
+        let slot = Slot { upload, buffers: Some(buffers) };
+        let results = std::mem::take(&mut self.results);
         self.in_flight.push_back(InFlight { slot, read_back, results });
         Ok(())
     }

@@ -128,8 +128,9 @@ fn every_shader_translates_to_msl_and_hlsl() {
         };
         let (_, metal) = msl::write_string(&module, &info, &options, &Default::default()).unwrap();
         assert!(metal.entry_point_names.iter().all(Result::is_ok), "{name}");
-        let (options, pipeline, mut text) =
-            (hlsl::Options::default(), Default::default(), String::new());
+        let options = hlsl::Options::default();
+        let pipeline = Default::default();
+        let mut text = String::new();
         let direct3d =
             hlsl::Writer::new(&mut text, &options, &pipeline).write(&module, &info, None).unwrap();
         assert!(direct3d.entry_point_names.iter().all(Result::is_ok), "{name}");

@@ -127,8 +127,8 @@ impl Axis {
             Formula::Nearest | Formula::Box => 1.0,
             Formula::AreaSpline => {
                 // The rise over a narrower cell would drown in rounding.
-                let (x, half) =
-                    (offset / position.unit, (position.cell / position.unit / 2.0).max(1e-5));
+                let x = offset / position.unit;
+                let half = (position.cell / position.unit / 2.0).max(1e-5);
                 special::running_sum_spline(x + half) - special::running_sum_spline(x - half)
             }
             _ => self.kernel.weight(offset / self.scale(position)),

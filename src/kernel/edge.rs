@@ -64,7 +64,8 @@ impl Edge {
     /// A position near the data that reads the same as `t`, which may be far too large for an
     /// integer. `reach` is the kernel's radius.
     pub(crate) fn bring_near(self, t: f64, len: usize, reach: f64) -> f64 {
-        let (n, margin) = (len as f64, reach.ceil() + 1.0);
+        let n = len as f64;
+        let margin = reach.ceil() + 1.0;
         match (self, self.period(len)) {
             // The upper border itself is the first position of a sample that does not exist.
             (Self::Renormalize, _) => t.clamp(-0.5, (n - 0.5).next_down()),

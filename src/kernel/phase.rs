@@ -24,13 +24,14 @@ impl PhaseTable {
     pub fn new(kernel: &Kernel, phases: u32) -> Result<Self> {
         ensure!((1..=1 << 20).contains(&phases), "a phase table has 1 to 2²⁰ phases, not {phases}");
         let half = kernel.radius().ceil() as usize;
-        let (taps, unit) = (2 * half, f64::from(phases));
-        let (axis, mut window) =
-            (Axis::new(kernel, Edge::Renormalize, taps + 1), Window::default());
+        let taps = 2 * half;
+        let unit = f64::from(phases);
+        let axis = Axis::new(kernel, Edge::Renormalize, taps + 1);
+        let mut window = Window::default();
         let mut weights = vec![0.0; (phases as usize + 1) * taps];
         for (phase, row) in (0..).zip(weights.chunks_mut(taps)) {
-            let (whole, part) =
-                (half as i64 - 1 + i64::from(phase / phases), f64::from(phase % phases));
+            let whole = half as i64 - 1 + i64::from(phase / phases);
+            let part = f64::from(phase % phases);
             axis.window(Position { whole, part, unit, cell: unit }, &mut window)?;
             // The last phase reaches one sample further, where its weight is 0.
             row[window.first as usize..]

@@ -31,16 +31,15 @@ impl PiecewiseCubic {
         let mut per_unit = 4.0;
         loop {
             let [middle, rest] = [before, after].map(|side| (side * per_unit).ceil() as usize + 1);
-            let (mut cubics, mut worst, mut largest) =
-                (vec![[0.0; 4]; middle + rest], 0.0_f64, 0.0_f64);
+            let mut cubics = vec![[0.0; 4]; middle + rest];
+            let mut worst = 0.0_f64;
+            let mut largest = 0.0_f64;
             for (i, cubic) in cubics.iter_mut().enumerate().take(middle + rest - 1).skip(1) {
                 let (fit, miss) =
                     fit_polynomial(|x| f((i as f64 - middle as f64 + x) / per_unit), 0.0..1.0, 3);
                 cubic.copy_from_slice(&fit);
-                (worst, largest) = (
-                    if miss.is_nan() { f64::INFINITY } else { worst.max(miss) },
-                    largest.max(fit[0].abs()),
-                );
+                worst = if miss.is_nan() { f64::INFINITY } else { worst.max(miss) };
+                largest = largest.max(fit[0].abs());
             }
             let is_finest = 2 * cubics.len() > MOST_PIECES || !worst.is_finite();
             if largest > 0.0 && worst <= largest * if is_finest { tolerable } else { error } {
@@ -66,7 +65,8 @@ impl PiecewiseCubic {
     }
 
     fn at(&self, x: f64) -> f64 {
-        let (scaled, last) = (x * self.per_unit, self.cubics.len() - 1);
+        let scaled = x * self.per_unit;
+        let last = self.cubics.len() - 1;
         let [a, b, c, d] = self.cubics[((scaled.floor() + self.middle as f64) as usize).min(last)];
         let x = scaled - scaled.floor();
         ((d * x + c) * x + b) * x + a

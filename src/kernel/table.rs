@@ -84,7 +84,8 @@ impl WeightTable {
 
     /// Keeps a window's weights, and returns the entry that points at them.
     pub fn store(&mut self, window: &Window) -> Result<TableEntry> {
-        let (offset, count) = (self.weights.len(), window.weights.len());
+        let offset = self.weights.len();
+        let count = window.weights.len();
         if offset + count > u32::MAX as usize || self.weights.try_reserve(count).is_err() {
             return Err(Error::TooLarge("the weight table does not fit in memory".into()));
         }
@@ -169,11 +170,13 @@ impl WeightTable {
     /// The same table with zero weights added, so that all outputs have equally many taps. On a
     /// grid, the first taps then never step back, which folding at a mirrored edge can make them do.
     pub fn padded(&self) -> Self {
-        let (count, end) = (self.widest(), self.reach(0..self.len()).end);
+        let count = self.widest();
+        let end = self.reach(0..self.len()).end;
         let mut padded = self.clone();
         for entry in padded.entries.iter_mut().filter(|entry| (entry.count as usize) < count) {
             let first = entry.first.min((end - count as i64) as i32);
-            let (shift, offset) = ((entry.first - first) as u32, padded.weights.len());
+            let shift = (entry.first - first) as u32;
+            let offset = padded.weights.len();
             padded.weights.resize(offset + shift as usize, 0.0);
             padded.weights.extend_from_slice(self.weights(entry));
             padded.weights.resize(offset + count, 0.0);
@@ -189,7 +192,8 @@ impl WeightTable {
         let mut total =
             Self { weights: vec![1.0; self.widest().div_ceil(most)], ..Self::default() };
         for entry in &self.entries {
-            let (first, count) = (partial.len() as i32, entry.count.div_ceil(most as u32));
+            let first = partial.len() as i32;
+            let count = entry.count.div_ceil(most as u32);
             total.entries.push(TableEntry { first, count, offset: 0, nearest: 0 });
             partial.entries.extend((0..entry.count).step_by(most).map(|skip| TableEntry {
                 first: entry.first + skip as i32,

@@ -69,7 +69,8 @@ impl Filter {
     pub(crate) fn format(&self, sample_type: SampleType, channels: usize) -> Result<Format> {
         self.check()?;
         ensure!((1..=4).contains(&channels), "an image has 1 to 4 channels, not {channels}");
-        let (fill, one) = (self.edge.fill(), sample_type.one());
+        let fill = self.edge.fill();
+        let one = sample_type.one();
         ensure!(
             sample_type.is_float() || ((0.0..=one).contains(&fill) && fill.fract() == 0.0),
             "the constant edge value must be a whole number from 0 to {one} for this image, not {fill}"

@@ -125,9 +125,10 @@ impl Footprint {
                 output.map(|i| i as u32),
             )
         };
-        let (mut all, half): (Vec<(SamplePoint, [u32; 2])>, _) =
-            (outputs.map(point).collect(), self.half());
-        let (mut rest, mut patches) = (vec![all.as_mut_slice()], Vec::new());
+        let mut all: Vec<(SamplePoint, [u32; 2])> = outputs.map(point).collect();
+        let half = self.half();
+        let mut rest = vec![all.as_mut_slice()];
+        let mut patches = Vec::new();
         while let Some(part) = rest.pop() {
             let reach = |i: usize| {
                 let (low, high) =
@@ -137,7 +138,8 @@ impl Footprint {
                 i64::from(low) + 1 - half[i]..i64::from(high) + 1 + half[i]
             };
             let rect = Rect { x: reach(0), y: reach(1) };
-            let ([width, height], taps) = (rect.size(), (4 * half[0] * half[1]) as usize);
+            let [width, height] = rect.size();
+            let taps = (4 * half[0] * half[1]) as usize;
             let is_compact = (width + 3) * height <= most.min(4096 + 8 * taps * part.len());
             if part.len() > 1 && !(is_compact && 16 * part.len() <= most) {
                 let axis = usize::from(height as i64 - 2 * half[1] > width as i64 - 2 * half[0]);

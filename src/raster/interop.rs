@@ -14,7 +14,8 @@ where
     type Error = Error;
 
     fn try_from(image: &'a ImageBuffer<P, C>) -> Result<Self> {
-        let ((width, height), channels) = (image.dimensions(), usize::from(P::CHANNEL_COUNT));
+        let (width, height) = image.dimensions();
+        let channels = usize::from(P::CHANNEL_COUNT);
         Self::with_stride(image, width, height, channels, width as usize * channels)
     }
 }
@@ -28,7 +29,8 @@ where
     type Error = Error;
 
     fn try_from(image: &'a mut ImageBuffer<P, C>) -> Result<Self> {
-        let ((width, height), channels) = (image.dimensions(), usize::from(P::CHANNEL_COUNT));
+        let (width, height) = image.dimensions();
+        let channels = usize::from(P::CHANNEL_COUNT);
         Self::with_stride(image, width, height, channels, width as usize * channels)
     }
 }

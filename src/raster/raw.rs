@@ -53,7 +53,8 @@ impl<'a> Source<'a> {
 
     /// Appends the pixels `xs` of row `y`, following the edge rule outside the image.
     pub fn append_row(&self, xs: Range<i64>, y: i64, out: &mut Vec<u8>) {
-        let (sample_type, size) = (self.format.sample_type, self.format.pixel_bytes());
+        let sample_type = self.format.sample_type;
+        let size = self.format.pixel_bytes();
         let line = self.edge.index(y, self.height).map(|y| self.line(y));
         let mut x = xs.start;
         while x < xs.end {

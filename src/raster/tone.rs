@@ -156,7 +156,8 @@ impl Octaves {
         (3..=6).find_map(|degree| {
             let mut coefficients = vec![[0.0; 8]; degree + 1];
             for octave in 0..8 {
-                let (offset, scale) = (f64::from(Self::OFFSET), f64::from(Self::SCALE));
+                let offset = f64::from(Self::OFFSET);
+                let scale = f64::from(Self::SCALE);
                 let low = offset * f64::from(1 << octave);
                 let variable = |x: f64| (x * scale + offset) / low - 1.5;
                 let range = variable(knee).max(-0.5)..variable(1.0).min(0.5);

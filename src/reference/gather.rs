@@ -7,9 +7,11 @@ use crate::raster::{Footprint, Positions, Source};
 use std::ops::Range;
 
 fn sample(source: &Source, footprint: &Footprint, [px, py]: [f64; 2]) -> Pixel {
-    let ([left, top], [half_x, half_y], kernel) =
-        ([px, py].map(|t| t.floor() as i64), footprint.half(), &footprint.kernel);
-    let (mut sum, mut total) = ([0.0; 4], 0.0);
+    let [left, top] = [px, py].map(|t| t.floor() as i64);
+    let [half_x, half_y] = footprint.half();
+    let kernel = &footprint.kernel;
+    let mut sum = [0.0; 4];
+    let mut total = 0.0;
     for y in top + 1 - half_y..=top + half_y {
         for x in left + 1 - half_x..=left + half_x {
             let is_inside =

@@ -30,8 +30,9 @@ pub(crate) fn tessellate(
         other => other,
     };
     for (index, span) in curves.spans.iter().enumerate() {
-        let (bezier, parameters, first) =
-            (curves.bezier(span), parameters(curves, &sampling, index), result.vertex_count());
+        let bezier = curves.bezier(span);
+        let parameters = parameters(curves, &sampling, index);
+        let first = result.vertex_count();
         let (mut vertices, offsets) = result.grow(parameters.len(), limits)?;
         offsets[index] = first as u32;
         for t in parameters {
@@ -56,8 +57,9 @@ pub(crate) fn tessellate(
 /// How far the points are from the polyline. Both run the same way, so each search starts where
 /// the last one ended, and stops at the first dip that is within `bound`.
 fn furthest(points: &[Point], polyline: &[Point], bound: f64) -> Difference {
-    let (mut at, mut worst, segments) =
-        (0, Difference::new(0.0, bound), polyline.len().saturating_sub(1));
+    let mut at = 0;
+    let mut worst = Difference::new(0.0, bound);
+    let segments = polyline.len().saturating_sub(1);
     for point in points {
         let mut nearest = (f64::INFINITY, at);
         for segment in (at..segments).chain(0..at) {
@@ -68,7 +70,8 @@ fn furthest(points: &[Point], polyline: &[Point], bound: f64) -> Difference {
                 break;
             }
         }
-        (worst, at) = (worst.worse(Difference::new(nearest.0, bound)), nearest.1);
+        worst = worst.worse(Difference::new(nearest.0, bound));
+        at = nearest.1;
         if nearest.0 > bound {
             break;
         }
@@ -93,11 +96,13 @@ fn compare_curve(curves: &Curves, sampling: &Sampling, curve: usize, got: &[Poin
         let off_curve = furthest(got, &dense, rounding + tolerance / 256.0);
         return off_curve.check().map_or(off_curve, |_| furthest(&dense, got, tolerance));
     }
-    let (mut got, mut worst) = (got.iter(), Difference::NONE);
+    let mut got = got.iter();
+    let mut worst = Difference::NONE;
     for index in spans {
         let bezier = curves.bezier(&curves.spans[index]);
         for t in parameters(curves, sampling, index) {
-            let ((point, derivative), origin) = (bezier.evaluate(t), [0.0; 3]);
+            let (point, derivative) = bezier.evaluate(t);
+            let origin = [0.0; 3];
             // An f32 parameter is a little off too, which moves the vertex along the curve.
             let bound = bezier.rounding()
                 + 2.0 * f64::from(f32::EPSILON) * distance_to_segment(derivative, origin, origin);

@@ -170,7 +170,8 @@ impl Interpolant {
     /// The value at `x`.
     pub(crate) fn terms(&self, x: f64) -> WeightedTerms {
         let (i, t) = self.locate(x);
-        let (width, rise) = (self.x[i + 1] - self.x[i], self.y[i + 1] - self.y[i]);
+        let width = self.x[i + 1] - self.x[i];
+        let rise = self.y[i + 1] - self.y[i];
         let [start, end] = if let Scheme::Cubics(slopes) = &self.scheme {
             [slopes[i], slopes[i + 1]].map(|slope| slope * width)
         } else {

@@ -59,9 +59,11 @@ impl<'a> Signal<'a> {
     /// Fills `out` with the frames from `start` on: with all their channels, or with just one.
     pub(crate) fn copy(&self, start: i64, channel: Option<usize>, edge: Edge, out: &mut [f32]) {
         let width = if channel.is_some() { 1 } else { self.channels };
-        let (count, mut done) = (out.len() / width, 0);
+        let count = out.len() / width;
+        let mut done = 0;
         while done < count {
-            let (k, out) = (start + done as i64, &mut out[done * width..]);
+            let k = start + done as i64;
+            let out = &mut out[done * width..];
             let held = if k >= self.first as i64 {
                 self.frames().saturating_sub(k as usize).min(count - done)
             } else {

@@ -69,8 +69,10 @@ impl Polyphase {
             };
             return WeightTable::new(&self.axis, count, self.reach(first).start + INSIDE, position);
         };
-        let (period, phase) = (phases.len(), (first % self.ratio.outputs) as usize);
-        let (mut table, origin) = (WeightTable::default(), phases.entries[phase].first);
+        let period = phases.len();
+        let phase = (first % self.ratio.outputs) as usize;
+        let mut table = WeightTable::default();
+        let origin = phases.entries[phase].first;
         for i in 0..count {
             let entry = match i.checked_sub(period) {
                 Some(earlier) => TableEntry {
@@ -78,8 +80,8 @@ impl Polyphase {
                     ..table.entries[earlier]
                 },
                 None => {
-                    let (entry, offset) =
-                        (phases.entries[(phase + i) % period], table.weights.len() as u32);
+                    let entry = phases.entries[(phase + i) % period];
+                    let offset = table.weights.len() as u32;
                     table.weights.extend_from_slice(phases.weights(&entry));
                     TableEntry {
                         first: entry.first - origin
@@ -97,13 +99,15 @@ impl Polyphase {
     /// The same kernel, over a signal with ends.
     pub fn bounded(&self, edge: Edge, frames: usize) -> Axis {
         let mut axis = self.axis.clone();
-        (axis.edge, axis.len) = (edge, frames);
+        axis.edge = edge;
+        axis.len = frames;
         axis
     }
 
     /// The share of output `i`'s weight that falls on the `frames` of a signal.
     pub fn share_inside(&self, i: u64, frames: usize) -> Result<f64> {
-        let (table, reach) = (self.table(i, 1)?, self.reach(i));
+        let table = self.table(i, 1)?;
+        let reach = self.reach(i);
         let inside = reach
             .zip(table.weights(&table.entries[0]))
             .filter(|(k, _)| (0..frames as i64).contains(k));

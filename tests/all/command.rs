@@ -41,7 +41,8 @@ fn a_real_folder_keeps_its_names_and_passes_over_the_rest() {
 #[test]
 fn names_need_not_be_utf8_and_outputs_have_the_usual_permissions() {
     use std::os::unix::ffi::OsStrExt;
-    let (folder, name) = (Folder::new(), Path::new(std::ffi::OsStr::from_bytes(b"caf\xe9.png")));
+    let folder = Folder::new();
+    let name = Path::new(std::ffi::OsStr::from_bytes(b"caf\xe9.png"));
     folder.image(Path::new("in").join(name));
     folder.write("list", b"in/caf\xe9.png\r\n");
     folder.run("resize --files-from list -o out --scale 2").says(0, &["resized 1 image"]);
@@ -212,7 +213,8 @@ fn a_batch_stops_when_asked_and_falls_back_when_the_gpu_is_lost() {
 
     let gpu = gpu_with(wgpu::Limits::default());
     gpu.device().destroy();
-    let (engine, mut warnings) = (Engine::from(gpu), Vec::new());
+    let engine = Engine::from(gpu);
+    let mut warnings = Vec::new();
     assert_eq!(batch.run(&engine, |_| ControlFlow::Continue(())).unwrap().failed, 12 - done);
     let note = |event: Event| {
         if let Event::Warning { message, .. } = event {

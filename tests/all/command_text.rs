@@ -40,8 +40,8 @@ fn version_1_files_open_whole() {
 
 #[test]
 fn json_reads_the_same_in_every_encoding() {
-    let (marked, expected) =
-        (format!("\u{feff}{}", CURVES.replace('\n', "\r\n")), tessellate(CURVES, "--compact"));
+    let marked = format!("\u{feff}{}", CURVES.replace('\n', "\r\n"));
+    let expected = tessellate(CURVES, "--compact");
     for bytes in [
         marked.clone().into_bytes(),
         utf16(&marked, u16::to_le_bytes),
@@ -191,8 +191,8 @@ fn a_table_gives_every_digit_and_tidy_steps() {
 
 #[test]
 fn a_table_reads_the_same_however_it_was_saved() {
-    let (expected, european) =
-        (interpolate(TABLE, "--count 7").out, TABLE.replace(',', ";").replace('.', ","));
+    let expected = interpolate(TABLE, "--count 7").out;
+    let european = TABLE.replace(',', ";").replace('.', ",");
     assert!(expected.starts_with("time,höhe\n0,0\n0.75,"));
     let texts = [
         TABLE.replace(',', "\t"),
@@ -267,8 +267,11 @@ fn column_names_stay_text() {
 
 #[test]
 fn damaged_text_ends_in_an_error_or_a_result() {
-    let (folder, limits) = (Folder::new(), Limits::default().max_elements(1 << 20));
-    let (path, engine, mut results) = (folder.path("in"), cpu().with_limits(limits), [0; 2]);
+    let folder = Folder::new();
+    let limits = Limits::default().max_elements(1 << 20);
+    let path = folder.path("in");
+    let engine = cpu().with_limits(limits);
+    let mut results = [0; 2];
     for bytes in [CURVES, DRAWING, TABLE, include_str!("../../samples/levels.csv")]
         .iter()
         .flat_map(|text| damaged(text.as_bytes(), 600))

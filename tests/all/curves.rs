@@ -21,7 +21,8 @@ fn splines_and_high_degrees_are_scipys() {
         ("b-spline-closed", Curve::b_spline(&points, true)),
         ("bezier", Curve::bezier(&points)),
     ] {
-        let (curve, expected) = (curve.unwrap(), numbers(&expected[name]));
+        let curve = curve.unwrap();
+        let expected = numbers(&expected[name]);
         assert_close(
             &(0..30).flat_map(|j| curve.point(f64::from(j) / 29.0)).collect::<Vec<_>>(),
             &expected,
@@ -109,9 +110,11 @@ fn slope_splines_follow_their_defining_formulas() {
     }
     let mut random = random(3);
     for _ in 0..200 {
-        let ([a, b], u, [w, h]) =
-            ([0; 2].map(|_| random() * 6.0 - 0.9), random(), [0.1 + random(), random() - 0.5]);
-        let (p, q) = ((a - 1.0) / (a + 1.0), (b - 1.0) / (b + 1.0));
+        let [a, b] = [0; 2].map(|_| random() * 6.0 - 0.9);
+        let u = random();
+        let [w, h] = [0.1 + random(), random() - 0.5];
+        let p = (a - 1.0) / (a + 1.0);
+        let q = (b - 1.0) / (b + 1.0);
         let v = p * u - (2.0 * p + q) * u * u + (p + q) * u.powi(3);
         let handle = |s: f64| [1.0, s].map(|x| x / 3.0 / s.hypot(1.0));
         let bezier = [0, 1].map(|i| {

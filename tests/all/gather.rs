@@ -118,10 +118,8 @@ fn any_finite_position_is_safe_under_every_edge_rule() {
         let read = |engine: &Engine| {
             let filter = Filter::new(kernel.clone()).edge(edge);
             let far_away = Warp::new(Affine::translation(1e30, -1e30), 2, 2).filter(filter.clone());
-            let (points, warped) = (
-                engine.read_image(image.view(), &points, filter).unwrap(),
-                engine.warp(image.view(), &far_away).unwrap(),
-            );
+            let points = engine.read_image(image.view(), &points, filter).unwrap();
+            let warped = engine.warp(image.view(), &far_away).unwrap();
             [
                 points,
                 warped.into_vec(),

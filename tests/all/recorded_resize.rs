@@ -10,7 +10,9 @@ use wgpu::{TextureFormat as Format, TextureUsages as Use};
 
 #[test]
 fn textures_and_buffers_keep_the_bounds() {
-    let (gpu, bytes, floats) = (own_gpu(), noise::<u8>(37, 23, 4, 1), noise::<f32>(37, 23, 4, 2));
+    let gpu = own_gpu();
+    let bytes = noise::<u8>(37, 23, 4, 1);
+    let floats = noise::<f32>(37, 23, 4, 2);
     let swapped: Vec<u8> =
         bytes.samples().chunks(4).flat_map(|p| [p[2], p[1], p[0], p[3]]).collect();
     for (i, edge) in EDGES.into_iter().enumerate() {
@@ -29,7 +31,8 @@ fn textures_and_buffers_keep_the_bounds() {
 
 #[test]
 fn half_floats_are_read_and_written_and_srgb_becomes_linear() {
-    let (gpu, resize) = (own_gpu(), Resize::to(3, 1).filter(Kernel::LINEAR));
+    let gpu = own_gpu();
+    let resize = Resize::to(3, 1).filter(Kernel::LINEAR);
     let [quarter, half, three_quarters, one] = [0x3400_u16, 0x3800, 0x3a00, 0x3c00];
     let ends = [[0, quarter, one, one], [one, three_quarters, 0, one]];
     for bytes in
@@ -79,10 +82,8 @@ fn bands_on_the_device_have_no_seams() {
 fn a_wrong_image_is_an_error_that_says_what_is_needed() {
     let gpu = own_gpu();
     let make = |format, side, usage| texture(&gpu, format, [side; 2], usage, None);
-    let (source, destination) = (
-        make(Format::Rgba8Unorm, 4, Use::TEXTURE_BINDING),
-        make(Format::Rgba8Unorm, 8, Use::COPY_DST),
-    );
+    let source = make(Format::Rgba8Unorm, 4, Use::TEXTURE_BINDING);
+    let destination = make(Format::Rgba8Unorm, 8, Use::COPY_DST);
     let plan = |from: &wgpu::Texture, to: &wgpu::Texture| {
         gpu.plan_resize(GpuImage::texture(from), GpuImage::texture(to), &Resize::scale(2.0))
     };
@@ -94,7 +95,8 @@ fn a_wrong_image_is_an_error_that_says_what_is_needed() {
     );
     assert_says(plan(&source, &make(Format::Rgba8UnormSrgb, 8, Use::TEXTURE_BINDING)), "COPY_DST");
     assert_says(plan(&source, &make(Format::Rgba8Unorm, 9, Use::COPY_DST)), "gives 8×8");
-    let (job, short) = (plan(&source, &destination).unwrap(), storage(&gpu, &[0_u32; 15]));
+    let job = plan(&source, &destination).unwrap();
+    let short = storage(&gpu, &[0_u32; 15]);
     let short = GpuImage::buffer(short.slice(..), Format::Rgba8Unorm, 4, 4, 16);
     submit(&gpu, |encoder| {
         assert_says(job.record(encoder, short, GpuImage::texture(&destination)), "needs 64 bytes");

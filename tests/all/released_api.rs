@@ -76,7 +76,8 @@ fn cpu() -> Result<Engine> {
 
 fn passes(difference: Difference) -> Result<()> {
     let worst: Difference = difference.worse(difference).check()?;
-    let (largest, bound): (f64, f64) = (worst.largest(), worst.bound());
+    let largest: f64 = worst.largest();
+    let bound: f64 = worst.bound();
     assert!(largest <= bound);
     Ok(())
 }
@@ -335,7 +336,8 @@ fn the_callers_device() -> Result<()> {
     let _: [fn(&GpuStrokes, &mut wgpu::RenderPass); 1] = [GpuStrokes::draw];
     let adapters: Vec<wgpu::Adapter> = respline::adapters();
     let own = Gpu::open(adapters.first().expect("no GPU adapter: run scripts/test"))?;
-    let (device, queue): (&wgpu::Device, &wgpu::Queue) = (own.device(), own.queue());
+    let device: &wgpu::Device = own.device();
+    let queue: &wgpu::Queue = own.queue();
     let gpu = Gpu::new(device, queue);
     let mut encoder = device.create_command_encoder(&Default::default());
 

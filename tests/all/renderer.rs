@@ -52,13 +52,12 @@ fn check_lines(gpu: &Gpu, job: &GpuCurves, curves: &[Curve]) {
 
 #[test]
 fn jobs_in_one_encoder_follow_their_own_transforms_and_points() {
-    let (gpu, curves) = (own_gpu(), random_cubics(40, 60.0));
-    let (zoom, swing) = (
-        Affine::rotation(20.0)
-            .then(Affine::scaling(30.0, 9.0))
-            .then(Affine::translation(-400.0, 3.0)),
-        Affine::rotation(-70.0),
-    );
+    let gpu = own_gpu();
+    let curves = random_cubics(40, 60.0);
+    let zoom = Affine::rotation(20.0)
+        .then(Affine::scaling(30.0, 9.0))
+        .then(Affine::translation(-400.0, 3.0));
+    let swing = Affine::rotation(-70.0);
     let plan = |compact| {
         gpu.plan_curves(&Curves::from_iter(&curves), &Tessellate::tolerance(0.25).compact(compact))
             .unwrap()
@@ -80,7 +79,8 @@ fn jobs_in_one_encoder_follow_their_own_transforms_and_points() {
 
 #[test]
 fn too_little_room_is_reported_and_nothing_is_written_past_it() {
-    let (gpu, curves) = (own_gpu(), random_cubics(40, 60.0));
+    let gpu = own_gpu();
+    let curves = random_cubics(40, 60.0);
     let mut job = gpu
         .plan_curves(&Curves::from_iter(&curves), &Tessellate::tolerance(0.25).compact(true))
         .unwrap();
@@ -107,7 +107,8 @@ fn too_little_room_is_reported_and_nothing_is_written_past_it() {
 
 #[test]
 fn a_zoom_past_f32_is_reported_and_points_that_are_not_finite_do_no_harm() {
-    let (gpu, curves) = (own_gpu(), Curves::from_iter(random_cubics(40, 60.0)));
+    let gpu = own_gpu();
+    let curves = Curves::from_iter(random_cubics(40, 60.0));
     let mut job = gpu.plan_strokes(&curves, &[Stroke::new(3.0).cap(Cap::Round)], 0.25).unwrap();
     assert_eq!(run!(&gpu, job).smallest_tolerance(), None);
     job.set_transform(Affine::scaling(1e5, 1e5)).unwrap();
@@ -125,7 +126,8 @@ fn a_zoom_past_f32_is_reported_and_points_that_are_not_finite_do_no_harm() {
 fn later_frames_create_no_buffer_or_pipeline() {
     use crate::support::textures::texture;
     use wgpu::{TextureFormat as Format, TextureUsages as Use};
-    let (gpu, curves) = (own_gpu(), Curves::from_iter(random_cubics(40, 60.0)));
+    let gpu = own_gpu();
+    let curves = Curves::from_iter(random_cubics(40, 60.0));
     let [from, to] = [(8, Use::TEXTURE_BINDING), (4, Use::COPY_DST)]
         .map(|(side, usage)| texture(&gpu, Format::Rgba8Unorm, [side; 2], usage, None));
     let (from, to) = (GpuImage::texture(&from), GpuImage::texture(&to));
@@ -146,8 +148,9 @@ fn later_frames_create_no_buffer_or_pipeline() {
 
 #[test]
 fn a_refused_allocation_and_a_lost_device_are_errors_that_skip_the_callers_handler() {
-    let (gpu, curves, options) =
-        (own_gpu(), Curves::from_iter(random_cubics(4, 60.0)), Tessellate::tolerance(0.25));
+    let gpu = own_gpu();
+    let curves = Curves::from_iter(random_cubics(4, 60.0));
+    let options = Tessellate::tolerance(0.25);
     let (sender, uncaptured) = std::sync::mpsc::channel();
     gpu.device().on_uncaptured_error(std::sync::Arc::new(move |error| {
         sender.send(error.to_string()).unwrap()

@@ -193,7 +193,8 @@ fn a_non_finite_sample_spoils_only_the_outputs_that_reach_it() {
 #[test]
 fn a_lost_device_is_an_error() {
     let gpu = gpu_with(wgpu::Limits::default());
-    let (engine, source) = (Engine::from(gpu.clone()), noise::<u8>(9, 9, 4, 1));
+    let engine = Engine::from(gpu.clone());
+    let source = noise::<u8>(9, 9, 4, 1);
     let plan = engine.plan_resize(9, 9, 4, &Resize::scale(2.0)).unwrap();
     plan.run(source.view()).unwrap();
     gpu.device().destroy();

@@ -79,12 +79,10 @@ fn a_stream_gives_the_samples_of_one_call() {
         for engine in [reference(), cpu(), gpu().into()] {
             let whole =
                 engine.resample(Signal::interleaved(&data, channels).unwrap(), &resample).unwrap();
-            let (mut stream, mut random, mut rest, mut joined) = (
-                engine.stream(channels, &resample).unwrap(),
-                random(seed),
-                data.as_slice(),
-                Vec::new(),
-            );
+            let mut stream = engine.stream(channels, &resample).unwrap();
+            let mut random = random(seed);
+            let mut rest = data.as_slice();
+            let mut joined = Vec::new();
             while !rest.is_empty() {
                 let len = (2000_f64.powf(random()) as usize - 1).min(rest.len());
                 joined.extend(stream.push(rest.split_off(..len).unwrap()).unwrap());
@@ -145,8 +143,8 @@ fn a_hundred_thousand_short_signals_keep_their_own_samples() {
 
 #[test]
 fn the_phase_table_equals_the_polynomial() {
-    let (table, samples) =
-        (PhaseTable::new(&Kernel::CATMULL_ROM, 37).unwrap(), [0.3, -1.0, 2.5, 0.7]);
+    let table = PhaseTable::new(&Kernel::CATMULL_ROM, 37).unwrap();
+    let samples = [0.3, -1.0, 2.5, 0.7];
     for phase in 0..=37 {
         let sum: f64 = table
             .weights(phase)

@@ -139,7 +139,8 @@ fn known_traps_have_their_right_answers() {
                 )
                 .unwrap()
         };
-        let (coarse, fine) = (run(0.25), run(0.1));
+        let coarse = run(0.25);
+        let fine = run(0.1);
         let (low, high) = vertices(&coarse, 0)
             .iter()
             .fold((0.0, 0.0), |(low, high), v| (v[0].min(low), v[0].max(high)));
@@ -228,7 +229,8 @@ fn spacing_makes_steps_of_equal_arc_length() {
 
 #[test]
 fn the_comparison_catches_a_coarse_or_foreign_polyline() {
-    let (batch, fine) = (Curves::from_iter(random_cubics(3, 500.0)), Tessellate::tolerance(0.25));
+    let batch = Curves::from_iter(random_cubics(3, 500.0));
+    let fine = Tessellate::tolerance(0.25);
     let compare = |curves: &Curves, made: Tessellate, asked: Tessellate| {
         cpu()
             .compare_polylines(&batch, &asked, &cpu().tessellate(curves, &made).unwrap())
@@ -307,7 +309,8 @@ fn one_curve_of_a_million_vertices_sits_between_tiny_ones() {
 
 #[test]
 fn a_batch_past_the_devices_limits_is_split_and_whole() {
-    let (small, large) = (Engine::from(small_gpu()), Engine::from(gpu()));
+    let small = Engine::from(small_gpu());
+    let large = Engine::from(gpu());
     let many = Curves::from_iter(
         [random_cubics(15_000, 20.0), mixed::<3>(30), random_cubics(900, 3000.0)].concat(),
     );
@@ -337,7 +340,8 @@ fn a_batch_past_the_devices_limits_is_split_and_whole() {
 
 /// Checks the counts of both methods against kurbo's and against Wang's bound, on the cubics.
 fn check_counts(curves: &[Curve], share_of_kurbo: f64) {
-    let (mut kurbo, mut wang) = (0.0, 0.0);
+    let mut kurbo = 0.0;
+    let mut wang = 0.0;
     for p in curves.iter().map(Curve::control_points) {
         let [a, b, c, d] = [0, 1, 2, 3].map(|i| kurbo::Point::new(p[i][0], p[i][1]));
         kurbo::flatten([kurbo::PathEl::MoveTo(a), kurbo::PathEl::CurveTo(b, c, d)], 0.25, |part| {

@@ -54,7 +54,9 @@ fn step(text: &str) -> Result<f64, &'static str> {
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
-    let (input, output, text) = (&arguments.table, &arguments.output, &arguments.text);
+    let input = &arguments.table;
+    let output = &arguments.output;
+    let text = &arguments.text;
     output.as_deref().map(Interpolated::check_path).transpose().map_err(usage)?;
     // Tables are small and their digits matter, so `auto` keeps f64.
     let engine = if arguments.engine.is_auto() {

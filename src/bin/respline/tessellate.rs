@@ -55,8 +55,8 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     }
     flat.write(output, text.overwrite)?;
     if !text.quiet {
-        let (curves, vertices) =
-            (counted(drawing.curves().len(), "curve", "curves"), flat.vertex_count());
+        let curves = counted(drawing.curves().len(), "curve", "curves");
+        let vertices = flat.vertex_count();
         say(format_args!("tessellated {curves} into {vertices} vertices on {engine}"));
     }
     Ok(ExitCode::SUCCESS)

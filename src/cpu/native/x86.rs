@@ -105,8 +105,8 @@ pub(super) fn interleave_fours<S: Simd>(a: Floats<S>, b: Floats<S>) -> (Floats<S
     kernel!(
         #[inline(always)]
         fn fours_512(avx512: Avx512, a: &[f32], b: &[f32]) -> [[f32; 16]; 2] {
-            let (a, b) =
-                (f32x16::from_slice(avx512, a).into(), f32x16::from_slice(avx512, b).into());
+            let a = f32x16::from_slice(avx512, a).into();
+            let b = f32x16::from_slice(avx512, b).into();
             let low = _mm512_setr_epi32(0, 1, 2, 3, 16, 17, 18, 19, 4, 5, 6, 7, 20, 21, 22, 23);
             let high = _mm512_add_epi32(low, _mm512_set1_epi32(8));
             [

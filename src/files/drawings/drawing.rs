@@ -109,7 +109,8 @@ impl Drawing {
         let attempt = |origin_of: fn(&Curve) -> [f64; 3]| {
             // Adding the origin back rounds too, in f64. One that f32 could tell from 0 is no use.
             let usable = |curve: &Curve| {
-                let (origin, points) = (origin_of(curve), curve.control_points());
+                let origin = origin_of(curve);
+                let points = curve.control_points();
                 let extent = |axis: usize| {
                     points
                         .iter()
@@ -169,7 +170,8 @@ impl FlatDrawing<'_> {
 
     /// A curve's vertices, with its origin added. The ends are the curve's own, in f64.
     pub(super) fn vertices(&self, curve: usize) -> impl Iterator<Item = [f64; 3]> {
-        let (origin, points) = (self.origins[curve], self.drawing.curves[curve].control_points());
+        let origin = self.origins[curve];
+        let points = self.drawing.curves[curve].control_points();
         let vertices =
             self.polylines.get(curve).unwrap_or_default().chunks(self.polylines.dimensions());
         let last = vertices.len() - 1;
@@ -185,8 +187,8 @@ impl FlatDrawing<'_> {
 
 /// A short decimal that is within half a unit of `offset`'s last place from `origin + offset`.
 fn shortest_sum(origin: f64, offset: f32) -> f64 {
-    let (sum, slack) =
-        (origin + f64::from(offset), f64::from(offset.abs().next_up() - offset.abs()) / 2.0);
+    let sum = origin + f64::from(offset);
+    let slack = f64::from(offset.abs().next_up() - offset.abs()) / 2.0;
     let finest = (-slack.log10()).ceil() as i32;
     // Powers of ten are exact up to here, and so each quotient prints as its few digits.
     let rounded = |digits: i32| (sum * 10_f64.powi(digits)).round() / 10_f64.powi(digits);

@@ -238,7 +238,8 @@ impl<'de> Visitor<'de> for Seed<'_> {
 }
 
 pub(super) fn read(text: &str) -> Result<Vec<Curve>> {
-    let (mut reader, mut json) = (JsonReader::default(), serde_json::Deserializer::from_str(text));
+    let mut reader = JsonReader::default();
+    let mut json = serde_json::Deserializer::from_str(text);
     let seed = Seed { reader: &mut reader, part: Part::File };
     match seed.deserialize(&mut json).and_then(|()| json.end()) {
         Ok(()) => Ok(reader.curves),

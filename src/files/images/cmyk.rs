@@ -17,8 +17,10 @@ pub(super) fn from_cmyk(
         .as_ref()
         .and_then(|icc| ColorProfile::new_from_slice(icc).ok())
         .filter(|p| p.color_space == DataColorSpace::Cmyk);
-    let (from, to, srgb, options) =
-        (moxcms::Layout::Rgba, moxcms::Layout::Rgb, ColorProfile::new_srgb(), Default::default());
+    let from = moxcms::Layout::Rgba;
+    let to = moxcms::Layout::Rgb;
+    let srgb = ColorProfile::new_srgb();
+    let options = Default::default();
     let (pixels, through_profile) = match inks {
         Pixels::U8(inks) => {
             let transform = profile
@@ -46,9 +48,11 @@ fn without_inks<T: crate::Sample + Default>(
     inks: Image<T>,
     transform: Option<&(dyn moxcms::TransformExecutor<T> + Send + Sync)>,
 ) -> Result<Image<T>> {
-    let (width, height, sample_type) =
-        (inks.width() as usize, inks.height(), SampleType::of::<T>());
-    let (mut samples, mut colours) = (inks.into_vec(), vec![T::default(); 3 * width]);
+    let width = inks.width() as usize;
+    let height = inks.height();
+    let sample_type = SampleType::of::<T>();
+    let mut samples = inks.into_vec();
+    let mut colours = vec![T::default(); 3 * width];
     for y in 0..height as usize {
         let inks = &samples[4 * width * y..][..4 * width];
         if let Some(transform) = transform {

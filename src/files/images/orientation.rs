@@ -30,7 +30,9 @@ pub(super) fn transposes(orientation: Orientation) -> bool {
 }
 
 fn orient<T: Sample>(image: Image<T>, orientation: Orientation) -> Result<Image<T>> {
-    let (mut width, mut height, channels) = (image.width(), image.height(), image.channels());
+    let mut width = image.width();
+    let mut height = image.height();
+    let channels = image.channels();
     let mut samples = image.into_vec();
     let size = [width as usize, height as usize];
     match channels {
@@ -82,7 +84,8 @@ fn transpose<P: Copy>(pixels: &mut [P], [width, height]: [usize; 2], spare: usiz
     }
     let mut moved: Vec<u64> = zeroed(pixels.len().div_ceil(64))?;
     for start in 0..pixels.len() {
-        let (mut at, mut carried) = (start, pixels[start]);
+        let mut at = start;
+        let mut carried = pixels[start];
         while moved[at / 64] >> (at % 64) & 1 == 0 {
             moved[at / 64] |= 1 << (at % 64);
             at = at % width * height + at / width;

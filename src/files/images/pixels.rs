@@ -35,7 +35,8 @@ pub(super) struct Layout {
 
 impl Layout {
     pub fn of(decoder: &impl ImageDecoder) -> Self {
-        let ((width, height), colour) = (decoder.dimensions(), decoder.color_type());
+        let (width, height) = decoder.dimensions();
+        let colour = decoder.color_type();
         let sample_type = match colour.bytes_per_pixel() / colour.channel_count() {
             1 => SampleType::U8,
             2 => SampleType::U16,

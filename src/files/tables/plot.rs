@@ -74,10 +74,8 @@ pub(super) fn write(result: &Interpolated, out: &mut impl Write) -> std::io::Res
     let left =
         44.0 + LETTER * up.ticks.iter().map(|(_, label)| label.len()).max().unwrap_or(0) as f64;
     let (right, bottom) = (left + WIDTH, TOP + HEIGHT);
-    let (x, y) = (
-        |value: f64| left + WIDTH * across.share(value),
-        |value: f64| bottom - HEIGHT * up.share(value),
-    );
+    let x = |value: f64| left + WIDTH * across.share(value);
+    let y = |value: f64| bottom - HEIGHT * up.share(value);
     let has_key = table.columns.len() > 1;
     let longest = table.columns.iter().map(|column| column.name.chars().count()).max().unwrap_or(0);
     let width = right + if has_key { 56.0 + LETTER * longest as f64 } else { 40.0 };

@@ -152,7 +152,8 @@ fn check_shape(data: &[Row], header: Option<&Row>, separator: u8) -> Result<()> 
             "row {}: a quote is not closed",
             row.line
         );
-        let (cells, first) = (used(row), used(&data[0]));
+        let cells = used(row);
+        let first = used(&data[0]);
         if separator == b' ' {
             ensure!(
                 cells == first,
@@ -208,7 +209,8 @@ fn columns(data: &[Row], header: Option<&Row>, decimal: Decimal, limits: &Limits
     }
     ensure!(rows.len() >= 2, "at least 2 rows of data are needed, not {}", rows.len());
 
-    let (mut columns, mut warnings) = (Vec::new(), Vec::new());
+    let mut columns = Vec::new();
+    let mut warnings = Vec::new();
     let longest = data.iter().map(used).max().unwrap_or(0);
     limits.check_elements("cells", longest as f64 * data.len() as f64)?;
     for column in 1..width {

@@ -58,7 +58,8 @@ impl Table {
     pub fn x_by_count(&self, count: u64) -> Result<Vec<f64>> {
         ensure!(count >= 2, "the count must be at least 2, not {count}");
         self.limits.check_elements("samples", count as f64 * self.columns.len() as f64)?;
-        let ((first, last), steps) = (self.range(), (count - 1) as f64);
+        let (first, last) = self.range();
+        let steps = (count - 1) as f64;
         Ok((0..count - 1)
             .map(|i| self.tidy(first + (last - first) * i as f64 / steps))
             .chain([last])

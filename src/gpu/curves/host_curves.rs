@@ -94,7 +94,8 @@ pub(crate) fn tessellate(
     limits: &Limits,
     result: &mut Polylines,
 ) -> Result<()> {
-    let (spans, most) = (curves.spans.len(), gpu.part_bytes() / (4 * curves.dimensions()));
+    let spans = curves.spans.len();
+    let most = gpu.part_bytes() / (4 * curves.dimensions());
     let part_spans =
         (spans.saturating_mul(most) / estimate(curves, sampling, &(0..spans)).max(1)).max(1);
     let outputs = Variant {
@@ -106,8 +107,8 @@ pub(crate) fn tessellate(
     gpu.with_job(|job| {
         let mut cursor = Cursor::default();
         while cursor.span < spans {
-            let (resumes, end) =
-                (usize::from(cursor.listed > 0), spans.min(cursor.span + part_spans));
+            let resumes = usize::from(cursor.listed > 0);
+            let end = spans.min(cursor.span + part_spans);
             let input =
                 PackedSpans::next(curves, sampling, &mut cursor, end, gpu.part_bytes() / 4 - 64);
             job.load(gpu, &input, sampling, outputs, &[])?;
@@ -119,7 +120,8 @@ pub(crate) fn tessellate(
                 &mut offsets,
             )?;
 
-            let (base, total) = (result.vertex_count(), offsets[input.spans.len()] as usize);
+            let base = result.vertex_count();
+            let total = offsets[input.spans.len()] as usize;
             let (mut vertices, span_offsets) = result.grow(total, limits)?;
             span_offsets[input.range]
                 .iter_mut()

@@ -66,13 +66,14 @@ impl PackedSpans {
                 break;
             }
             starts.push(lists.len() as u32);
-            let (list, mut is_whole) = (sampling.listed(cursor.span, &span), true);
+            let list = sampling.listed(cursor.span, &span);
+            let mut is_whole = true;
             if let Some(list) = list {
                 let rest = &list[cursor.listed..];
                 let taken = &rest[..rest.len().min(words / 3 - lists.len())];
                 lists.extend_from_slice(bytemuck::cast_slice(taken));
-                (is_whole, cursor.listed) =
-                    (taken.len() == rest.len(), cursor.listed + taken.len());
+                is_whole = taken.len() == rest.len();
+                cursor.listed = cursor.listed + taken.len();
                 span.info = (span.info | LISTED) & if is_whole { !0 } else { !Span::LAST };
             }
             input.spans.push(Span {
@@ -80,8 +81,9 @@ impl PackedSpans {
                 curve: span.curve - origin.curve,
                 ..span
             });
-            (input.flags, input.range.end, points) =
-                (input.flags | span.info, cursor.span + 1, reach);
+            input.flags = input.flags | span.info;
+            input.range.end = cursor.span + 1;
+            points = reach;
             if is_whole {
                 *cursor = Cursor { span: cursor.span + 1, listed: 0 };
             }

@@ -67,9 +67,9 @@ impl RecordedJob {
             transform.as_flattened().iter().all(|x| x.is_finite()),
             "the transform must be finite in f32, not {rows:?}"
         );
+        self.job.params.transform = transform;
         // Rounding the matrix, three products and three sums.
-        (self.job.params.transform, self.job.params.transform_rounding) =
-            (transform, if transform == IDENTITY { 0.0 } else { 5.0 });
+        self.job.params.transform_rounding = if transform == IDENTITY { 0.0 } else { 5.0 };
         self.gpu.scoped(|| self.job.write_params(&self.gpu))
     }
 
@@ -79,7 +79,9 @@ impl RecordedJob {
         tolerance_scale: f64,
         receive: impl FnOnce(Result<GpuStatus>) + Send + 'static,
     ) -> Result<()> {
-        let (bytes, capacity, idle) = (size_of::<Status>(), self.job.capacity(), self.idle.clone());
+        let bytes = size_of::<Status>();
+        let capacity = self.job.capacity();
+        let idle = self.idle.clone();
         let free = lock(&idle).pop();
         let staging = free.map_or_else(
             || self.gpu.buffer("status read-back", bytes, Usage::MAP_READ | Usage::COPY_DST),

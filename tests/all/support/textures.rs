@@ -47,8 +47,8 @@ pub fn by_every_route(
 ) -> Vec<Vec<u8>> {
     let (width, height) = resize.output_size(size[0], size[1]).unwrap();
     let row = |format: Format, width: u32| width * format.block_copy_size(None).unwrap();
-    let (source, source_buffer) =
-        (texture(gpu, from, size, Use::TEXTURE_BINDING, Some(bytes)), storage(gpu, bytes));
+    let source = texture(gpu, from, size, Use::TEXTURE_BINDING, Some(bytes));
+    let source_buffer = storage(gpu, bytes);
     let usages = [Use::COPY_DST, Use::STORAGE_BINDING].into_iter().take(if to.has_srgb_suffix() {
         1
     } else {
@@ -91,7 +91,8 @@ pub fn check_routes<T: Unit>(
         bytemuck::cast_slice(stored),
         resize,
     ) {
-        let ((width, height), samples) = (plan.output_size(), bytemuck::pod_collect_to_vec(&bytes));
+        let (width, height) = plan.output_size();
+        let samples = bytemuck::pod_collect_to_vec(&bytes);
         let difference = plan
             .compare(source.view(), ImageView::new(&samples, width, height, 4).unwrap())
             .unwrap();

@@ -99,7 +99,8 @@ impl SvgReader {
             (group.blend_mode() != usvg::BlendMode::Normal, "blend modes"),
         ];
         self.left_out.extend(effects.iter().filter(|(is_used, _)| *is_used).map(|(_, what)| what));
-        let (map, opacity) = (affine(group.transform()).then(outer), group.opacity().get());
+        let map = affine(group.transform()).then(outer);
+        let opacity = group.opacity().get();
         if opacity < 1.0 {
             self.markup.tail += &format!("<g opacity=\"{opacity}\">\n");
         }
@@ -143,7 +144,8 @@ impl SvgReader {
             ),
         };
         self.gradients += 1;
-        let (id, transform) = (self.gradients, matrix(affine(base.transform()).then(map)));
+        let id = self.gradients;
+        let transform = matrix(affine(base.transform()).then(map));
         let spread = format!("{:?}", base.spread_method()).to_lowercase();
         let stop = |stop: &usvg::Stop| {
             format!(
@@ -180,12 +182,10 @@ impl SvgReader {
             let [cap, join] =
                 [format!("{:?}", stroke.linecap()), format!("{:?}", stroke.linejoin())]
                     .map(|name| name.to_lowercase().replace("clip", "-clip"));
-            let (paint, opacity, width, limit) = (
-                self.paint(stroke.paint(), map),
-                stroke.opacity().get(),
-                scaled(stroke.width().get()),
-                stroke.miterlimit().get(),
-            );
+            let paint = self.paint(stroke.paint(), map);
+            let opacity = stroke.opacity().get();
+            let width = scaled(stroke.width().get());
+            let limit = stroke.miterlimit().get();
             style += &format!(
                 r#" stroke="{paint}" stroke-opacity="{opacity}" stroke-width="{width}" stroke-linecap="{cap}" stroke-linejoin="{join}" stroke-miterlimit="{limit}""#
             );
@@ -205,7 +205,8 @@ impl SvgReader {
     }
 
     fn note_misreading(&mut self, path: &usvg::Path, map: Affine, curves: &[Curve]) {
-        let ([[a, b, _], [c, d, _]], bounds) = (map.rows, path.data().bounds());
+        let [[a, b, _], [c, d, _]] = map.rows;
+        let bounds = path.data().bounds();
         let scale = (a.abs() + b.abs()).max(c.abs() + d.abs());
         let size = [bounds.left(), bounds.top(), bounds.right(), bounds.bottom()]
             .into_iter()

@@ -14,8 +14,8 @@ fn plain_markup(flat: &FlatDrawing) -> Markup {
         ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2])
     };
     for vertex in (0..count).flat_map(|curve| flat.vertices(curve)) {
-        (low, high) =
-            ([0, 1].map(|i| low[i].min(vertex[i])), [0, 1].map(|i| high[i].max(vertex[i])));
+        low = [0, 1].map(|i| low[i].min(vertex[i]));
+        high = [0, 1].map(|i| high[i].max(vertex[i]));
     }
     let extent = Some((high[0] - low[0]).max(high[1] - low[1]))
         .filter(|extent| *extent > 0.0)
@@ -25,11 +25,9 @@ fn plain_markup(flat: &FlatDrawing) -> Markup {
     let map = if is_far { Affine::translation(-low[0], -low[1]) } else { Affine::IDENTITY };
     let [x, y] = map.apply(low).map(|x| Number(x - extent / 50.0));
     let size = [0, 1].map(|i| high[i] - low[i] + extent / 25.0);
-    let ([w, h], [width, height], line) = (
-        size.map(Number),
-        size.map(|side| (side / extent * 800.0).round()),
-        Number(extent / 500.0),
-    );
+    let [w, h] = size.map(Number);
+    let [width, height] = size.map(|side| (side / extent * 800.0).round());
+    let line = Number(extent / 500.0);
     let mut before = format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="{x} {y} {w} {h}" "#
     );

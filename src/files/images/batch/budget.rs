@@ -47,7 +47,8 @@ impl Drop for Share<'_> {
 #[test]
 fn large_shares_take_turns() {
     use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
-    let (budget, running) = (Budget::default(), AtomicUsize::new(0));
+    let budget = Budget::default();
+    let running = AtomicUsize::new(0);
     std::thread::scope(|scope| {
         for _ in 0..6 {
             scope.spawn(|| {

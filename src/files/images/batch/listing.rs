@@ -26,7 +26,8 @@ pub(super) struct Listing {
 }
 
 pub(super) fn list(batch: &Batch) -> Result<Listing> {
-    let (mut listing, out) = (Listing::default(), &batch.output);
+    let mut listing = Listing::default();
+    let out = &batch.output;
     let names_folder = out.is_dir()
         || out
             .as_os_str()
@@ -114,8 +115,8 @@ impl Listing {
         while let Some(entry) = walk.next() {
             match entry {
                 Ok(entry) => {
-                    let (path, is_hidden) =
-                        (entry.path(), entry.file_name().as_encoded_bytes().starts_with(b"."));
+                    let path = entry.path();
+                    let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
                     if entry.file_type().is_dir() {
                         if is_hidden || (out.is_some() && path.canonicalize().ok() == out) {
                             walk.skip_current_dir();

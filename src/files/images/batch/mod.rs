@@ -42,7 +42,8 @@ impl Batch {
             failed: listing.unreadable.len(),
             ..Summary::default()
         };
-        let (stopped, next) = (AtomicBool::new(false), AtomicUsize::new(0));
+        let stopped = AtomicBool::new(false);
+        let next = AtomicUsize::new(0);
         let mut report = |event: Event| stopped.fetch_or(report(event).is_break(), Relaxed);
         report(Event::Started { files: listing.files.len() + listing.unreadable.len() });
         for (input, error) in &listing.unreadable {

@@ -53,7 +53,8 @@ impl Workers<'_> {
     }
 
     fn convert(&self, file: &Conversion, warnings: &mut Vec<String>) -> Result<Outcome> {
-        let (batch, limits) = (self.batch, &self.engine.limits);
+        let batch = self.batch;
+        let limits = &self.engine.limits;
         if !batch.overwrite && file.output.is_file() {
             return self.in_the_way(file);
         }
@@ -64,7 +65,8 @@ impl Workers<'_> {
                 .push(format!("it is named as {named} but holds {found}, and so does the output"));
         }
 
-        let (mut share, mut frames) = (self.budget.share(), 0.0);
+        let mut share = self.budget.share();
+        let mut frames = 0.0;
         let mut admit = |layout: Layout| {
             let [width, height] =
                 batch.resize.geometry(layout.width, layout.height, limits)?.size();
@@ -87,7 +89,8 @@ impl Workers<'_> {
         }
         picture.exif.take_if(|_| batch.strip);
 
-        let (resize, mut worst) = (self.resize_for(&picture, warnings), None);
+        let resize = self.resize_for(&picture, warnings);
+        let mut worst = None;
         for frame in &mut picture.frames {
             let (pixels, difference) = self.resize(&frame.pixels, &resize, warnings)?;
             frame.pixels = pixels;

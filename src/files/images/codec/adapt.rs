@@ -45,7 +45,8 @@ impl<'a> Adapted<'a> {
         background: [u8; 3],
         warnings: &mut Vec<String>,
     ) -> Self {
-        let (from, colour) = (picture.layout(), &picture.colour);
+        let from = picture.layout();
+        let colour = &picture.colour;
         let layout = stored_layout(format, from, background);
         let mut warn = |happens: bool, text: String| warnings.extend(happens.then_some(text));
 

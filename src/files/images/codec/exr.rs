@@ -25,7 +25,8 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
         .iter()
         .find(|header| !header.deep && ["R", "G", "B"].iter().all(|name| has(header, name)));
     let header = header.ok_or_else(|| damaged("it has no flat layer with R, G and B channels"))?;
-    let (channels, Vec2(width, height)) = (3 + usize::from(has(header, "A")), header.layer_size);
+    let channels = 3 + usize::from(has(header, "A"));
+    let Vec2(width, height) = header.layer_size;
     if meta.headers.len() > 1 || header.channels.list.len() > channels {
         decoding
             .warnings
@@ -72,8 +73,8 @@ pub(super) fn encode(
     encoding: &Encoding,
     out: &mut (impl Write + Seek),
 ) -> Result<()> {
-    let (bytes, Layout { width, height, channels, .. }) =
-        (image.whole(&image.picture.frames[0]), image.layout);
+    let bytes = image.whole(&image.picture.frames[0]);
+    let Layout { width, height, channels, .. } = image.layout;
     let size = (width as usize, height as usize);
     let float = |Vec2(x, y): Vec2<usize>, c: usize| {
         SampleType::F32.read(&bytes[((y * size.0 + x) * channels + c) * 4..]) as f32

@@ -35,8 +35,9 @@ pub(super) fn encode(
     out: &mut impl Write,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
-    let (width, height, frames) =
-        (image.layout.width as u16, image.layout.height as u16, &image.picture.frames);
+    let width = image.layout.width as u16;
+    let height = image.layout.height as u16;
+    let frames = &image.picture.frames;
     let mut encoder = gif::Encoder::new(out, width, height, &[]).map_err(not_written)?;
     match image.picture.plays {
         _ if frames.len() == 1 => Ok(()),

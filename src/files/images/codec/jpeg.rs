@@ -45,12 +45,14 @@ fn segments(bytes: &[u8]) -> Result<Vec<Segment>> {
             .map(|offset| from + offset)
             .ok_or_else(|| damaged("the JPEG data stops before its end"))
     };
-    let (mut all, mut at) = (Vec::new(), next_marker(2)?);
+    let mut all = Vec::new();
+    let mut at = next_marker(2)?;
     while bytes[at + 1] != END {
         let len = bytes
             .get(at + 2..at + 4)
             .map_or(0, |len| usize::from(len[0]) << 8 | usize::from(len[1]));
-        let (marker, data) = (bytes[at + 1], at + 2 + len.max(2));
+        let marker = bytes[at + 1];
+        let data = at + 2 + len.max(2);
         let next = next_marker(data)?;
         all.push(Segment { marker, whole: at..if marker == SCAN { next } else { data }, data });
         at = next;
@@ -128,7 +130,8 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
         _ => ColorSpace::RGB,
     };
     decoder.set_options(options.jpeg_set_out_colorspace(space));
-    let (mut icc, mut exif) = (decoder.icc_profile(), decoder.exif().cloned());
+    let mut icc = decoder.icc_profile();
+    let mut exif = decoder.exif().cloned();
     let orientation = take_orientation(&mut exif);
     let layout = Layout {
         width: info.width.into(),
@@ -158,8 +161,9 @@ fn inks(stored: [u8; 4], space: ColorSpace) -> [u8; 4] {
     if space == ColorSpace::CMYK {
         return stored.map(|sample| 255 - sample);
     }
-    let (y, cb, cr) =
-        (f32::from(stored[0]) + 0.5, f32::from(stored[1]) - 128.0, f32::from(stored[2]) - 128.0);
+    let y = f32::from(stored[0]) + 0.5;
+    let cb = f32::from(stored[1]) - 128.0;
+    let cr = f32::from(stored[2]) - 128.0;
     [
         (y + 1.402 * cr) as u8,
         (y - 0.344_136 * cb - 0.714_136 * cr) as u8,
@@ -176,10 +180,8 @@ fn segment(marker: u8, parts: &[&[u8]]) -> Vec<u8> {
 /// The segments that carry the EXIF data and the profile.
 fn metadata(image: &Adapted, warnings: &mut Vec<String>) -> Vec<u8> {
     const PROFILE_PART: usize = 65_519;
-    let (exif, icc) = (
-        image.exif.filter(|exif| exif.len() <= 65_527),
-        image.icc.filter(|icc| icc.len() <= 255 * PROFILE_PART),
-    );
+    let exif = image.exif.filter(|exif| exif.len() <= 65_527);
+    let icc = image.icc.filter(|icc| icc.len() <= 255 * PROFILE_PART);
     for (_, what) in
         [(exif != image.exif, "the EXIF data"), (icc != image.icc, "the colour profile")]
             .iter()
@@ -233,7 +235,8 @@ pub(super) fn encode(
                 .find(|segment| segment.marker == marker)
                 .ok_or_else(|| not_written("the encoder left out a segment"))
         };
-        let (tables, scan) = (find(QUANTISATION)?.whole.start, find(SCAN)?);
+        let tables = find(QUANTISATION)?.whole.start;
+        let scan = find(SCAN)?;
         if band == 0 {
             file[find(BASELINE_FRAME)?.whole.start + 5..][..2]
                 .copy_from_slice(&(height as u16).to_be_bytes());

@@ -54,8 +54,9 @@ fn read_exif(input: &mut Input) -> Option<Vec<u8>> {
     let mut bytes = Vec::new();
     input.get_ref().metadata().ok().filter(|metadata| metadata.len() <= EXIF_FILE_BYTES)?;
     input.rewind().and_then(|()| input.read_to_end(&mut bytes)).ok()?;
-    let (fields, mut writer, mut block) =
-        (read_fields(bytes)?, exif::experimental::Writer::new(), Cursor::new(Vec::new()));
+    let fields = read_fields(bytes)?;
+    let mut writer = exif::experimental::Writer::new();
+    let mut block = Cursor::new(Vec::new());
     fields.iter().for_each(|field| writer.push_field(field));
     writer.write(&mut block, true).ok()?;
     Some(block.into_inner())
@@ -79,7 +80,8 @@ fn open(input: &mut Input) -> Result<Decoder<&mut Input>> {
     input.rewind()?;
     let mut limits = tiff::decoder::Limits::default();
     // `admit` guards the pixels, and a strip cannot be longer than its file.
-    (limits.decoding_buffer_size, limits.ifd_value_size) = (usize::MAX, 16 << 20);
+    limits.decoding_buffer_size = usize::MAX;
+    limits.ifd_value_size = 16 << 20;
     limits.intermediate_buffer_size =
         limits.intermediate_buffer_size.max(input.get_ref().metadata()?.len() as usize);
     Ok(Decoder::new(input).map_err(damaged)?.with_limits(limits))
@@ -108,7 +110,8 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
     let orientation = first(Tag::Orientation)
         .and_then(|code| Orientation::from_exif(code as u8))
         .unwrap_or(Orientation::NoTransforms);
-    let (extra, is_planar) = (first(Tag::ExtraSamples), first(Tag::PlanarConfiguration) == Some(2));
+    let extra = first(Tag::ExtraSamples);
+    let is_planar = first(Tag::PlanarConfiguration) == Some(2);
     let sample_format = first(Tag::SampleFormat).unwrap_or(UNSIGNED);
     match first(Tag::PhotometricInterpretation) {
         Some(3) => return Err(unsupported("a palette")),
@@ -117,8 +120,8 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
         _ if sample_format == SIGNED => return Err(unsupported("signed samples")),
         _ => {}
     }
-    let ((width, height), colour) =
-        (decoder.dimensions().map_err(damaged)?, decoder.colortype().map_err(damaged)?);
+    let (width, height) = decoder.dimensions().map_err(damaged)?;
+    let colour = decoder.colortype().map_err(damaged)?;
     let mut icc = decoder.get_tag_u8_vec(Tag::IccProfile).ok();
     let channels = match colour {
         ColorType::Gray(_) => Some(1),
@@ -181,9 +184,10 @@ pub(super) fn encode(
     out: &mut (impl Write + Seek),
     warnings: &mut Vec<String>,
 ) -> Result<()> {
-    let (layout, frame) = (image.layout, &image.picture.frames[0]);
-    let (deflates, strip_rows) =
-        (encoding.compression == Compression::Best, (1_usize << 18).div_ceil(layout.row_bytes()));
+    let layout = image.layout;
+    let frame = &image.picture.frames[0];
+    let deflates = encoding.compression == Compression::Best;
+    let strip_rows = (1_usize << 18).div_ceil(layout.row_bytes());
     let encode = |rows| {
         if !deflates {
             return Ok(image.rows(frame, rows));
@@ -199,8 +203,8 @@ pub(super) fn encode(
         Ok(())
     })?;
 
-    let (short, long) =
-        (|value: u16| Value::Short(vec![value]), |value: u32| Value::Long(vec![value]));
+    let short = |value: u16| Value::Short(vec![value]);
+    let long = |value: u32| Value::Long(vec![value]);
     let for_each_channel = |value: u16| Value::Short(vec![value; layout.channels]);
     let tags = [
         (Tag::ImageWidth, Some(long(layout.width))),
@@ -233,10 +237,8 @@ pub(super) fn encode(
         carried => fields.extend(carried.flatten().unwrap_or_default()),
     }
 
-    let (mut writer, strips) = (
-        exif::experimental::Writer::new(),
-        strips.iter().map(|strip| &**strip).collect::<Vec<_>>(),
-    );
+    let mut writer = exif::experimental::Writer::new();
+    let strips = strips.iter().map(|strip| &**strip).collect::<Vec<_>>();
     fields.iter().for_each(|field| writer.push_field(field));
     writer.set_strips(&strips, In::PRIMARY);
     writer.write(out, cfg!(target_endian = "little")).map_err(not_written)

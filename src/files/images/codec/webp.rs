@@ -49,7 +49,8 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
     let mut picture =
         Picture { exif: find(b"EXIF"), lossless_webp: !is_lossy(body), ..Picture::default() };
     picture.colour.icc = find(b"ICCP");
-    let (layout, orientation) = (Layout::of(&decoder), take_orientation(&mut picture.exif));
+    let layout = Layout::of(&decoder);
+    let orientation = take_orientation(&mut picture.exif);
     if decoder.has_animation() {
         // Viewers start from a clear canvas, whatever colour the file suggests.
         decoder.set_background_color(image::Rgba([0; 4])).map_err(damaged)?;
@@ -75,8 +76,11 @@ fn compress(image: &Adapted, frame: &Frame, encoding: &Encoding) -> Result<Vec<u
         (false, Compression::Fast) => (3, encoding.quality().into()),
         (false, Compression::Best) => (6, encoding.quality().into()),
     };
-    (config.lossless, config.exact, config.thread_level) = (lossless.into(), lossless.into(), 1);
-    let (pixels, Layout { width, height, channels, .. }) = (image.whole(frame), image.layout);
+    config.lossless = lossless.into();
+    config.exact = lossless.into();
+    config.thread_level = 1;
+    let pixels = image.whole(frame);
+    let Layout { width, height, channels, .. } = image.layout;
     let layout = if channels == 4 { webp::PixelLayout::Rgba } else { webp::PixelLayout::Rgb };
     let file = webp::Encoder::new(&pixels, layout, width, height)
         .encode_advanced(&config)
@@ -86,7 +90,8 @@ fn compress(image: &Adapted, frame: &Frame, encoding: &Encoding) -> Result<Vec<u
 }
 
 pub(super) fn encode(image: &Adapted, encoding: &Encoding, out: &mut impl Write) -> Result<()> {
-    let (frames, layout) = (&image.picture.frames, image.layout);
+    let frames = &image.picture.frames;
+    let layout = image.layout;
     let is_animated = frames.len() > 1;
     let three_bytes = |value: u32| value.min(0xff_ffff).to_le_bytes()[..3].to_vec();
     let size = [three_bytes(layout.width - 1), three_bytes(layout.height - 1)].concat();
@@ -112,8 +117,8 @@ pub(super) fn encode(image: &Adapted, encoding: &Encoding, out: &mut impl Write)
     let encode = |index: std::ops::Range<usize>| {
         const REPLACES_CANVAS: &[u8] = &[0x02];
         let frame = &frames[index.start];
-        let (coded, duration) =
-            (compress(image, frame, encoding)?, three_bytes(frame.milliseconds.round() as u32));
+        let coded = compress(image, frame, encoding)?;
+        let duration = three_bytes(frame.milliseconds.round() as u32);
         Ok(if is_animated {
             chunk(b"ANMF", &[&[0; 6], size.as_slice(), &duration, REPLACES_CANVAS, &coded].concat())
         } else {

@@ -83,7 +83,8 @@ fn deflate(bytes: &[u8], compression: Compression, blocks: &mut Vec<u8>) -> Resu
 
 fn filter_rows(image: &Adapted, rows: Range<usize>, compression: Compression) -> Vec<u8> {
     const PAETH: u8 = 4;
-    let (len, sample_type) = (image.layout.row_bytes(), image.layout.sample_type);
+    let len = image.layout.row_bytes();
+    let sample_type = image.layout.sample_type;
     let mut bytes = image.rows(&image.picture.frames[0], rows.start.saturating_sub(1)..rows.end);
     if sample_type == SampleType::U16 {
         swap_bytes(bytes.to_mut(), sample_type);
@@ -91,8 +92,8 @@ fn filter_rows(image: &Adapted, rows: Range<usize>, compression: Compression) ->
     let zeros = vec![0; len];
     let (mut above, bytes) =
         if rows.start == 0 { (zeros.as_slice(), &*bytes) } else { bytes.split_at(len) };
-    let (mut filtered, pixel) =
-        (vec![0; rows.len() * (len + 1)], image.layout.channels * sample_type.bytes());
+    let mut filtered = vec![0; rows.len() * (len + 1)];
+    let pixel = image.layout.channels * sample_type.bytes();
     for (row, out) in bytes.chunks_exact(len).zip(filtered.chunks_exact_mut(len + 1)) {
         let mut cost = |filter: &u8| {
             dispatch!(Level::new(), _ => filter_row(*filter, above, row, pixel, out));
@@ -135,13 +136,11 @@ fn subtract(
         out[i] = row[i].wrapping_sub(predict(0, above[i], 0));
     }
     let len = row.len() - pixel;
-    let (out, here, left, up, corner) = (
-        &mut out[pixel..][..len],
-        &row[pixel..],
-        &row[..len],
-        &above[pixel..][..len],
-        &above[..len],
-    );
+    let out = &mut out[pixel..][..len];
+    let here = &row[pixel..];
+    let left = &row[..len];
+    let up = &above[pixel..][..len];
+    let corner = &above[..len];
     for i in 0..len {
         out[i] = here[i].wrapping_sub(predict(left[i], up[i], corner[i]));
     }
@@ -150,7 +149,8 @@ fn subtract(
 /// The neighbour nearest to `left + up − corner`, found in bytes so that it vectorises well.
 #[inline(always)]
 fn paeth(left: u8, up: u8, corner: u8) -> u8 {
-    let (to_left, to_up) = (up.abs_diff(corner), left.abs_diff(corner));
+    let to_left = up.abs_diff(corner);
+    let to_up = left.abs_diff(corner);
     // With both on one side of the corner, it is the furthest of the three.
     let to_corner =
         if (left < corner) == (up < corner) { u8::MAX } else { to_left.abs_diff(to_up) };
@@ -175,8 +175,9 @@ fn bands_of_any_length_join_into_one_stream() {
     let bytes: Vec<u8> = (1..300).flat_map(stretch).collect();
     for len in (1..70).chain([1000, 70_001, bytes.len()]) {
         for compression in [Compression::Fast, Compression::Best] {
-            let (mut stream, mut adler, bytes) =
-                (ZLIB_HEADER.to_vec(), 1, &bytes[..bytes.len().min(len * 20)]);
+            let mut stream = ZLIB_HEADER.to_vec();
+            let mut adler = 1;
+            let bytes = &bytes[..bytes.len().min(len * 20)];
             for band in bytes.chunks(len) {
                 deflate(band, compression, &mut stream).unwrap();
                 adler = join_adler(adler, simd_adler32::adler32(&band), band.len());

@@ -18,7 +18,8 @@ fn code_lengths(mut counts: [u32; SYMBOLS]) -> [u8; SYMBOLS] {
     loop {
         let mut heap: BinaryHeap<Reverse<(u32, usize)>> =
             counts.iter().copied().zip(0..).map(Reverse).collect();
-        let (mut parents, mut depths) = ([0; 2 * SYMBOLS - 1], [0; 2 * SYMBOLS - 1]);
+        let mut parents = [0; 2 * SYMBOLS - 1];
+        let mut depths = [0; 2 * SYMBOLS - 1];
         for parent in SYMBOLS..2 * SYMBOLS - 1 {
             let children = [heap.pop(), heap.pop()].map(|child| child.unwrap_or_default().0);
             children.iter().for_each(|(_, child)| parents[*child] = parent);
@@ -34,7 +35,8 @@ fn code_lengths(mut counts: [u32; SYMBOLS]) -> [u8; SYMBOLS] {
 
 /// The canonical codes, with their first bits lowest.
 fn codes(lengths: &[u8; SYMBOLS]) -> [u16; SYMBOLS] {
-    let (mut codes, mut next) = ([0; SYMBOLS], 0_u16);
+    let mut codes = [0; SYMBOLS];
+    let mut next = 0_u16;
     for length in 1..=LONGEST_CODE {
         next <<= 1;
         for symbol in (0..SYMBOLS).filter(|symbol| lengths[*symbol] == length) {
@@ -47,7 +49,8 @@ fn codes(lengths: &[u8; SYMBOLS]) -> [u16; SYMBOLS] {
 
 /// A run's symbol, its extra bits, and their number.
 fn run_symbol(run: usize) -> (usize, u64, u32) {
-    let (rest, extra) = (run - 3, (run - 3).max(4).ilog2() - 2);
+    let rest = run - 3;
+    let extra = (run - 3).max(4).ilog2() - 2;
     if run == LONGEST_RUN {
         (285, 0, 0)
     } else {

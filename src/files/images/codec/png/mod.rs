@@ -55,11 +55,13 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
     decoder.set_transformations(png::Transformations::EXPAND);
     decoder.set_ignore_text_chunk(true);
     let mut reader = decoder.read_info().map_err(damaged)?;
-    let ((colour, depth), info) = (reader.output_color_type(), reader.info());
+    let (colour, depth) = reader.output_color_type();
+    let info = reader.info();
     let sample_type = if depth == BitDepth::Sixteen { SampleType::U16 } else { SampleType::U8 };
     let layout =
         Layout { width: info.width, height: info.height, channels: colour.samples(), sample_type };
-    let (animation, starts_apart) = (info.animation_control, info.frame_control.is_none());
+    let animation = info.animation_control;
+    let starts_apart = info.frame_control.is_none();
     picture.colour.icc = info.icc_profile.as_deref().map(<[u8]>::to_vec);
 
     decoding.admit(layout, orientation)?;
@@ -96,8 +98,10 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<(Pictu
 
 /// Draws a frame's patch, returns the picture that shows, and leaves the canvas ready for the next.
 fn compose(canvas: &mut Pixels, patch: &[u8], control: &FrameControl) -> Pixels {
-    let (mut shown, layout) = (canvas.clone(), canvas.layout());
-    let (sample_type, size) = (layout.sample_type, layout.channels * layout.sample_type.bytes());
+    let mut shown = canvas.clone();
+    let layout = canvas.layout();
+    let sample_type = layout.sample_type;
+    let size = layout.channels * layout.sample_type.bytes();
     let len = control.width as usize * size;
     // The decoder has checked that the patch lies inside the image.
     for (y, patch) in
@@ -133,7 +137,8 @@ fn blend(below: &mut [u8], above: &[u8], sample_type: SampleType) {
 }
 
 pub(super) fn encode(image: &Adapted, encoding: &Encoding, out: &mut impl Write) -> Result<()> {
-    let (layout, frames) = (image.layout, &image.picture.frames);
+    let layout = image.layout;
+    let frames = &image.picture.frames;
     let mut info = png::Info::with_size(layout.width, layout.height);
     info.color_type = match layout.channels {
         1 => ColorType::Grayscale,
@@ -143,8 +148,8 @@ pub(super) fn encode(image: &Adapted, encoding: &Encoding, out: &mut impl Write)
     };
     info.bit_depth =
         if layout.sample_type == SampleType::U16 { BitDepth::Sixteen } else { BitDepth::Eight };
-    (info.icc_profile, info.exif_metadata) =
-        (image.icc.map(Into::into), image.exif.map(Into::into));
+    info.icc_profile = image.icc.map(Into::into);
+    info.exif_metadata = image.exif.map(Into::into);
     let mut encoder = png::Encoder::with_info(out, info).map_err(not_written)?;
     if frames.len() > 1 {
         encoder.set_animated(frames.len() as u32, image.picture.plays).map_err(not_written)?;
