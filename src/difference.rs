@@ -46,6 +46,10 @@ impl Difference {
         }
     }
 
+    pub(crate) fn worst(all: impl IntoIterator<Item = Self>) -> Self {
+        all.into_iter().fold(Self::NONE, Self::worse)
+    }
+
     /// Passes a difference that is within its bound; any other is an [`Error::Mismatch`].
     pub fn check(self) -> Result<Self> {
         if self.largest <= self.bound { Ok(self) } else { Err(Error::Mismatch(self)) }

@@ -39,6 +39,7 @@ pub mod files;
 mod gpu;
 mod kernel;
 mod limits;
+mod parallel;
 mod raster;
 mod reference;
 mod signal;

@@ -4,11 +4,11 @@ use super::lanes::ScratchRows;
 use super::pixels;
 use super::vertical::RowSum;
 use crate::kernel::PiecewiseCubic;
+use crate::parallel::{self, ScratchPool, lock};
 use crate::raster::{Footprint, Patch, Positions, SamplePoint, Source, Target, scatter};
 use fearless_simd::{Level, dispatch, f32x4, prelude::*};
-use rayon::prelude::*;
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
 /// The most pixels in a patch.
 const PATCH_PIXELS: usize = 1 << 18;
@@ -147,6 +147,14 @@ impl Sampler<'_> {
     }
 }
 
+/// What one thread works in.
+struct Scratch<'a> {
+    sampler: Sampler<'a>,
+    rows: ScratchRows,
+    results: ScratchRows,
+    bytes: Vec<u8>,
+}
+
 pub(crate) fn gather(
     level: Level,
     footprint: &Footprint,
@@ -173,24 +181,40 @@ pub(crate) fn gather(
             weights,
             across,
         };
-        (sampler, ScratchRows::default(), ScratchRows::default(), Vec::new())
+        Scratch {
+            sampler,
+            rows: ScratchRows::default(),
+            results: ScratchRows::default(),
+            bytes: Vec::new(),
+        }
     };
-    let blocks: Vec<_> = Footprint::blocks(positions, [target.width, target.height]).collect();
+    let blocks = Footprint::blocks(positions, [target.width, target.height]);
     let format = target.format.clone();
     let target = Mutex::new(target);
-    let patches = blocks.par_iter().flat_map(|block| {
-        footprint.patches(positions, block, [source.width, source.height], PATCH_PIXELS)
-    });
-    patches.for_each_init(scratch, |(sampler, rows, results, bytes), patch| {
+    let run_patch = |patch: &Patch, Scratch { sampler, rows, results, bytes }: &mut Scratch| {
         let [width, height] = patch.rect.size();
         rows.reshape(height, width * channels);
         for (row, y) in patch.rect.y.clone().enumerate() {
-            pixels::load(level, &source.format, source.row(patch.rect.x.clone(), y, bytes), source.stride, rows.onward_mut(row));
+            pixels::load(
+                level,
+                &source.format,
+                source.row(patch.rect.x.clone(), y, bytes),
+                source.stride,
+                rows.onward_mut(row),
+            );
         }
         results.reshape(1, patch.points.len() * channels);
-        dispatch!(level, simd => sampler.sample_all(simd, source, &patch, rows, results.onward_mut(0)));
+        dispatch!(level, simd => sampler.sample_all(simd, source, patch, rows, results.onward_mut(0)));
         bytes.resize(patch.points.len() * format.pixel_bytes(), 0);
         RowSum::copy(results, 0).to_pixels(level, &format, bytes, 0);
-        scatter(bytes, &patch.outputs, &mut target.lock().unwrap_or_else(PoisonError::into_inner));
+        scatter(bytes, &patch.outputs, &mut lock(&target));
+    };
+    let pool = ScratchPool::new();
+    parallel::for_each(blocks, |block| {
+        let patches =
+            footprint.patches(positions, &block, [source.width, source.height], PATCH_PIXELS);
+        parallel::for_each(&patches, |patch| {
+            pool.with(scratch, |scratch| run_patch(patch, scratch))
+        });
     });
 }

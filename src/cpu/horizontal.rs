@@ -5,7 +5,7 @@
 
 use super::lanes::{Floats, MOST_LANES, ScratchRows, get, pull, splat};
 use super::native;
-use crate::kernel::WeightTable;
+use crate::kernel::{TableEntry, WeightTable};
 use fearless_simd::{Level, dispatch, prelude::*};
 use std::ops::Range;
 
@@ -43,26 +43,24 @@ impl Strip<'_> {
         let columns = columns.onward_mut(0);
         let stride = output.stride;
         let output = output.onward_mut(row);
-        macro_rules! unrolled {
-            ($channels:literal) => {
-                match self.table.entries[self.outputs.start.midpoint(self.outputs.end)].count {
-                    4 => dispatch!(level, simd => self.filter_lanes::<_, $channels, 4>(simd, input, columns, output, stride)),
-                    6 => dispatch!(level, simd => self.filter_lanes::<_, $channels, 6>(simd, input, columns, output, stride)),
-                    _ => dispatch!(level, simd => self.filter_lanes::<_, $channels, 8>(simd, input, columns, output, stride)),
-                }
-            };
-        }
         match self.channels {
-            1 => unrolled!(1),
-            2 => unrolled!(2),
-            3 => unrolled!(3),
-            _ => unrolled!(4),
+            1 => {
+                dispatch!(level, simd => self.filter_lanes::<_, 1>(simd, input, columns, output, stride))
+            }
+            2 => {
+                dispatch!(level, simd => self.filter_lanes::<_, 2>(simd, input, columns, output, stride))
+            }
+            3 => {
+                dispatch!(level, simd => self.filter_lanes::<_, 3>(simd, input, columns, output, stride))
+            }
+            _ => {
+                dispatch!(level, simd => self.filter_lanes::<_, 4>(simd, input, columns, output, stride))
+            }
         }
     }
 
-    /// Outputs of exactly `TAPS` taps take an unrolled path.
     #[inline(always)]
-    fn filter_lanes<S: Simd, const C: usize, const TAPS: usize>(
+    fn filter_lanes<S: Simd, const C: usize>(
         &self,
         simd: S,
         input: &ScratchRows,
@@ -73,9 +71,8 @@ impl Strip<'_> {
         let lanes = Floats::<S>::LEN;
         let input_stride = input.stride;
         let input = input.onward(0);
-        let all_weights = self.table.weights.as_slice();
+        let usual_taps = self.table.entries[self.outputs.start.midpoint(self.outputs.end)].count;
         let start = self.reach.start;
-        let strength = self.table.anti_ringing;
         let mut sums = [[splat(simd, 0.0); C]; MOST_LANES];
         let mut transposed = 0;
         for (block, entries) in self.table.entries[self.outputs.clone()].chunks(lanes).enumerate() {
@@ -86,29 +83,49 @@ impl Strip<'_> {
                 scatter::<S, C>(square, &mut columns[transposed * lanes..], lanes);
                 transposed += lanes;
             }
-            for (entry, sum) in entries.iter().zip(&mut sums) {
-                let columns = &columns[(i64::from(entry.first) - start) as usize * C * lanes..];
-                let weights = &all_weights[entry.offset as usize..][..entry.count as usize];
-                *sum = match <&[f32; TAPS]>::try_from(weights) {
-                    Ok(weights) => short_sum(simd, weights, columns),
-                    Err(_) if weights.len() <= LONGEST_SUM => short_sum(simd, weights, columns),
-                    Err(_) => long_sum(simd, weights, columns),
-                };
-                if strength > 0.0 {
-                    let [a, b] = entry.nearest();
-                    for (c, sum) in sum.iter_mut().enumerate() {
-                        *sum = pull::<S>(
-                            *sum,
-                            [get(simd, columns, a * C + c), get(simd, columns, b * C + c)],
-                            strength,
-                        );
-                    }
-                }
+            match usual_taps {
+                4 => self.sum_block::<S, C, 4>(simd, entries, columns, &mut sums),
+                6 => self.sum_block::<S, C, 6>(simd, entries, columns, &mut sums),
+                _ => self.sum_block::<S, C, 8>(simd, entries, columns, &mut sums),
             }
             for (i, vectors) in sums.as_flattened().chunks_exact(lanes).take(C).enumerate() {
                 let mut square = [splat(simd, 0.0); MOST_LANES];
                 square[..lanes].copy_from_slice(vectors);
                 scatter::<S, C>(square, &mut output[(block * C + i) * lanes..], stride);
+            }
+        }
+    }
+
+    /// Outputs of exactly `TAPS` taps take an unrolled path.
+    #[inline(always)]
+    fn sum_block<S: Simd, const C: usize, const TAPS: usize>(
+        &self,
+        simd: S,
+        entries: &[TableEntry],
+        columns: &[f32],
+        sums: &mut [[Floats<S>; C]; MOST_LANES],
+    ) {
+        let lanes = Floats::<S>::LEN;
+        let start = self.reach.start;
+        let strength = self.table.anti_ringing;
+        let all_weights = self.table.weights.as_slice();
+        for (entry, sum) in entries.iter().zip(sums) {
+            let columns = &columns[(i64::from(entry.first) - start) as usize * C * lanes..];
+            let weights = &all_weights[entry.offset as usize..][..entry.count as usize];
+            *sum = match <&[f32; TAPS]>::try_from(weights) {
+                Ok(weights) => short_sum(simd, weights, columns),
+                Err(_) if weights.len() <= LONGEST_SUM => short_sum(simd, weights, columns),
+                Err(_) => long_sum(simd, weights, columns),
+            };
+            if strength > 0.0 {
+                let [a, b] = entry.nearest();
+                for (c, sum) in sum.iter_mut().enumerate() {
+                    *sum = pull::<S>(
+                        *sum,
+                        [get(simd, columns, a * C + c), get(simd, columns, b * C + c)],
+                        strength,
+                    );
+                }
             }
         }
     }
@@ -147,8 +164,11 @@ fn scatter<S: Simd, const C: usize>(mut square: Square<S>, rows: &mut [f32], str
         let old = square;
         for i in 0..lanes / 2 {
             let (a, b) = (old[i], old[i + lanes / 2]);
-            (square[2 * i], square[2 * i + 1]) =
-                if C == 4 { native::interleave_fours::<S>(a, b) } else { a.interleave(b) };
+            (square[2 * i], square[2 * i + 1]) = if const { C == 4 } {
+                native::interleave_fours::<S>(a, b)
+            } else {
+                a.interleave(b)
+            };
         }
     }
     let rows = &mut rows[..(lanes - 1) * stride + lanes];

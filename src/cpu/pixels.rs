@@ -140,6 +140,8 @@ impl StoredSample for f32 {
 }
 
 /// A format, ready for vectors. Two and four channels both divide a vector.
+///
+/// `MODE` is tested in `const` blocks, so that the compiler never inlines the code it rules out.
 pub(super) struct PixelConverter<'a, S: Simd, T, const MODE: u8> {
     simd: S,
     alpha: Alpha,
@@ -201,13 +203,15 @@ impl<'a, S: Simd, T: StoredSample, const MODE: u8> PixelConverter<'a, S, T, MODE
     pub fn load(&self, bytes: &[u8]) -> Block<S> {
         let stored = T::unpack(self.simd, bytes);
         let mut block = stored;
-        if let Some(tone) = self.tone {
+        if const { MODE == TONED }
+            && let Some(tone) = self.tone
+        {
             if self.alpha == Alpha::Premultiplied {
                 self.divide(&mut block);
             }
             tone::apply(self.simd, &tone.decoder, &mut block);
         }
-        if self.alpha != Alpha::None {
+        if const { MODE != PLAIN } && self.alpha != Alpha::None {
             for i in 0..4 {
                 block[i] = self.is_alpha.select(stored[i], block[i] * self.alpha(stored[i]));
             }
@@ -218,10 +222,12 @@ impl<'a, S: Simd, T: StoredSample, const MODE: u8> PixelConverter<'a, S, T, MODE
     #[inline(always)]
     pub fn store(&self, working: Block<S>, bytes: &mut [u8]) {
         let mut block = working;
-        if self.alpha != Alpha::None {
+        if const { MODE != PLAIN } && self.alpha != Alpha::None {
             self.divide(&mut block);
         }
-        if let Some(tone) = self.tone {
+        if const { MODE == TONED }
+            && let Some(tone) = self.tone
+        {
             tone::apply(self.simd, &tone.encoder, &mut block);
             if self.alpha == Alpha::Premultiplied {
                 for i in 0..4 {
@@ -230,7 +236,7 @@ impl<'a, S: Simd, T: StoredSample, const MODE: u8> PixelConverter<'a, S, T, MODE
                 }
             }
         }
-        if self.alpha != Alpha::None {
+        if const { MODE != PLAIN } && self.alpha != Alpha::None {
             for i in 0..4 {
                 block[i] = self.is_alpha.select(working[i], block[i]);
             }

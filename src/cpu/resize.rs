@@ -5,9 +5,9 @@ use super::lanes::{PADDING, ScratchRows, lanes};
 use super::pixels;
 use super::vertical::{AntiRinging, MOST_TAPS, RowSum, to_floats};
 use crate::kernel::{TableEntry, WeightTable};
+use crate::parallel;
 use crate::raster::{Format, Separable, Source, Target};
 use fearless_simd::Level;
-use rayon::prelude::*;
 use std::cell::RefCell;
 use std::ops::Range;
 
@@ -43,8 +43,9 @@ pub(crate) fn resize(level: Level, plan: &Separable, source: &Source, target: Ta
     };
     let source_width = size(&plan.x);
     let source_height = size(&plan.y);
-    let parallel = (source_width * source_height + width * height) * channels >= PARALLEL_SAMPLES;
-    let tasks = if parallel { 4 * rayon::current_num_threads() } else { 1 };
+    let uses_threads =
+        (source_width * source_height + width * height) * channels >= PARALLEL_SAMPLES;
+    let tasks = if uses_threads { 4 * rayon::current_num_threads() } else { 1 };
 
     // A tile reads its kernel's width again, so it must be several kernels wide and high.
     let strip = STRIP_FLOATS / channels / PADDING * PADDING;
@@ -89,14 +90,14 @@ pub(crate) fn resize(level: Level, plan: &Separable, source: &Source, target: Ta
                 }
             });
         };
-        if parallel {
-            tiles.par_iter_mut().zip(&strips).for_each(run_tile)
+        if uses_threads {
+            parallel::for_each(tiles.iter_mut().zip(&strips), run_tile)
         } else {
             tiles.iter_mut().zip(&strips).for_each(run_tile)
         }
     };
-    if parallel {
-        bytes.par_chunks_mut(band * stride).enumerate().for_each(run_band);
+    if uses_threads {
+        parallel::for_each(bytes.chunks_mut(band * stride).enumerate(), run_band);
     } else {
         bytes.chunks_mut(band * stride).enumerate().for_each(run_band);
     }

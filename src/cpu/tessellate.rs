@@ -4,9 +4,9 @@ use super::count::{AdaptiveWalk, Cubics};
 use super::emit::{self, Steps};
 use super::lanes::{Floats, MOST_LANES, put};
 use crate::curve::{BLOCK, Curves, Polylines, Sampling, Span, Vertices};
+use crate::parallel;
 use crate::{Limits, Result};
 use fearless_simd::{Level, dispatch, prelude::*};
-use rayon::prelude::*;
 
 /// The most spans in one thread's task.
 const TASK: usize = 1024;
@@ -34,8 +34,8 @@ pub(crate) fn tessellate(
     // In nanoseconds, roughly. Waking other threads takes some tens of microseconds.
     let work = (3.0 * spans as f64 + 0.3 * sampling.most_vertices(curves))
         * if is_compact { 6.0 } else { 1.0 };
-    let parallel = work > 100e3 && rayon::current_num_threads() > 1;
-    let task = if parallel {
+    let uses_threads = work > 100e3 && rayon::current_num_threads() > 1;
+    let task = if uses_threads {
         spans.div_ceil(4 * rayon::current_num_threads()).next_multiple_of(BLOCK).min(TASK)
     } else {
         COMPACT_WAVE
@@ -48,8 +48,8 @@ pub(crate) fn tessellate(
             let count =
                 |(i, counts): (usize, &mut [u32])| tessellator.count(first + i * task, counts);
             let counts = &mut result.span_offsets[range.clone()];
-            let tasks: Vec<Task> = if parallel {
-                counts.par_chunks_mut(task).enumerate().map(count).collect()
+            let tasks: Vec<Task> = if uses_threads {
+                parallel::map(counts.chunks_mut(task).enumerate(), count)
             } else {
                 counts.chunks_mut(task).enumerate().map(count).collect()
             };
@@ -63,16 +63,12 @@ pub(crate) fn tessellate(
             });
             let emit =
                 |(task, counts, base, vertices)| tessellator.emit(task, counts, base, vertices);
-            if parallel {
-                parts.collect::<Vec<_>>().into_par_iter().for_each(emit)
-            } else {
-                parts.for_each(emit)
-            }
+            if uses_threads { parallel::for_each(parts, emit) } else { parts.for_each(emit) }
         }
         Ok(())
     };
     // From inside the pool, the threads stay awake between the sweeps.
-    if parallel { rayon::scope(|_| sweeps()) } else { sweeps() }
+    if uses_threads { rayon::scope(|_| sweeps()) } else { sweeps() }
 }
 
 struct Tessellator<'a> {
@@ -186,7 +182,7 @@ impl Tessellator<'_> {
             };
             *offset = (base + at) as u32;
             let floats = &mut coordinates[at * D..];
-            if !PLAIN && span.has(Span::GENERAL) {
+            if const { !PLAIN } && span.has(Span::GENERAL) {
                 emit::general::<S, D>(simd, &curves.bezier(span), steps, count, floats);
             } else {
                 emit::cubic::<S, D>(simd, block, lane, steps, count, floats);
@@ -197,7 +193,7 @@ impl Tessellator<'_> {
                     |axis| block[axis].end[lane],
                 ));
             }
-            if !PLAIN && out.tangents.len() + out.parameters.len() > 0 {
+            if const { !PLAIN } && out.tangents.len() + out.parameters.len() > 0 {
                 emit::extras::<S, D>(simd, curves, span, steps, out.split_off(count + last));
             }
             at += count + last;

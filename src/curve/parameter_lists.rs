@@ -2,8 +2,8 @@
 
 use super::arc_length::ArcLengths;
 use super::{Bezier, Curves, Span};
+use crate::parallel;
 use crate::{Limits, Result};
-use rayon::prelude::*;
 
 /// Each span's own parameters. A curve's last span includes 1; no other does.
 #[derive(Clone, Debug, Default)]
@@ -34,7 +34,9 @@ impl ParameterLists {
             (counts, parameters)
         };
         let parts: Vec<(Vec<u32>, Vec<f32>)> =
-            (0..curves.len()).into_par_iter().fold(Default::default, add_curve).collect();
+            parallel::map(parallel::shares(curves.len()), |share| {
+                share.fold(Default::default(), add_curve)
+            });
         let starts = running_sum(parts.iter().flat_map(|(counts, _)| counts.iter().copied()));
         Self {
             starts,
@@ -63,10 +65,9 @@ impl ParameterLists {
             )
         };
         // A length that is a whole number of steps must not gain one from rounding.
-        let steps: Vec<f64> = (0..curves.len())
-            .into_par_iter()
-            .map(|curve| (lengths(curve).total() / distance * (1.0 - 1e-12)).ceil().max(1.0))
-            .collect();
+        let steps = parallel::map(0..curves.len(), |curve| {
+            (lengths(curve).total() / distance * (1.0 - 1e-12)).ceil().max(1.0)
+        });
         limits.check_vertices(steps.iter().sum::<f64>() + curves.len() as f64)?;
         Ok(Self::from_curves(curves, |curve, _| {
             let lengths = lengths(curve);
@@ -86,7 +87,7 @@ impl ParameterLists {
             parameters.extend(span.has(Span::LAST).then_some(1.0));
             parameters
         };
-        let lists: Vec<Vec<f32>> = which.par_iter().map(walk).collect();
+        let lists: Vec<Vec<f32>> = parallel::map(which, walk);
         let mut counts = vec![0; curves.spans.len()];
         which
             .iter()

@@ -3,10 +3,10 @@
 use super::{Backend, Engine};
 use crate::error::ensure;
 use crate::kernel::{Axis, Position, TableEntry, WeightTable};
+use crate::parallel::{self, SMALL_ITEMS};
 use crate::reference::{self, pixels::range};
 use crate::signal::{Scheme, WeightedTerms};
 use crate::{Difference, Edge, Interpolant, Kernel, Result, Signal};
-use rayon::prelude::*;
 
 impl Engine {
     /// The function's values at each `x`.
@@ -22,20 +22,22 @@ impl Engine {
                 self.convolve(function, kernel, *edge, &mut values)
             }
             _ if self.backend() == Backend::Reference => {
-                values.par_iter_mut().for_each(|value| {
-                    let WeightedTerms { level, terms, weights } = function.terms(*value);
-                    *value = level
-                        + terms
-                            .iter()
-                            .zip(weights)
-                            .map(|(term, weight)| term * weight)
-                            .sum::<f64>();
+                parallel::for_each(values.chunks_mut(SMALL_ITEMS), |values| {
+                    for value in values {
+                        let WeightedTerms { level, terms, weights } = function.terms(*value);
+                        *value = level
+                            + terms
+                                .iter()
+                                .zip(weights)
+                                .map(|(term, weight)| term * weight)
+                                .sum::<f64>();
+                    }
                 });
                 Ok(())
             }
-            _ => values
-                .par_chunks_mut(self.piece_floats() / 4)
-                .try_for_each(|values| self.sum_terms(function, values)),
+            _ => parallel::try_for_each(values.chunks_mut(self.piece_floats() / 4), |values| {
+                self.sum_terms(function, values)
+            }),
         }?;
         for (x, value) in x.iter().zip(&values) {
             ensure!(value.is_finite(), "the value at x = {x} is too large to compute");
@@ -128,9 +130,9 @@ impl Engine {
                     sample,
                 )
             };
-            return values
-                .par_iter_mut()
-                .try_for_each(|value| read(*value).map(|sum| *value = sum));
+            return parallel::try_for_each(values.chunks_mut(SMALL_ITEMS), |values| {
+                values.iter_mut().try_for_each(|value| read(*value).map(|sum| *value = sum))
+            });
         }
         let fill = if let Edge::Constant(fill) = edge { fill } else { level };
         let scale = range(y.iter().chain([&fill]).map(|y| y - level)).max(f64::MIN_POSITIVE);

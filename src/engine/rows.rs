@@ -8,11 +8,11 @@ use super::Engine;
 use super::tables::TablePlan;
 use crate::kernel::WeightTable;
 use crate::limits::zeroed;
+use crate::parallel::{self, ScratchPool};
 use crate::raster::{Format, SampleType, Separable, Source, Target};
 use crate::reference::signal::read_frame;
 use crate::signal::{Polyphase, Signal};
 use crate::{Edge, Result};
-use rayon::prelude::*;
 
 /// Consecutive outputs of one signal.
 pub(super) struct SignalRow<'a> {
@@ -87,12 +87,10 @@ impl Engine {
                 ((self.piece_floats() as f64 / floats) as usize).max(1).next_multiple_of(16),
             )
         });
-        pieces
-            .collect::<Vec<_>>()
-            .into_par_iter()
-            .try_for_each_init(Default::default, |scratch, rows| {
-                self.resample_piece(rows, edge, scratch)
-            })
+        let pool = ScratchPool::new();
+        parallel::try_for_each(pieces, |rows| {
+            pool.with(RowBuffers::default, |buffers| self.resample_piece(rows, edge, buffers))
+        })
     }
 
     fn resample_piece(

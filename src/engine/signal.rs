@@ -5,14 +5,14 @@ use super::{Backend, Engine};
 use crate::error::ensure;
 use crate::kernel::{Axis, Position, WeightTable};
 use crate::limits::zeroed;
+use crate::parallel;
 use crate::raster::SampleType;
 use crate::reference::{
     pixels::range,
-    signal::{read_channel, read_frame},
+    signal::{read_channel, read_frames},
 };
 use crate::signal::{Polyphase, Ratio};
 use crate::{Difference, Edge, Kernel, Resample, Result, Signal};
-use rayon::prelude::*;
 use std::collections::HashMap;
 
 impl Engine {
@@ -67,12 +67,9 @@ impl Engine {
         if self.backend() != Backend::Reference {
             return self.resample_rows(stretches, resample.edge);
         }
-        stretches.into_par_iter().try_for_each(|SignalRow { signal, polyphase, first, out }| {
+        parallel::try_for_each(stretches, |SignalRow { signal, polyphase, first, out }| {
             let axis = Axis::new(&resample.kernel, resample.edge, signal.frames());
-            let frames = out.par_chunks_mut(signal.channels).enumerate();
-            frames.try_for_each(|(i, frame)| {
-                read_frame(&axis, signal, polyphase.ratio.position(first + i as u64), frame)
-            })
+            read_frames(&axis, signal, |i| polyphase.ratio.position(first + i as u64), out)
         })
     }
 
@@ -100,18 +97,15 @@ impl Engine {
                     .map(|sample| f64::from(*sample))
                     .chain([resample.edge.fill()]),
             );
-        let compare = |(i, got): (usize, &f32)| {
-            Ok(Difference::between(
-                (*got).into(),
-                read_channel(&axis, signal, i % channels, ratio.position((i / channels) as u64))?,
-                bound,
-            ))
+        let compare = |worst: Difference, i: usize| {
+            let right =
+                read_channel(&axis, signal, i % channels, ratio.position((i / channels) as u64))?;
+            Ok(worst.worse(Difference::between(result[i].into(), right, bound)))
         };
-        result
-            .par_iter()
-            .enumerate()
-            .map(compare)
-            .try_reduce(|| Difference::NONE, |a, b| Ok(a.worse(b)))
+        parallel::try_map(parallel::shares(result.len()), |mut share| {
+            share.try_fold(Difference::NONE, compare)
+        })
+        .map(Difference::worst)
     }
 
     /// Reads a signal at a list of positions, counted in frames, and returns a frame for each. A
@@ -143,15 +137,13 @@ impl Engine {
         let exact = Axis::new(kernel, edge, frames);
         let position = |t: f64| Position::at(edge.bring_near(t, frames, kernel.radius()));
         if self.backend() == Backend::Reference {
-            result
-                .par_chunks_mut(channels)
-                .zip(positions)
-                .try_for_each(|(frame, t)| read_frame(&exact, signal, position(*t), frame))?;
+            read_frames(&exact, signal, |i| position(positions[i]), &mut result)?;
             return Ok(result);
         }
         let axis = exact.within(SampleType::F32.slack()).quick();
         let piece = (self.piece_floats() / (2.0 * kernel.radius()) as usize / channels).max(1);
-        positions.par_chunks(piece).zip(result.par_chunks_mut(piece * channels)).try_for_each(
+        parallel::try_for_each(
+            positions.chunks(piece).zip(result.chunks_mut(piece * channels)),
             |(positions, out)| -> Result<()> {
                 // Positions come in any order, so each output's taps are laid out beside the last one's.
                 let mut table = WeightTable::default();

@@ -1,9 +1,9 @@
 //! Weight tables, handed to the back end that filters with them.
 
 use super::{Engine, Executor};
+use crate::parallel;
 use crate::raster::{Format, Separable, Source, Target};
 use crate::{Result, cpu, gpu};
-use rayon::prelude::*;
 
 /// Tables, ready for a fast back end.
 pub(super) enum TablePlan {
@@ -33,7 +33,7 @@ impl TablePlan {
                 let each = |(target, source): (Target, &Source)| {
                     cpu::resize::resize(*level, tables, source, target)
                 };
-                targets.into_par_iter().zip(sources).for_each(each);
+                parallel::for_each(targets.into_iter().zip(sources), each);
             }
             Self::Crop([left, top]) => {
                 for (mut target, source) in targets.into_iter().zip(sources) {

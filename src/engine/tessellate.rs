@@ -3,9 +3,9 @@
 use super::{Engine, Executor};
 use crate::curve::{Pen, Sampling, stroke_curve};
 use crate::error::ensure;
+use crate::parallel;
 use crate::{Curves, Difference, Error, Polylines, Result, Stroke, StrokeVertex, Tessellate};
 use crate::{cpu, gpu, reference};
-use rayon::prelude::*;
 
 impl Engine {
     /// Turns each curve into a polyline.
@@ -116,19 +116,22 @@ impl Engine {
         self.sample_curves(curves, &options, sampling, &mut polylines)?;
         let mut mesh = Vec::new();
         // A few curves at a time, so that the limit is met before much memory is taken.
-        for (wave, pens) in pens.chunks(4096).enumerate() {
-            let add = |mut part: Vec<StrokeVertex>, (i, pen): (usize, &Pen)| {
-                stroke_curve(
-                    curves,
-                    &polylines,
-                    4096 * wave + i,
-                    pen,
-                    tolerance / 4096.0,
-                    &mut part,
-                );
+        for wave in parallel::ranges(pens.len(), 4096) {
+            let parts = parallel::map(parallel::shares(wave.len()), |share| {
+                let mut part: Vec<StrokeVertex> = Vec::new();
+                for curve in share.map(|i| wave.start + i) {
+                    stroke_curve(
+                        curves,
+                        &polylines,
+                        curve,
+                        &pens[curve],
+                        tolerance / 4096.0,
+                        &mut part,
+                    );
+                }
                 part
-            };
-            for part in pens.par_iter().enumerate().fold(Vec::new, add).collect::<Vec<_>>() {
+            });
+            for part in parts {
                 self.limits.check_vertices((mesh.len() + part.len()) as f64)?;
                 crate::limits::reserve(&mut mesh, part.len())?;
                 mesh.extend(part);

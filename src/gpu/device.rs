@@ -3,9 +3,10 @@
 use super::curves::buffers::CurveBuffers;
 use super::shader::Pipelines;
 use super::slot::Slot;
+use crate::parallel::lock;
 use crate::{Error, Result};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, mpsc};
 use std::task::{Context, Poll, Waker};
 use wgpu::{Buffer, BufferUsages, ErrorFilter};
 
@@ -30,11 +31,6 @@ pub(super) struct DeviceState {
     /// The buffers of the last job on curves in main memory.
     pub curve_buffers: Mutex<Option<CurveBuffers>>,
     is_gl: bool,
-}
-
-/// A panic elsewhere leaves these caches whole, so poisoning is passed over.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The feature that lets results be read where they lie, on adapters where that is no slower.
@@ -106,21 +102,9 @@ impl Gpu {
 
     /// Runs `work` so that the errors wgpu raises on this thread come back, instead of panicking.
     pub(super) fn scoped<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        let filters = [ErrorFilter::Internal, ErrorFilter::Validation, ErrorFilter::OutOfMemory];
-        // Scopes must end in reverse, also when unwinding, and fields drop in order.
-        let [outer, middle, inner] = filters.map(|filter| self.device.push_error_scope(filter));
-        let scopes = [inner, middle, outer];
+        let scopes = ErrorScopes::push(&self.device);
         let result = work();
-        // Native scopes are ready at once, so this never waits.
-        let errors = scopes
-            .map(|scope| std::pin::pin!(scope.pop()).poll(&mut Context::from_waker(Waker::noop())));
-        match errors
-            .into_iter()
-            .find_map(|poll| if let Poll::Ready(error) = poll { error } else { None })
-        {
-            Some(error) => Err(Error::Gpu(error.to_string().trim().to_owned())),
-            None => result,
-        }
+        scopes.pop().and(result)
     }
 
     /// [`Self::scoped`], for a job that submits and waits.
@@ -216,6 +200,33 @@ impl Gpu {
             .and_then(|view| read(&view));
         staging.unmap();
         result
+    }
+}
+
+/// A scope for each kind of error, the innermost first. They must end in that order, also when
+/// unwinding, and an array drops in order.
+struct ErrorScopes([wgpu::ErrorScopeGuard; 3]);
+
+impl ErrorScopes {
+    fn push(device: &wgpu::Device) -> Self {
+        let outer = device.push_error_scope(ErrorFilter::Internal);
+        let middle = device.push_error_scope(ErrorFilter::Validation);
+        let inner = device.push_error_scope(ErrorFilter::OutOfMemory);
+        Self([inner, middle, outer])
+    }
+
+    fn pop(self) -> Result<()> {
+        // Native scopes are ready at once, so this never waits.
+        let polls = self
+            .0
+            .map(|scope| std::pin::pin!(scope.pop()).poll(&mut Context::from_waker(Waker::noop())));
+        match polls
+            .into_iter()
+            .find_map(|poll| if let Poll::Ready(error) = poll { error } else { None })
+        {
+            Some(error) => Err(Error::Gpu(error.to_string().trim().to_owned())),
+            None => Ok(()),
+        }
     }
 }
 

@@ -1,8 +1,9 @@
 //! Compiling shaders into pipelines, and binding them.
 
-use super::device::{Gpu, lock};
+use super::Gpu;
 use super::shader::{Binding, Dispatch, Shader};
 use crate::Result;
+use crate::parallel::lock;
 use wgpu::{BindGroup, BindGroupLayout, BindingResource, ComputePipeline};
 
 impl Gpu {

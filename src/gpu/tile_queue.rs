@@ -4,12 +4,13 @@
 //! slots take turns, so that one is being filled while another computes and a third is read back.
 
 use super::Gpu;
-use super::device::{ReadBack, lock};
+use super::device::ReadBack;
 use super::passes::{Access, PassBuffers, Surface, bindings, row_bytes};
 use super::shader::{Dispatch, compute_pass, params_binding};
 use super::slot::{Slot, SlotBuffers, SlotSizes};
 use super::upload::Upload;
 use crate::Result;
+use crate::parallel::lock;
 use crate::raster::{Format, Rect, Source};
 use std::collections::VecDeque;
 use wgpu::{Buffer, BufferUsages as Usage};

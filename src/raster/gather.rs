@@ -1,6 +1,7 @@
 //! Reading an image at any positions: the exact job, and the patches that the fast paths run.
 
 use super::{Filter, Rect, Target};
+use crate::parallel::ranges;
 use crate::{Affine, Edge, Kernel};
 use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
@@ -97,11 +98,8 @@ impl Footprint {
     ) -> impl Iterator<Item = Rect<usize>> {
         let rows = height.min(128);
         let columns = if let Positions::List(_) = positions { 1 << 19 } else { (1 << 14) / rows };
-        let cut = |len: usize, step: usize| {
-            (0..len).step_by(step).map(move |start| start..len.min(start + step))
-        };
-        cut(height, rows)
-            .flat_map(move |y| cut(width, columns).map(move |x| Rect { x, y: y.clone() }))
+        ranges(height, rows)
+            .flat_map(move |y| ranges(width, columns).map(move |x| Rect { x, y: y.clone() }))
     }
 
     /// Cuts a block's outputs into patches that each read at most `most` pixels, and few that no

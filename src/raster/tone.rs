@@ -3,7 +3,8 @@
 use super::light::{STEEPEST, sigmoid};
 use super::{Light, SampleType, Transfer};
 use crate::kernel::fit_polynomial;
-use std::sync::{Arc, Mutex, PoisonError};
+use crate::parallel::lock;
+use std::sync::{Arc, Mutex};
 
 /// A transfer curve with an optional sigmoid, in both directions.
 #[derive(Debug)]
@@ -62,7 +63,7 @@ impl Tone {
             return None;
         }
         let curve = ToneCurve { transfer, sigmoid: light == Light::Sigmoid, sample_type };
-        let mut recent = RECENT.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut recent = lock(&RECENT);
         let known = recent.iter().position(|tone| tone.curve == curve);
         let tone = known.map_or_else(|| Arc::new(curve.build()), |i| recent.remove(i));
         recent.insert(0, tone.clone());

@@ -1,8 +1,8 @@
 //! Pixels to working values and back, and the comparison of a result with exact values.
 
 use crate::Difference;
+use crate::parallel;
 use crate::raster::{Alpha, Format, SampleType, Source, Target};
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// Working values. Channels that the image lacks are 0.
@@ -69,7 +69,7 @@ fn finish(format: &Format, mut pixel: Pixel) -> Pixel {
 /// Rounds an exact result into `target`.
 pub(crate) fn write(target: Target, rows: impl ExactRows) -> crate::Result<()> {
     let Target { bytes, height, stride, format, .. } = target;
-    bytes.par_chunks_mut(BAND * stride).enumerate().try_for_each(|(band, bytes)| {
+    parallel::try_for_each(bytes.chunks_mut(BAND * stride).enumerate(), |(band, bytes)| {
         let exact = rows(band * BAND..height.min((band + 1) * BAND))?;
         for (row, line) in exact.iter().zip(bytes.chunks_mut(stride)) {
             let samples = row
@@ -132,9 +132,5 @@ pub(crate) fn compare(
         }
         Ok(worst)
     };
-    (0..got.height)
-        .into_par_iter()
-        .step_by(BAND)
-        .map(compare_band)
-        .try_reduce(|| Difference::NONE, |a, b| Ok(a.worse(b)))
+    parallel::try_map((0..got.height).step_by(BAND), compare_band).map(Difference::worst)
 }

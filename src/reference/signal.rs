@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::kernel::{Axis, Position, Window};
+use crate::parallel::{self, SMALL_ITEMS};
 use crate::signal::Signal;
 
 /// `Σ sample(k)·weight(k)` at a position, where `sample` applies the edge rule.
@@ -32,5 +33,20 @@ pub(crate) fn read_frame(
 ) -> Result<()> {
     frame.iter_mut().enumerate().try_for_each(|(channel, sample)| {
         read_channel(axis, signal, channel, position).map(|value| *sample = value as f32)
+    })
+}
+
+/// Fills `frames`, each from the position for its index.
+pub(crate) fn read_frames(
+    axis: &Axis,
+    signal: Signal,
+    position: impl Fn(usize) -> Position + Sync,
+    frames: &mut [f32],
+) -> Result<()> {
+    let parts = (0..).step_by(SMALL_ITEMS).zip(frames.chunks_mut(SMALL_ITEMS * signal.channels));
+    parallel::try_for_each(parts, |(first, part)| {
+        (first..)
+            .zip(part.chunks_mut(signal.channels))
+            .try_for_each(|(i, frame)| read_frame(axis, signal, position(i), frame))
     })
 }

@@ -1,8 +1,8 @@
 //! Tessellation one vertex at a time, and the measurement of anyone's polylines.
 
 use crate::curve::{Curves, ParameterLists, Point, Polylines, Sampling, Span, distance_to_segment};
+use crate::parallel;
 use crate::{Difference, Limits, Result};
-use rayon::prelude::*;
 
 fn parameters(curves: &Curves, sampling: &Sampling, index: usize) -> Vec<f64> {
     let span = &curves.spans[index];
@@ -126,5 +126,7 @@ pub(crate) fn compare(curves: &Curves, sampling: &Sampling, got: &Polylines) -> 
             got.get(curve).unwrap_or_default().chunks(got.dimensions()).map(widen).collect();
         compare_curve(curves, sampling, curve, &vertices)
     };
-    (0..curves.len()).into_par_iter().map(compare).reduce(|| Difference::NONE, Difference::worse)
+    Difference::worst(parallel::map(parallel::shares(curves.len()), |share| {
+        Difference::worst(share.map(compare))
+    }))
 }

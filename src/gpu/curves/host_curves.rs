@@ -7,7 +7,7 @@ use super::status::{Capacity, Status};
 use super::variant::{Topology, Variant};
 use crate::curve::{Curves, Pen, Polylines, Sampling, StrokeVertex, Tessellate};
 use crate::gpu::Gpu;
-use crate::gpu::device::lock;
+use crate::parallel::lock;
 use crate::{Error, Limits, Result};
 use std::ops::Range;
 

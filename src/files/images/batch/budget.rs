@@ -1,5 +1,6 @@
 //! A bound, in bytes, on the images in work.
 
+use crate::parallel::lock;
 use std::sync::{Condvar, Mutex, PoisonError};
 
 /// The bytes of input and output that may be in work at once. A larger image runs alone.
@@ -28,7 +29,7 @@ impl Share<'_> {
     pub fn take(&mut self, bytes: usize) {
         let must_wait =
             |used: &mut usize| self.bytes == 0 && *used > 0 && used.saturating_add(bytes) > BYTES;
-        let used = self.budget.used.lock().unwrap_or_else(PoisonError::into_inner);
+        let used = lock(&self.budget.used);
         // More than the whole budget counts the same as all of it, and cannot overflow.
         let bytes = bytes.min(BYTES);
         *self.budget.freed.wait_while(used, must_wait).unwrap_or_else(PoisonError::into_inner) +=
@@ -39,7 +40,7 @@ impl Share<'_> {
 
 impl Drop for Share<'_> {
     fn drop(&mut self) {
-        *self.budget.used.lock().unwrap_or_else(PoisonError::into_inner) -= self.bytes;
+        *lock(&self.budget.used) -= self.bytes;
         self.budget.freed.notify_all();
     }
 }

@@ -1,7 +1,8 @@
 //! What every encoder is given, and the threads that it may use.
 
 use crate::error::invalid;
-use crate::{Error, Result};
+use crate::{Error, Result, parallel};
+use std::ops::Range;
 use std::str::FromStr;
 
 /// How hard the lossless formats try.
@@ -46,16 +47,12 @@ impl Encoding {
 pub(super) fn in_bands<T: Send>(
     height: usize,
     band: usize,
-    encode: impl Fn(std::ops::Range<usize>) -> Result<T> + Sync,
+    encode: impl Fn(Range<usize>) -> Result<T> + Sync,
     mut write: impl FnMut(T) -> Result<()>,
 ) -> Result<()> {
-    use rayon::prelude::*;
-    let wave = band * 8 * rayon::current_num_threads();
-    for top in (0..height).step_by(wave) {
-        let bands = (top..height.min(top + wave)).into_par_iter().step_by(band);
-        let encoded: Vec<T> =
-            bands.map(|top| encode(top..height.min(top + band))).collect::<Result<_>>()?;
-        encoded.into_iter().try_for_each(&mut write)?;
+    let bands: Vec<Range<usize>> = parallel::ranges(height, band).collect();
+    for wave in bands.chunks(8 * rayon::current_num_threads()) {
+        parallel::try_map(wave.iter().cloned(), &encode)?.into_iter().try_for_each(&mut write)?;
     }
     Ok(())
 }
