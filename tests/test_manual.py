@@ -19,4 +19,6 @@ def test_a_page_starts_with_an_example_and_its_commands_run(page, tmp_path):
     shutil.copytree(ROOT / "samples", tmp_path / "samples")
     path = f"{ROOT / 'target' / 'debug'}{os.pathsep}{os.environ['PATH']}"
     for block in re.findall(r"```sh\n(respline .*?)```", text, re.DOTALL):
-        subprocess.run(["sh", "-ec", block], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True)
+        subprocess.run(
+            ["sh", "-ec", block], cwd=tmp_path, env=os.environ | {"PATH": path}, check=True
+        )

@@ -9,7 +9,7 @@ pub(super) type Floats<S> = <S as Simd>::f32s;
 /// Floats in the widest vector.
 pub(super) const MOST_LANES: usize = 16;
 
-/// ScratchRows are padded to this many floats, so that no loop over them needs a tail.
+/// Rows are padded to this many floats, so that no loop over them needs a tail.
 pub(super) const PADDING: usize = 8 * MOST_LANES;
 
 pub(super) fn lanes(level: Level) -> usize {

@@ -1,4 +1,4 @@
-//! StoredSample pixels to working floats and back, four vectors at a time.
+//! Stored pixels to working floats and back, four vectors at a time.
 
 use super::lanes::{Floats, MOST_LANES, put, splat};
 use super::native;

@@ -15,7 +15,7 @@ const WIDTH: usize = 8;
 /// A weighted sum of consecutive rows of a ring.
 pub(super) struct RowSum<'a> {
     pub ring: &'a ScratchRows,
-    /// ScratchRows in the ring.
+    /// Rows in the ring.
     pub capacity: usize,
     /// The ring's row that holds the first tap.
     pub first: usize,

@@ -1,6 +1,6 @@
 //! Moving tiles between main memory and the device.
 //!
-//! TileGrid are packed into a slot until it is full, so many small ones share a submission. Three
+//! Tiles are packed into a slot until it is full, so many small ones share a submission. Three
 //! slots take turns, so that one is being filled while another computes and a third is read back.
 
 use super::Gpu;

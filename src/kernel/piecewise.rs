@@ -8,7 +8,7 @@ const MOST_PIECES: usize = 1 << 17;
 
 /// A function on a range around 0, and 0 beyond it.
 ///
-/// PiecewiseCubic start at multiples of a power of two, so the polynomial kernels are met exactly.
+/// Pieces start at multiples of a power of two, so the polynomial kernels are met exactly.
 #[derive(Clone, Debug)]
 pub(crate) struct PiecewiseCubic {
     /// Each piece's coefficients, lowest power first, in a variable that runs from 0 to 1 over it.
