@@ -1,0 +1,99 @@
+"""Pairs of a picture and its reduction, and random patches of them."""
+
+import io
+from dataclasses import dataclass
+from random import Random
+
+import numpy as np
+import torch
+from PIL import Image
+from torch import Tensor
+
+# The side of a patch of the small picture, with the border of one pixel that the first layer takes.
+PATCH = 42
+BICUBIC = Image.Resampling.BICUBIC
+BOX = Image.Resampling.BOX
+
+
+@dataclass
+class Pair:
+    small: np.ndarray
+    large: np.ndarray
+
+
+def make_pair(
+    picture: Image.Image, scale: int, reduction: Image.Resampling, quality: int | None = None
+) -> Pair:
+    """Reduces `picture`, and compresses the result as a JPEG if there is a `quality`."""
+    width = picture.width // scale
+    height = picture.height // scale
+    large = picture.crop((0, 0, width * scale, height * scale))
+    small = large.resize((width, height), reduction)
+    if quality is not None:
+        stream = io.BytesIO()
+        small.save(stream, "JPEG", quality=quality)
+        small = Image.open(stream)
+    return Pair(small=np.array(small), large=np.array(large))
+
+
+def random_pairs(
+    random: Random, pictures: list[Image.Image], scale: int, compressed: bool
+) -> list[Pair]:
+    """Six reductions of each picture, from different origins: four bicubic and two by a box."""
+    pairs = []
+    for picture in pictures:
+        for reduction in [BICUBIC] * 4 + [BOX] * 2:
+            origin = (random.randrange(8 * scale), random.randrange(8 * scale))
+            quality = random.randint(30, 95) if compressed else None
+            pair = make_pair(picture.crop((*origin, *picture.size)), scale, reduction, quality)
+            if min(pair.small.shape) >= PATCH:
+                pairs.append(pair)
+    return pairs
+
+
+class Patches:
+    """Draws patches from pairs, more often where there is detail to learn."""
+
+    # Patches are weighed on a grid of this step, and then moved at random within it.
+    STEP = 8
+
+    def __init__(self, pairs: list[Pair], scale: int, generator: np.random.Generator) -> None:
+        self.pairs = pairs
+        self.scale = scale
+        self.generator = generator
+        places = []
+        weights = []
+        for index, pair in enumerate(pairs):
+            small = pair.small.astype(np.float32)
+            slopes = np.abs(np.gradient(small)).sum(axis=0)
+            detail = torch.nn.functional.avg_pool2d(torch.tensor(slopes)[None], PATCH, self.STEP)[0]
+            rows, columns = np.indices(detail.shape).reshape(2, -1) * self.STEP
+            places.append(np.stack([np.full_like(rows, index), rows, columns], axis=1))
+            weights.append(detail.numpy().ravel().clip(max=20) ** 0.75)
+        self.places = np.concatenate(places)
+        self.cumulative = np.concatenate(weights).cumsum(dtype=np.float64)
+
+    def draw(self) -> Pair:
+        """A patch, flipped, transposed and inverted at random. The large one has no border."""
+        chosen = self.cumulative.searchsorted(self.generator.random() * self.cumulative[-1])
+        index, top, left = self.places[chosen]
+        pair = self.pairs[index]
+        down, across, symmetry = self.generator.integers([self.STEP, self.STEP, 16])
+        top = min(top + down, pair.small.shape[0] - PATCH)
+        left = min(left + across, pair.small.shape[1] - PATCH)
+        side = (PATCH - 2) * self.scale
+        small = pair.small[top:, left:][:PATCH, :PATCH]
+        large = pair.large[(top + 1) * self.scale :, (left + 1) * self.scale :][:side, :side]
+        return Pair(small=transformed(small, symmetry), large=transformed(large, symmetry))
+
+
+def transformed(patch: np.ndarray, symmetry: int) -> np.ndarray:
+    patch = patch[::-1] if symmetry & 1 else patch
+    patch = patch[:, ::-1] if symmetry & 2 else patch
+    patch = patch.T if symmetry & 4 else patch
+    return 255 - patch if symmetry & 8 else patch
+
+
+def stack(patches: list[np.ndarray]) -> Tensor:
+    """Samples are divided by 64, which makes their differences about 1."""
+    return torch.from_numpy(np.stack(patches)).float() / 64

@@ -1,0 +1,160 @@
+#!/usr/bin/env python3
+"""Trains the networks in models/. See docs/models.md."""
+
+import argparse
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from random import Random
+
+import numpy as np
+import torch
+from drawings import drawings
+from network import Network
+from patches import BICUBIC, BOX, Pair, Patches, make_pair, random_pairs, stack
+from PIL import Image
+from torch import Tensor
+
+SEED = 1
+PHOTO_PATCHES = 13
+DRAWING_PATCHES = 3
+DRAWINGS = 240
+# Pixels at a patch's edge that are left out of the loss, since they see the padding.
+MARGIN = 3
+# The loss is quadratic below about four 8-bit codes, and linear above.
+CHARBONNIER = 4 / 64
+# Every ninth photo is kept out of training, to judge recipes by.
+HELD_OUT = 9
+
+
+@dataclass(frozen=True)
+class Shape:
+    features: int
+    depth: int
+
+
+@dataclass(frozen=True)
+class Recipe:
+    scale: int
+    # A new network of this shape, or the name of one that is already trained.
+    start: Shape | str
+    steps: int
+    # Muon's rate, for the middle layers. Adam has a third of it, for the outer two.
+    rate: float
+    compressed: bool = False
+
+
+RECIPES = {
+    "best-2": Recipe(scale=2, start=Shape(features=16, depth=12), steps=100_000, rate=0.005),
+    "fast-2": Recipe(scale=2, start=Shape(features=8, depth=3), steps=60_000, rate=0.008),
+    "jpeg-2": Recipe(scale=2, start="best-2", steps=15_000, rate=0.004, compressed=True),
+    "best-3": Recipe(scale=3, start="best-2", steps=10_000, rate=0.004),
+    "best-4": Recipe(scale=4, start="best-3", steps=12_000, rate=0.004),
+    "fast-3": Recipe(scale=3, start="fast-2", steps=10_000, rate=0.006),
+    "fast-4": Recipe(scale=4, start="fast-3", steps=10_000, rate=0.006),
+    "jpeg-3": Recipe(scale=3, start="jpeg-2", steps=4_000, rate=0.003, compressed=True),
+    "jpeg-4": Recipe(scale=4, start="jpeg-3", steps=4_000, rate=0.003, compressed=True),
+}
+
+
+class Muon:
+    """Momentum whose step is made orthogonal (Jordan and others, 2024), for a stack of layers."""
+
+    MOMENTUM = 0.95
+    # Keeps the weights small, and with them the rounding errors of f32.
+    DECAY = 0.02
+
+    def __init__(self, layers: Tensor) -> None:
+        self.layers = layers
+        self.velocity = torch.zeros_like(layers)
+
+    @torch.no_grad()
+    def step(self, rate: float) -> None:
+        self.velocity.lerp_(self.layers.grad, 1 - self.MOMENTUM)
+        step = self.layers.grad.lerp(self.velocity, self.MOMENTUM).flatten(2)
+        step = step / (step.norm(dim=(1, 2), keepdim=True) + 1e-12)
+        # A Newton-Schulz iteration, which brings every singular value near 1.
+        for _ in range(5):
+            gram = step @ step.mT
+            step = 3.4445 * step + (2.0315 * gram @ gram - 4.775 * gram) @ step
+        self.layers.mul_(1 - rate * self.DECAY).sub_(step.view_as(self.layers), alpha=rate)
+
+
+@torch.no_grad()
+def gain(network: Network, pairs: list[Pair]) -> float:
+    """The mean gain in PSNR over Lanczos3."""
+    gains = []
+    for pair in pairs:
+        padded = np.pad(pair.small, network.reach, mode="edge")
+        ours = network(torch.from_numpy(padded).float()[None, None])[0, 0].round().clamp(0, 255)
+        lanczos = Image.fromarray(pair.small).resize(ours.shape[::-1], Image.Resampling.LANCZOS)
+        our_error = np.mean((ours.numpy() - pair.large) ** 2)
+        their_error = np.mean((np.asarray(lanczos, np.float32) - pair.large) ** 2)
+        gains.append(10 * np.log10(their_error / our_error))
+    return float(np.mean(gains))
+
+
+def train(name: str, photos: list[Image.Image], folder: Path, precision: torch.dtype) -> None:
+    recipe = RECIPES[name]
+    scale = recipe.scale
+    random = Random(f"{SEED} {name}")
+    generator = np.random.default_rng(random.getrandbits(64))
+    torch.manual_seed(random.getrandbits(63))
+
+    def patches_of(pictures: list[Image.Image]) -> Patches:
+        return Patches(random_pairs(random, pictures, scale, recipe.compressed), scale, generator)
+
+    trained_on = [photo for index, photo in enumerate(photos) if index % HELD_OUT]
+    sources = [patches_of(trained_on)] * PHOTO_PATCHES
+    sources += [patches_of(drawings(random, DRAWINGS, scale))] * DRAWING_PATCHES
+    quality = 50 if recipe.compressed else None
+    held_out = {
+        label: [make_pair(photo, scale, reduction, quality) for photo in photos[::HELD_OUT]]
+        for label, reduction in [("bicubic", BICUBIC), ("box", BOX)]
+    }
+
+    if isinstance(recipe.start, Shape):
+        network = Network(scale, recipe.start.features, recipe.start.depth)
+    else:
+        network = Network.load(folder / f"{recipe.start}.bin").for_scale(scale)
+    muon = Muon(network.middle)
+    adam = torch.optim.Adam([network.first, network.last], betas=(0.9, 0.99))
+    inner = slice(MARGIN * scale, -MARGIN * scale)
+    started = time.monotonic()
+    for step in range(recipe.steps):
+        batch = [source.draw() for source in sources]
+        result = network.forward_patches(stack([pair.small for pair in batch]), precision)
+        error = (result - stack([pair.large for pair in batch]))[:, inner, inner]
+        network.zero_grad()
+        (error.square() + CHARBONNIER**2).sqrt().mean().backward()
+        rate = recipe.rate * min((step + 1) / 200, 1 - step / recipe.steps)
+        adam.param_groups[0]["lr"] = rate / 3
+        adam.step()
+        muon.step(rate)
+        if (step + 1) % 3000 == 0 or step + 1 == recipe.steps:
+            gains = [f"{label} {gain(network, pairs):+.2f} dB" for label, pairs in held_out.items()]
+            print(name, f"step {step + 1}", f"{time.monotonic() - started:.0f} s", *gains, sep=", ")
+    network.save(folder / f"{name}.bin")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("photos", type=Path, help="a folder of PNG photos")
+    parser.add_argument("models", type=Path, help="the folder that networks are written to")
+    parser.add_argument("names", nargs="*", help=f"some of {', '.join(RECIPES)}; by default all")
+    parser.add_argument("--f32", action="store_true", help="for processors that lack bfloat16")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(RECIPES):
+        parser.error(f"there is no recipe for {', '.join(sorted(unknown))}")
+    photos = [Image.open(path).convert("L") for path in sorted(arguments.photos.glob("*.png"))]
+    if len(photos) < 2:
+        parser.error(f"{arguments.photos} holds fewer than two PNG files")
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    precision = torch.float32 if arguments.f32 else torch.bfloat16
+    for name in arguments.names or RECIPES:
+        train(name, photos, arguments.models, precision)
+
+
+if __name__ == "__main__":
+    main()
