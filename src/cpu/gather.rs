@@ -111,8 +111,8 @@ impl Sampler<'_> {
                 part = f32x4::from_slice(simd, &row[x * channels..][..4]).mul_add(weight, part);
                 part_total += weight;
             }
-            sum = sum + part;
-            total = total + part_total;
+            sum += part;
+            total += part_total;
         }
         let value = sum / total;
         if strength == 0.0 {

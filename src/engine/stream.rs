@@ -82,7 +82,7 @@ impl Stream {
         let needed = next.start.min(self.frames() as i64) - 2 * (next.end - next.start) - 2;
         let spent = (needed - self.first as i64).max(0) as usize;
         self.held.drain(..spent * self.channels);
-        self.first = self.first + spent as u64;
+        self.first += spent as u64;
         self.made = ready;
         Ok(output)
     }

@@ -101,7 +101,7 @@ fn engines_and_errors() -> Result<()> {
             | Error::NoAdapter(text)
             | Error::Gpu(text) => text.clone(),
             Error::Tolerance { curve, tolerance, smallest, .. } => {
-                format!("{:?}", (*curve + 0_usize, f64::min(*tolerance, *smallest)))
+                format!("{:?}", (usize::to_string(curve), f64::min(*tolerance, *smallest)))
             }
             Error::Mismatch(difference) => Difference::to_string(difference),
             Error::Io(error) => std::io::Error::to_string(error),

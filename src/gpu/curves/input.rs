@@ -73,7 +73,7 @@ impl PackedSpans {
                 let taken = &rest[..rest.len().min(words / 3 - lists.len())];
                 lists.extend_from_slice(bytemuck::cast_slice(taken));
                 is_whole = taken.len() == rest.len();
-                cursor.listed = cursor.listed + taken.len();
+                cursor.listed += taken.len();
                 span.info = (span.info | LISTED) & if is_whole { !0 } else { !Span::LAST };
             }
             input.spans.push(Span {
@@ -81,7 +81,7 @@ impl PackedSpans {
                 curve: span.curve - origin.curve,
                 ..span
             });
-            input.flags = input.flags | span.info;
+            input.flags |= span.info;
             input.range.end = cursor.span + 1;
             points = reach;
             if is_whole {
