@@ -4,6 +4,7 @@
 //! | To | Start at |
 //! |---|---|
 //! | Resize an image | [`Engine::resize`], [`Resize`]; many times, [`Engine::plan_resize`] |
+//! | Upscale with a learned model | [`Resize::model`] |
 //! | Rotate, shear, or read at any point | [`Engine::warp`], [`Engine::read_image`] |
 //! | Resample a signal | [`Engine::resample`], [`Engine::stream`], [`Engine::read_signal`] |
 //! | Interpolate a table | [`Interpolant`] |
@@ -39,6 +40,7 @@ pub mod files;
 mod gpu;
 mod kernel;
 mod limits;
+mod model;
 mod parallel;
 mod raster;
 mod reference;
@@ -60,7 +62,8 @@ pub use image;
 pub use kernel::{Edge, FourPointCubic, Kernel, PhaseTable};
 pub use limits::Limits;
 pub use raster::{
-    Alpha, Filter, Fit, Image, ImageView, ImageViewMut, Light, Resize, Sample, Transfer, Warp,
+    Alpha, Filter, Fit, Image, ImageView, ImageViewMut, Light, Model, Resize, Sample, Transfer,
+    Warp,
 };
 pub use signal::{Interpolant, Method, Outside, Resample, Signal};
 pub use wgpu;

@@ -6,6 +6,7 @@ mod gather;
 #[cfg(feature = "image")]
 mod interop;
 mod light;
+mod model;
 mod raw;
 mod resize;
 mod sample_type;
@@ -19,7 +20,8 @@ pub use format::Alpha;
 pub(crate) use format::Format;
 pub(crate) use gather::{Footprint, MOST_REACH, Patch, Positions, SamplePoint, scatter};
 pub use light::{Light, Transfer};
-pub(crate) use raw::{Rect, Source, Target};
+pub use model::Model;
+pub(crate) use raw::{Progress, Rect, Source, Target, TargetTile};
 pub(crate) use resize::Geometry;
 pub use resize::{Fit, Resize};
 pub(crate) use sample_type::SampleType;

@@ -1,7 +1,7 @@
 //! Images as the back ends see them: bytes, and a format known at run time.
 
 use super::Format;
-use crate::Edge;
+use crate::{Edge, parallel};
 use std::ops::Range;
 
 /// A rectangle of pixel positions. A source's may lie partly outside it.
@@ -11,7 +11,19 @@ pub(crate) struct Rect<T> {
     pub y: Range<T>,
 }
 
+impl Rect<usize> {
+    pub fn area(&self) -> usize {
+        self.x.len() * self.y.len()
+    }
+}
+
 impl Rect<i64> {
+    /// With `by` more pixels on every side.
+    pub fn grown(&self, by: usize) -> Self {
+        let grow = |range: &Range<i64>| range.start - by as i64..range.end + by as i64;
+        Self { x: grow(&self.x), y: grow(&self.y) }
+    }
+
     pub fn size(&self) -> [usize; 2] {
         [(self.x.end - self.x.start) as usize, (self.y.end - self.y.start) as usize]
     }
@@ -51,6 +63,18 @@ impl<'a> Source<'a> {
         spare
     }
 
+    /// Whether the last channel has one value all over `rect`.
+    pub fn last_channel_is_flat(&self, rect: &Rect<i64>) -> bool {
+        let size = self.format.pixel_bytes();
+        let last = size - self.format.sample_type.bytes();
+        let mut spare = Vec::new();
+        let first = self.row(rect.x.clone(), rect.y.start, &mut spare)[last..size].to_vec();
+        rect.y.clone().all(|y| {
+            let row = self.row(rect.x.clone(), y, &mut spare);
+            (last..).zip(&first).all(|(at, byte)| row[at..].iter().step_by(size).all(|b| b == byte))
+        })
+    }
+
     /// Appends the pixels `xs` of row `y`, following the edge rule outside the image.
     pub fn append_row(&self, xs: Range<i64>, y: i64, out: &mut Vec<u8>) {
         let sample_type = self.format.sample_type;
@@ -74,6 +98,16 @@ impl<'a> Source<'a> {
     }
 }
 
+/// Is told how many output pixels have just been finished. Any thread may call it.
+pub(crate) type Progress<'a> = &'a (dyn Fn(usize) + Sync);
+
+/// A rectangle of a target, which one thread can write while others write theirs.
+pub(crate) struct TargetTile<'a> {
+    pub rect: Rect<usize>,
+    /// Its part of each row.
+    pub lines: Vec<&'a mut [u8]>,
+}
+
 /// Pixels to write. `bytes` ends with the last row.
 #[derive(Debug)]
 pub(crate) struct Target<'a> {
@@ -89,6 +123,34 @@ impl<'a> Target<'a> {
     pub fn packed(bytes: &'a mut [u8], width: usize, format: Format) -> Self {
         let stride = width * format.pixel_bytes();
         Self { width, height: bytes.len() / stride, bytes, stride, format }
+    }
+
+    /// Works on each tile of a grid that covers the target, on all threads if `threads` is set.
+    pub fn for_each_tile(
+        self,
+        columns: &[Range<usize>],
+        rows: &[Range<usize>],
+        threads: bool,
+        work: &(dyn Fn(TargetTile) + Sync),
+    ) {
+        let Self { mut bytes, stride, format, .. } = self;
+        let bands = rows.iter().filter_map(|rows| {
+            Some((rows, bytes.split_off_mut(..bytes.len().min(rows.len() * stride))?))
+        });
+        let run_band = |(rows, band): (&Range<usize>, &mut [u8])| {
+            let empty = |columns: &Range<usize>| TargetTile {
+                rect: Rect { x: columns.clone(), y: rows.clone() },
+                lines: Vec::with_capacity(rows.len()),
+            };
+            let mut tiles: Vec<TargetTile> = columns.iter().map(empty).collect();
+            for mut line in band.chunks_mut(stride) {
+                for TargetTile { rect, lines } in &mut tiles {
+                    lines.extend(line.split_off_mut(..rect.x.len() * format.pixel_bytes()));
+                }
+            }
+            if threads { parallel::for_each(tiles, work) } else { tiles.into_iter().for_each(work) }
+        };
+        if threads { parallel::for_each(bands, run_band) } else { bands.for_each(run_band) }
     }
 
     /// The pixels `xs` of row `y`.

@@ -1,6 +1,6 @@
 //! What a resize is asked to do, and the geometry that follows from it.
 
-use super::Filter;
+use super::{Filter, Model};
 use crate::error::{ensure, invalid};
 use crate::kernel::Grid;
 use crate::{Affine, Limits, Result};
@@ -64,6 +64,7 @@ pub struct Resize {
     crop: Option<Crop>,
     degrees: f64,
     pub(crate) filter: Filter,
+    model: Option<Model>,
 }
 
 /// Where a resize reads.
@@ -76,7 +77,14 @@ pub(crate) enum Geometry {
 
 impl Resize {
     fn new(size: Size) -> Self {
-        Self { size, fit: Fit::default(), crop: None, degrees: 0.0, filter: Filter::default() }
+        Self {
+            size,
+            fit: Fit::default(),
+            crop: None,
+            degrees: 0.0,
+            filter: Filter::default(),
+            model: None,
+        }
     }
 
     /// Multiplies both sides by `factor`. Sizes are rounded, and never to 0.
@@ -121,6 +129,30 @@ impl Resize {
         Self { filter: filter.into(), ..self }
     }
 
+    /// Upscales with a learned model. It multiplies both sides by 2, 3 or 4, and the kernel does
+    /// whatever is left: all of the work, if neither side grows.
+    ///
+    /// It cannot go with a rotation, `ewa-lanczos`, linear or sigmoid light, anti-ringing or
+    /// [`Edge::Renormalize`](crate::Edge::Renormalize).
+    ///
+    /// ```
+    /// use respline::{Backend, Engine, ImageView, Model, Resize};
+    /// let ramp: Vec<u8> = (0..=255).collect();
+    /// let resize = Resize::scale(3.0).model(Model::Best);
+    /// let large = Engine::new(Backend::Auto)?.resize(ImageView::new(&ramp, 16, 16, 1)?, &resize)?;
+    /// assert_eq!(large.width(), 48);
+    /// # Ok::<(), respline::Error>(())
+    /// ```
+    pub fn model(self, model: Model) -> Self {
+        Self { model: Some(model), ..self }
+    }
+
+    /// The model, if there is one and it has something to upscale.
+    pub(crate) fn model_for(&self, grids: &[Grid; 2]) -> Option<Model> {
+        // A crop in decimal fractions can be a rounding error smaller than its output.
+        self.model.filter(|_| grids.iter().any(|grid| grid.step() < 1.0 - 1e-12))
+    }
+
     /// Checks every setting that does not depend on the image.
     pub fn check(&self) -> Result<()> {
         match self.size {
@@ -139,7 +171,8 @@ impl Resize {
             );
         }
         ensure!(self.degrees.is_finite(), "the rotation must be finite, not {}", self.degrees);
-        self.filter.check()
+        self.filter.check()?;
+        self.model.map_or(Ok(()), |model| model.check(&self.filter, self.degrees))
     }
 
     /// The size that this resize makes of a `width` × `height` image.

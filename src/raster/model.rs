@@ -1,0 +1,76 @@
+//! The learned upscalers that are built in, and the options that can go with them.
+
+use super::{Filter, Light};
+use crate::error::{ensure, invalid};
+use crate::{Edge, Result};
+use std::fmt;
+use std::str::FromStr;
+
+/// A small neural network that upscales more sharply than any kernel. See
+/// [`Resize::model`](crate::Resize::model). It parses from, and displays as, its name in lower case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Model {
+    /// For every frame, and for large batches.
+    Fast,
+    /// For photos, text and line art.
+    Best,
+    /// For sources that were compressed as JPEG, at a quality from 30 to 95.
+    Jpeg,
+}
+
+impl Model {
+    /// Refuses what a network cannot do, whether or not the image at hand is upscaled.
+    pub(super) fn check(self, filter: &Filter, degrees: f64) -> Result<()> {
+        let refusal = |option: &str| format!("the model '{self}' cannot go with {option}");
+        ensure!(
+            degrees % 360.0 == 0.0,
+            "{}; upscale first, and then rotate",
+            refusal("a rotation")
+        );
+        ensure!(
+            !filter.kernel.is_radial(),
+            "{}; choose another kernel",
+            refusal("the kernel ewa-lanczos")
+        );
+        ensure!(
+            filter.light == Light::Encoded,
+            "{}: it was trained on samples as they are encoded",
+            refusal("linear or sigmoid light")
+        );
+        ensure!(
+            filter.anti_ringing == 0.0,
+            "{}: it has learnt not to ring",
+            refusal("anti-ringing")
+        );
+        ensure!(
+            filter.edge != Edge::Renormalize,
+            "{}: it has no taps to drop; use clamp or reflect",
+            refusal("the edge rule renormalize")
+        );
+        Ok(())
+    }
+}
+
+impl FromStr for Model {
+    type Err = crate::Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text {
+            "fast" => Ok(Self::Fast),
+            "best" => Ok(Self::Best),
+            "jpeg" => Ok(Self::Jpeg),
+            _ => Err(invalid!("unknown model '{text}'; use fast, best or jpeg")),
+        }
+    }
+}
+
+impl fmt::Display for Model {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Fast => "fast",
+            Self::Best => "best",
+            Self::Jpeg => "jpeg",
+        })
+    }
+}
