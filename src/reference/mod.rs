@@ -1,7 +1,10 @@
 //! The judge of the other back ends: scalar f64, and plainly the formulas.
 
+mod compose;
 pub(crate) mod gather;
+mod network;
 pub(crate) mod pixels;
 pub(crate) mod resize;
 pub(crate) mod signal;
 pub(crate) mod tessellate;
+pub(crate) mod upscale;

@@ -66,18 +66,22 @@ fn finish(format: &Format, mut pixel: Pixel) -> Pixel {
     pixel.map(|value| clip(value) * format.sample_type.one())
 }
 
+/// Rounds an exact row into `line`.
+pub(super) fn write_row(format: &Format, row: &[Pixel], line: &mut [u8]) {
+    let samples =
+        row.iter().flat_map(|pixel| finish(format, *pixel).into_iter().take(format.channels));
+    for (sample, bytes) in samples.zip(line.chunks_mut(format.sample_type.bytes())) {
+        format.sample_type.write(sample, bytes);
+    }
+}
+
 /// Rounds an exact result into `target`.
 pub(crate) fn write(target: Target, rows: impl ExactRows) -> crate::Result<()> {
     let Target { bytes, height, stride, format, .. } = target;
     parallel::try_for_each(bytes.chunks_mut(BAND * stride).enumerate(), |(band, bytes)| {
         let exact = rows(band * BAND..height.min((band + 1) * BAND))?;
         for (row, line) in exact.iter().zip(bytes.chunks_mut(stride)) {
-            let samples = row
-                .iter()
-                .flat_map(|pixel| finish(&format, *pixel).into_iter().take(format.channels));
-            for (sample, bytes) in samples.zip(line.chunks_mut(format.sample_type.bytes())) {
-                format.sample_type.write(sample, bytes);
-            }
+            write_row(&format, row, line);
         }
         Ok(())
     })
@@ -91,25 +95,33 @@ pub(crate) fn range(values: impl Iterator<Item = f64>) -> f64 {
     high - low
 }
 
-/// How far `got`, made from `source`, is from the exact result.
-pub(crate) fn compare(
-    source: &Source,
-    got: &Source,
-    rows: impl ExactRows,
-) -> crate::Result<Difference> {
-    let format = &got.format;
-    let (bound, weighted_bound) = match format.sample_type {
-        SampleType::U8 => (0.6, 1.0),
-        SampleType::U16 => (1.0, 1.0),
-        SampleType::F16 | SampleType::F32 => {
-            let samples = (0..source.height).flat_map(|y| source.line(y).chunks(4));
-            let range =
-                range(samples.map(|bytes| SampleType::F32.read(bytes)).chain([source.edge.fill()]));
-            // Colour × alpha has the square of the range.
-            (1e-5 * range, 1e-5 * range * range.max(1.0))
+/// A result, and the bounds that it must keep.
+pub(super) struct Comparison<'a> {
+    got: &'a Source<'a>,
+    bound: f64,
+    /// For colour × straight alpha.
+    weighted_bound: f64,
+}
+
+impl<'a> Comparison<'a> {
+    /// `got` was made from `source`.
+    pub fn new(source: &Source, got: &'a Source) -> Self {
+        match got.format.sample_type {
+            SampleType::U8 => Self { got, bound: 0.6, weighted_bound: 1.0 },
+            SampleType::U16 => Self { got, bound: 1.0, weighted_bound: 1.0 },
+            SampleType::F16 | SampleType::F32 => {
+                let samples = (0..source.height).flat_map(|y| source.line(y).chunks(4));
+                let range = range(
+                    samples.map(|bytes| SampleType::F32.read(bytes)).chain([source.edge.fill()]),
+                );
+                // Colour × alpha has the square of the range.
+                Self { got, bound: 1e-5 * range, weighted_bound: 1e-5 * range * range.max(1.0) }
+            }
         }
-    };
-    let compare_pixel = |exact: Pixel, got: Pixel| {
+    }
+
+    fn pixel(&self, exact: Pixel, got: Pixel) -> impl Iterator<Item = Difference> {
+        let format = &self.got.format;
         let right = finish(format, exact);
         let (colours, alpha) = colours_and_alpha(format, &right);
         let weight = alpha / format.sample_type.one();
@@ -118,19 +130,31 @@ pub(crate) fn compare(
             if format.sample_type.is_float() { got[format.channels - 1] } else { weight };
         (0..format.channels).map(move |c| match format.alpha {
             Alpha::Straight if c < colours => {
-                Difference::between(got[c] * own_weight, right[c] * weight, weighted_bound)
+                Difference::between(got[c] * own_weight, right[c] * weight, self.weighted_bound)
             }
-            _ => Difference::between(got[c], right[c], bound),
+            _ => Difference::between(got[c], right[c], self.bound),
         })
-    };
-    let compare_band = |top: usize| {
+    }
+
+    /// How far the result is from these exact rows, which start at `left`, `top`.
+    pub fn rows(&self, left: usize, top: usize, rows: Vec<Vec<Pixel>>) -> Difference {
         let mut worst = Difference::NONE;
-        for (y, row) in (top as i64..).zip(rows(top..got.height.min(top + BAND))?) {
-            for (x, exact) in (0..).zip(row) {
-                worst = compare_pixel(exact, stored(got, x, y)).fold(worst, Difference::worse);
+        for (y, row) in (top as i64..).zip(rows) {
+            for (x, exact) in (left as i64..).zip(row) {
+                worst = self.pixel(exact, stored(self.got, x, y)).fold(worst, Difference::worse);
             }
         }
-        Ok(worst)
-    };
-    parallel::try_map((0..got.height).step_by(BAND), compare_band).map(Difference::worst)
+        worst
+    }
+}
+
+/// How far `got`, made from `source`, is from the exact result.
+pub(crate) fn compare(
+    source: &Source,
+    got: &Source,
+    rows: impl ExactRows,
+) -> crate::Result<Difference> {
+    let comparison = Comparison::new(source, got);
+    let compare_band = |band: Range<usize>| Ok(comparison.rows(0, band.start, rows(band)?));
+    parallel::try_map(parallel::ranges(got.height, BAND), compare_band).map(Difference::worst)
 }

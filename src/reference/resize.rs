@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 /// `Σ sample(k)·weight(k)`, pulled toward the two nearest samples.
-fn filter(window: &Window, anti_ringing: f64, sample: impl Fn(i64) -> Pixel) -> Pixel {
+pub(super) fn filter(window: &Window, anti_ringing: f64, sample: impl Fn(i64) -> Pixel) -> Pixel {
     let mut sum = [0.0; 4];
     for (k, weight) in (window.first..).zip(&window.weights) {
         let pixel = sample(k);
@@ -30,7 +30,7 @@ pub(super) fn pull(value: Pixel, nearest: &[Pixel], strength: f64) -> Pixel {
     })
 }
 
-fn taps(window: &Window) -> Range<i64> {
+pub(super) fn taps(window: &Window) -> Range<i64> {
     window.first..window.first + window.weights.len() as i64
 }
 
