@@ -12,6 +12,7 @@ mod pixels;
 pub(crate) mod resize;
 pub(crate) mod tessellate;
 mod tone;
+mod transpose;
 mod vertical;
 
 use fearless_simd::Level;

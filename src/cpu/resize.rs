@@ -6,7 +6,7 @@ use super::pixels;
 use super::vertical::{AntiRinging, MOST_TAPS, RowSum, to_floats};
 use crate::kernel::{TableEntry, WeightTable};
 use crate::parallel;
-use crate::raster::{Format, Separable, Source, Target};
+use crate::raster::{Format, Rect, Separable, Source, Target, TargetTile};
 use fearless_simd::Level;
 use std::cell::RefCell;
 use std::ops::Range;
@@ -27,7 +27,6 @@ struct Scratch {
     input: ScratchRows,
     output: ScratchRows,
     columns: ScratchRows,
-    spare: Vec<u8>,
 }
 
 thread_local! {
@@ -35,7 +34,8 @@ thread_local! {
 }
 
 pub(crate) fn resize(level: Level, plan: &Separable, source: &Source, target: Target) {
-    let Target { bytes, width, height, stride, format } = target;
+    let Target { width, height, stride, .. } = target;
+    let format = target.format.clone();
     let channels = format.channels;
     let size = |table: &WeightTable| {
         let reach = table.reach(0..table.len());
@@ -54,74 +54,75 @@ pub(crate) fn resize(level: Level, plan: &Separable, source: &Source, target: Ta
     let band =
         height.div_ceil(tasks).min(512).max(least_rows.min(4096)).next_multiple_of(lanes(level));
 
-    let run_band = |(index, bytes): (usize, &mut [u8])| {
-        let rows = index * band..height.min((index + 1) * band);
-        let mut tiles: Vec<Vec<&mut [u8]>> =
-            strips.iter().map(|_| Vec::with_capacity(rows.len())).collect();
-        for mut line in bytes.chunks_mut(stride) {
-            for (tile, strip) in tiles.iter_mut().zip(&strips) {
-                tile.extend(line.split_off_mut(..strip.len() * format.pixel_bytes()));
-            }
-        }
-        let run_tile = |(lines, outputs): (&mut Vec<&mut [u8]>, &Range<usize>)| {
-            let strip = Strip {
-                table: &plan.x,
-                outputs: outputs.clone(),
-                reach: plan.x.reach(outputs.clone()),
-                channels,
-            };
-            let tile = Tile {
-                level,
-                source,
-                format: &format,
-                stride,
-                strip,
-                table: &plan.y,
-                rows: rows.clone(),
-            };
-            SCRATCH.with_borrow_mut(|scratch| {
-                if plan.vertical_first {
-                    tile.down_then_across(scratch, lines)
-                } else {
-                    tile.across_then_down(scratch, lines)
-                }
-                if scratch.ring.bytes() + scratch.columns.bytes() > KEPT_BYTES {
-                    *scratch = Scratch::default();
-                }
-            });
-        };
-        if uses_threads {
-            parallel::for_each(tiles.iter_mut().zip(&strips), run_tile)
-        } else {
-            tiles.iter_mut().zip(&strips).for_each(run_tile)
-        }
-    };
-    if uses_threads {
-        parallel::for_each(bytes.chunks_mut(band * stride).enumerate(), run_band);
-    } else {
-        bytes.chunks_mut(band * stride).enumerate().for_each(run_band);
-    }
+    let bands: Vec<Range<usize>> = parallel::ranges(height, band).collect();
+    target.for_each_tile(&strips, &bands, uses_threads, &|TargetTile { rect, mut lines }| {
+        let tile = Tile::new(level, plan, &rect, &format, stride);
+        let mut spare = Vec::new();
+        tile.run(&mut lines, &mut |y, floats| {
+            let bytes = source.row(tile.strip.reach.clone(), y, &mut spare);
+            pixels::load(level, &source.format, bytes, source.stride, floats);
+        });
+    });
 }
 
-struct Tile<'a> {
+/// Writes the working values of a source row, as far as a tile reaches.
+type LoadRow<'a> = &'a mut dyn FnMut(i64, &mut [f32]);
+
+/// The tables' work for a rectangle of outputs.
+pub(super) struct Tile<'a> {
     level: Level,
-    source: &'a Source<'a>,
     format: &'a Format,
+    /// The bytes from one output row to the next.
     stride: usize,
     strip: Strip<'a>,
     table: &'a WeightTable,
     rows: Range<usize>,
+    vertical_first: bool,
 }
 
-impl Tile<'_> {
-    fn load(&self, y: i64, floats: &mut [f32], spare: &mut Vec<u8>) {
-        let bytes = self.source.row(self.strip.reach.clone(), y, spare);
-        pixels::load(self.level, &self.source.format, bytes, self.source.stride, floats);
+impl<'a> Tile<'a> {
+    pub fn new(
+        level: Level,
+        plan: &'a Separable,
+        outputs: &Rect<usize>,
+        format: &'a Format,
+        stride: usize,
+    ) -> Self {
+        let strip = Strip {
+            table: &plan.x,
+            outputs: outputs.x.clone(),
+            reach: plan.x.reach(outputs.x.clone()),
+            channels: format.channels,
+        };
+        let rows = outputs.y.clone();
+        Self {
+            level,
+            format,
+            stride,
+            strip,
+            table: &plan.y,
+            rows,
+            vertical_first: plan.vertical_first,
+        }
+    }
+
+    /// Unless the vertical pass is first, each source row is loaded once, in order.
+    pub fn run(&self, lines: &mut [&mut [u8]], load: LoadRow) {
+        SCRATCH.with_borrow_mut(|scratch| {
+            if self.vertical_first {
+                self.down_then_across(scratch, lines, load)
+            } else {
+                self.across_then_down(scratch, lines, load)
+            }
+            if scratch.ring.bytes() + scratch.columns.bytes() > KEPT_BYTES {
+                *scratch = Scratch::default();
+            }
+        });
     }
 
     /// For enlarging: the ring holds rows that are already filtered across.
-    fn across_then_down(&self, scratch: &mut Scratch, lines: &mut [&mut [u8]]) {
-        let Scratch { ring, input, columns, spare, .. } = scratch;
+    fn across_then_down(&self, scratch: &mut Scratch, lines: &mut [&mut [u8]], load: LoadRow) {
+        let Scratch { ring, input, columns, .. } = scratch;
         let lanes = lanes(self.level);
         let entries = &self.table.entries[self.rows.clone()];
         let widest = entries.iter().map(|entry| entry.count as usize).max().unwrap_or(1);
@@ -134,7 +135,7 @@ impl Tile<'_> {
         for (entry, line) in entries.iter().zip(lines) {
             while next < entry.taps().end {
                 for (lane, y) in (next..reach.end).take(lanes).enumerate() {
-                    self.load(y, input.onward_mut(lane), spare);
+                    load(y, input.onward_mut(lane));
                 }
                 self.strip.filter(self.level, input, columns, ring, slot(next));
                 next += lanes as i64;
@@ -154,8 +155,8 @@ impl Tile<'_> {
     }
 
     /// For reducing: the ring holds source rows, and only their sums are filtered across.
-    fn down_then_across(&self, scratch: &mut Scratch, lines: &mut [&mut [u8]]) {
-        let Scratch { ring, input, output, columns, spare } = scratch;
+    fn down_then_across(&self, scratch: &mut Scratch, lines: &mut [&mut [u8]], load: LoadRow) {
+        let Scratch { ring, input, output, columns } = scratch;
         let lanes = lanes(self.level);
         let entries = &self.table.entries[self.rows.clone()];
         let rows_of = |group: &[TableEntry]| {
@@ -174,7 +175,7 @@ impl Tile<'_> {
             capacity: capacity_for(group).min(MOST_TAPS),
             rows: ring,
             held: [i64::MIN; MOST_TAPS],
-            spare,
+            load,
         };
         ring.rows.reshape(ring.capacity, floats);
         input.reshape(lanes, floats);
@@ -186,7 +187,7 @@ impl Tile<'_> {
                     self.long_sum(&mut ring, &group[0], floats, input, lane);
                     continue;
                 }
-                ring.hold(self, rows_of(group));
+                ring.hold(rows_of(group));
                 let sum =
                     |entry: &TableEntry| ring.sum(entry.first.into(), self.table.weights(entry));
                 let sums: [RowSum; GROUP] =
@@ -213,7 +214,7 @@ impl Tile<'_> {
         for (top, weights) in
             entry.taps().step_by(MOST_TAPS).zip(self.table.weights(entry).chunks(MOST_TAPS))
         {
-            ring.hold(self, top..top + weights.len() as i64);
+            ring.hold(top..top + weights.len() as i64);
             to_floats(self.level, &[ring.sum(top, weights)], floats, sums, row);
             totals
                 .iter_mut()
@@ -232,7 +233,7 @@ struct Ring<'a> {
     rows: &'a mut ScratchRows,
     capacity: usize,
     held: [i64; MOST_TAPS],
-    spare: &'a mut Vec<u8>,
+    load: LoadRow<'a>,
 }
 
 impl Ring<'_> {
@@ -240,10 +241,10 @@ impl Ring<'_> {
         y.rem_euclid(self.capacity as i64) as usize
     }
 
-    fn hold(&mut self, tile: &Tile, rows: Range<i64>) {
+    fn hold(&mut self, rows: Range<i64>) {
         for (slot, y) in (self.slot(rows.start)..self.capacity).chain(0..).zip(rows) {
             if std::mem::replace(&mut self.held[slot], y) != y {
-                tile.load(y, self.rows.onward_mut(slot), self.spare);
+                (self.load)(y, self.rows.onward_mut(slot));
             }
         }
     }
