@@ -53,6 +53,12 @@ pub(super) struct ScratchRows {
 }
 
 impl ScratchRows {
+    pub fn new(rows: usize, floats: usize) -> Self {
+        let mut scratch = Self::default();
+        scratch.reshape(rows, floats);
+        scratch
+    }
+
     pub fn reshape(&mut self, rows: usize, floats: usize) {
         // The odd line keeps the rows from all falling in the same cache sets.
         self.stride = floats.next_multiple_of(PADDING) + MOST_LANES;
@@ -71,6 +77,14 @@ impl ScratchRows {
     #[inline(always)]
     pub fn onward_mut(&mut self, row: usize) -> &mut [f32] {
         &mut bytemuck::cast_slice_mut(&mut self.lines)[row * self.stride..]
+    }
+
+    /// The first two rows.
+    #[inline(always)]
+    pub fn pair_mut(&mut self) -> [&mut [f32]; 2] {
+        let stride = self.stride;
+        let (first, second) = self.onward_mut(0).split_at_mut(stride);
+        [first, second]
     }
 
     pub fn bytes(&self) -> usize {

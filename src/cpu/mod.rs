@@ -8,6 +8,7 @@ mod lanes;
 #[cfg_attr(target_arch = "x86_64", path = "native/x86.rs")]
 #[cfg_attr(not(target_arch = "x86_64"), path = "native/portable.rs")]
 mod native;
+mod network;
 mod pixels;
 pub(crate) mod resize;
 pub(crate) mod tessellate;
