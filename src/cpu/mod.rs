@@ -1,7 +1,9 @@
 //! The SIMD back end. Each stage is written once, and compiled for every instruction set.
 
+mod compose;
 mod count;
 mod emit;
+mod enlarged_rows;
 pub(crate) mod gather;
 mod horizontal;
 mod lanes;
@@ -14,6 +16,7 @@ pub(crate) mod resize;
 pub(crate) mod tessellate;
 mod tone;
 mod transpose;
+pub(crate) mod upscale;
 mod vertical;
 
 use fearless_simd::Level;
