@@ -26,7 +26,7 @@ pub(super) struct DeviceState {
     /// Whether a buffer that shaders write can be mapped, with no copy.
     pub maps_storage: bool,
     pub pipelines: Mutex<Pipelines>,
-    /// Tile buffers that no job is using.
+    /// The tile buffers that no job is using.
     pub slots: Mutex<Vec<Slot>>,
     /// The buffers of the last job on curves in main memory.
     pub curve_buffers: Mutex<Option<CurveBuffers>>,

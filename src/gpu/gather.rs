@@ -1,7 +1,8 @@
 //! Reading at any positions, from main memory to main memory.
 
 use super::Gpu;
-use super::passes::{ImageParams, PassBuffers, Surface, WORKGROUP, image_shader, quads, row_bytes};
+use super::binder::Pass;
+use super::passes::{ImageParams, Surface, WORKGROUP, between, image_shader, quads, row_bytes};
 use super::shader::{Shader, wgsl};
 use super::tile_queue::TileQueue;
 use super::upload::Upload;
@@ -90,7 +91,7 @@ pub(crate) fn gather(
                 upload.push_params(image, stage, &from, &to),
                 quads(count, &format).div_ceil(WORKGROUP),
             )?;
-            queue.dispatches.push((dispatch, PassBuffers::Direct));
+            queue.passes.push(Pass::new(&shader, dispatch, between(&from, &to)));
         }
         queue.finish()
     })

@@ -28,6 +28,7 @@ impl TiledResize {
             table: input / 8,
             scratch: gpu.scratch_bytes(),
             output: gpu.slot_bytes(),
+            side: usize::MAX,
         };
         // One output of a steep reduction reads more than a tile holds, and is too much work for
         // one invocation. So its taps are summed in parts, and the parts in a later stage.
@@ -113,10 +114,7 @@ fn run_tiles(
     let (Some(source), Some(target)) = (sources.first(), targets.first()) else { return Ok(()) };
     let (from, to) = (source.format.clone(), target.format.clone());
     let mut queue = TileQueue::new(gpu, |(image, tile): (usize, GridTile), bytes: &[u8]| {
-        for (y, bytes) in tile.y.outputs.clone().zip(bytes.chunks(row_bytes(tile.size()[0], &to))) {
-            let row = targets[image].row(tile.x.outputs.clone(), y);
-            row.copy_from_slice(&bytes[..row.len()]);
-        }
+        tile.deliver(bytes, &mut targets[image])
     });
     for tile in tiles.iter() {
         let [width, height] = tile.size();
@@ -144,7 +142,7 @@ fn run_tiles(
                 ImageParams::default(),
                 layers,
             )?;
-            queue.dispatches.extend(passes);
+            queue.passes.extend(passes);
             queue.scratch_bytes = queue.scratch_bytes.max(layers * scratch);
         }
     }

@@ -1,19 +1,24 @@
 //! The WGSL back end.
 
 mod adapter;
+mod binder;
 pub(crate) mod curves;
 mod device;
 pub(crate) mod gather;
 pub(crate) mod host_resize;
+pub(crate) mod host_upscale;
 mod image;
+mod network;
 mod passes;
 mod pipeline;
 mod recorded_resize;
+mod resize_recipe;
 mod separable;
 mod shader;
 mod slot;
 mod tile_queue;
 mod upload;
+mod upscale;
 #[cfg(test)]
 mod validate;
 

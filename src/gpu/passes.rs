@@ -1,5 +1,6 @@
 //! The host's side of the image shaders: their parameters and their variants.
 
+use super::binder::Bound;
 use super::shader::{Binding, Shader, wgsl};
 use crate::Edge;
 use crate::raster::{Alpha, Format, SampleType};
@@ -21,17 +22,20 @@ impl Default for Access {
     }
 }
 
-/// Which buffers a pass reads and writes.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum PassBuffers {
-    /// From the source to the destination.
-    Direct,
-    ToScratch,
-    FromScratch,
+/// What an image shader between these surfaces binds.
+pub(super) fn between(from: &Surface, to: &Surface) -> [Bound; 6] {
+    [
+        Bound::Params,
+        Bound::Tables,
+        from.bound.clone(),
+        to.bound.clone(),
+        Bound::Tables,
+        Bound::Tables,
+    ]
 }
 
 /// The bindings of an image shader with this source and destination.
-pub(super) fn bindings(from: Access, to: Access) -> [Binding; 6] {
+fn bindings(from: Access, to: Access) -> [Binding; 6] {
     let from = if let Access::Texture(_) = from { Binding::ReadTexture } else { Binding::Read };
     let to = if let Access::Texture(format) = to {
         Binding::WriteTexture(format)
@@ -77,6 +81,7 @@ pub(super) fn row_bytes(width: usize, format: &Format) -> usize {
 /// Where a pass reads or writes.
 #[derive(Clone, Debug)]
 pub(super) struct Surface {
+    pub bound: Bound,
     pub format: Format,
     pub layout: BufferLayout,
     pub access: Access,
@@ -86,7 +91,12 @@ pub(super) struct Surface {
 
 impl Surface {
     /// Images of this size one after another in a buffer, from the byte `offset` on.
-    pub fn packed(offset: usize, [width, height]: [usize; 2], format: Format) -> Self {
+    pub fn packed(
+        bound: Bound,
+        offset: usize,
+        [width, height]: [usize; 2],
+        format: Format,
+    ) -> Self {
         let stride = row_bytes(width, &format) / 4;
         let layout = BufferLayout {
             offset: (offset / 4) as u32,
@@ -94,7 +104,7 @@ impl Surface {
             layer: (stride * height) as u32,
             tone: 0,
         };
-        Self { format, layout, access: Access::default(), edge: Edge::Clamp }
+        Self { bound, format, layout, access: Access::default(), edge: Edge::Clamp }
     }
 }
 

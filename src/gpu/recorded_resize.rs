@@ -1,18 +1,18 @@
 //! Resizing between images that stay on the device.
 
 use super::Gpu;
+use super::binder::{Binder, Pass};
 use super::image::{GpuImage, ImageBinding, ImageDescriptor, Resource, slice_binding};
-use super::passes::{Access, BufferLayout, ImageParams, PassBuffers, Surface, bindings};
+use super::passes::ImageParams;
+use super::resize_recipe::{Method, PlannedImage, Recipe};
 use super::separable::{TileBudget, TileGrid};
-use super::shader::{Dispatch, compute_pass, params_binding};
+use super::shader::compute_pass;
 use super::upload::Upload;
-use crate::error::{ensure, invalid};
-use crate::raster::{Filter, Format, Geometry, Resampling, Separable};
-use crate::{Edge, Light, Limits, Resize, Result, Transfer};
-use wgpu::{BindingResource, Buffer, BufferUsages as Usage};
+use super::upscale::DeviceUpscale;
+use crate::error::ensure;
+use crate::{Resize, Result};
 
-/// The most taps that one invocation is given: a whole side of the largest common texture.
-const MOST_TAPS: usize = 16_386;
+use wgpu::{BindingResource, Buffer, BufferUsages as Usage};
 
 /// A resize between images on the device, with its tables uploaded and its pipelines built.
 ///
@@ -39,39 +39,9 @@ pub struct GpuResize {
 
 #[derive(Debug)]
 struct RecordedTile {
-    passes: Vec<(Dispatch, PassBuffers)>,
+    passes: Vec<Pass>,
     corner: [u32; 2],
     size: [u32; 2],
-}
-
-/// The source or the destination, as it was planned for.
-#[derive(Debug)]
-struct PlannedImage {
-    descriptor: ImageDescriptor,
-    surface: Surface,
-}
-
-impl PlannedImage {
-    /// Between an sRGB format and another, the pixels pass through linear light, as they do when a
-    /// device samples or renders them.
-    fn new(descriptor: ImageDescriptor, mut filter: Filter, converts: bool) -> Result<Self> {
-        if converts {
-            filter.transfer = if descriptor.is_srgb() { Transfer::SRGB } else { Transfer::LINEAR };
-            filter.light =
-                if filter.light == Light::Encoded { Light::Linear } else { filter.light };
-        }
-        let stride = match descriptor.binding {
-            ImageBinding::Buffer { bytes_per_row } => bytes_per_row / 4,
-            ImageBinding::Texture | ImageBinding::Copy => 0,
-        };
-        let surface = Surface {
-            format: filter.format(descriptor.sample_type, 4)?,
-            layout: BufferLayout { stride, ..BufferLayout::default() },
-            access: descriptor.access(),
-            edge: filter.edge,
-        };
-        Ok(Self { descriptor, surface })
-    }
 }
 
 impl Gpu {
@@ -101,44 +71,12 @@ impl Gpu {
         resize: &Resize,
     ) -> Result<GpuResize> {
         let (from, to) = self.describe(source, destination)?;
-        let filter = &resize.filter;
-        let grids = match resize.geometry(from.size[0], from.size[1], &Limits::default())? {
-            Geometry::Upright(grids) if !filter.kernel.is_radial() => grids,
-            _ => {
-                return Err(invalid!(
-                    "rotation and ewa-lanczos are not available between images on the device; use an Engine"
-                ));
-            }
-        };
-        let [width, height] = grids.map(|grid| grid.count as u32);
-        let [w, h] = to.size;
-        ensure!(
-            (w, h) == (width, height),
-            "the destination is {w}×{h}, but the resize gives {width}×{height}"
-        );
-        let converts = from.is_srgb() != to.is_srgb();
-        let mut source = PlannedImage::new(from, filter.clone(), converts)?;
-        let mut destination = PlannedImage::new(to, filter.clone().edge(Edge::Clamp), converts)?;
-        let axes = [0, 1].map(|i| Resampling::new(filter, from.size[i] as usize, grids[i]));
-        let plan = Separable::new(&axes, &source.surface.format)?;
-        if plan.only_copies() && from.sample_type == to.sample_type && !converts {
-            source.surface.format = Format::plain(from.sample_type, 4);
-            destination.surface.format = Format::plain(to.sample_type, 4);
-        }
-        let taps = plan.x.widest().max(plan.y.widest());
-        ensure!(
-            taps <= MOST_TAPS,
-            "one output would read {taps} pixels of a row or column; reduce in two steps"
-        );
-        self.scoped(|| self.build_resize(&plan, source, destination))
+        let recipe = Recipe::new(from, to, resize)?;
+        self.scoped(|| self.build_resize(recipe))
     }
 
-    fn build_resize(
-        &self,
-        plan: &Separable,
-        source: PlannedImage,
-        mut destination: PlannedImage,
-    ) -> Result<GpuResize> {
+    fn build_resize(&self, recipe: Recipe) -> Result<GpuResize> {
+        let Recipe { source, mut destination, method } = recipe;
         let copies = destination.descriptor.binding == ImageBinding::Copy;
         let unbounded = usize::MAX / 4;
         let band = self.scratch_bytes();
@@ -148,9 +86,19 @@ impl Gpu {
             scratch: band,
             output: if copies { band / 2 } else { unbounded },
             table: unbounded,
+            side: unbounded,
         };
-        let tiles =
-            TileGrid::new(self, plan, &source.surface.format, &destination.surface.format, &budget);
+        let from = &source.surface;
+        let written = &destination.surface.format;
+        let (tiles, model) = match &method {
+            Method::Kernel(tables) => {
+                (TileGrid::new(self, tables, &from.format, written, &budget), None)
+            }
+            Method::Model(job) => {
+                let (tiles, model) = DeviceUpscale::new(self, job, &from.format, written, budget)?;
+                (tiles, Some(model))
+            }
+        };
         if copies {
             let widest = tiles.columns.iter().map(|column| column.outputs.len()).max().unwrap_or(0);
             let row = (widest * destination.surface.format.pixel_bytes()).next_multiple_of(256);
@@ -173,11 +121,17 @@ impl Gpu {
             let base = ImageParams {
                 corner,
                 extent: source.descriptor.size.map(|side| side as i32),
-                origin: [-tile.x.reach.start as i32, -tile.y.reach.start as i32],
+
                 fill: (source.surface.edge.fill() / source.descriptor.sample_type.one()) as f32,
                 ..ImageParams::default()
             };
-            let passes = tile.passes(self, &mut upload, &source.surface, &to, base, 1)?;
+            let passes = if let Some(model) = &model {
+                let read = source.tile(&model.reads(&tile));
+                model.passes(self, &mut upload, &tile, read, &to, base)?
+            } else {
+                let origin = [-tile.x.reach.start as i32, -tile.y.reach.start as i32];
+                tile.passes(self, &mut upload, from, &to, ImageParams { origin, ..base }, 1)?
+            };
             planned.push(RecordedTile {
                 passes,
                 corner,
@@ -223,33 +177,22 @@ impl GpuResize {
         );
         let source_view = self.gpu.scoped(|| Ok(view(source, from)))?;
         let destination_view = self.gpu.scoped(|| Ok(view(destination, to)))?;
-        let input = (from.access(), self.resource(source, &self.source, &source_view));
-        let output =
-            (to.access(), self.resource(destination, &self.destination, &destination_view));
-        let scratch = (Access::default(), self.scratch.as_entire_binding());
-        let bind = |(_, used): &(Dispatch, PassBuffers)| {
-            let ((read_access, read), (write_access, write)) = match used {
-                PassBuffers::Direct => (input.clone(), output.clone()),
-                PassBuffers::ToScratch => (input.clone(), scratch.clone()),
-                PassBuffers::FromScratch => (scratch.clone(), output.clone()),
-            };
-            let tables = || self.tables.as_entire_binding();
-            self.gpu.bind(
-                &bindings(read_access, write_access),
-                &[params_binding(&self.tables), tables(), read, write, tables(), tables()],
-            )
+        let binder = Binder {
+            gpu: &self.gpu,
+            tables: &self.tables,
+            source: self.resource(source, &self.source, &source_view),
+            scratch: &self.scratch,
+            destination: self.resource(destination, &self.destination, &destination_view),
         };
-        // Every tile has the same passes.
-        let groups: Vec<wgpu::BindGroup> =
-            self.tiles[0].passes.iter().map(bind).collect::<Result<_>>()?;
+        // Every tile's passes bind the same things.
+        let groups = binder.bind(&self.tiles[0].passes)?;
 
         for tile in &self.tiles {
-            let mut pass = compute_pass(encoder, "respline resize");
-            tile.passes
-                .iter()
-                .zip(&groups)
-                .for_each(|((dispatch, _), group)| dispatch.record(&mut pass, group));
-            drop(pass);
+            let mut compute = compute_pass(encoder, "respline resize");
+            for (pass, group) in tile.passes.iter().zip(&groups) {
+                pass.dispatch.record(&mut compute, group);
+            }
+            drop(compute);
             if let (ImageBinding::Copy, Resource::Texture { texture, mip_level, layer }) =
                 (to.binding, destination.resource)
             {

@@ -1,12 +1,13 @@
 //! Cutting a separable job into tiles, and the passes of each tile.
 
 use super::Gpu;
-use super::passes::{ImageParams, PassBuffers, Surface, WORKGROUP, image_shader, quads, row_bytes};
-use super::shader::{Dispatch, Shader, wgsl};
+use super::binder::{Bound, Pass};
+use super::passes::{ImageParams, Surface, WORKGROUP, between, image_shader, quads, row_bytes};
+use super::shader::{Shader, wgsl};
 use super::upload::Upload;
 use crate::Result;
 use crate::kernel::WeightTable;
-use crate::raster::{Format, Rect, Separable};
+use crate::raster::{Format, Rect, Separable, Target};
 use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
 
@@ -48,13 +49,15 @@ impl TileAxis {
     }
 }
 
-/// The bytes that one tile may take.
+/// What one tile may take. All but `side` are in bytes.
 pub(super) struct TileBudget {
     pub source: usize,
     pub scratch: usize,
     pub output: usize,
     /// For each axis's table.
     pub table: usize,
+    /// The most source pixels along each side.
+    pub side: usize,
 }
 
 /// The constants of `enlarge.wgsl`.
@@ -126,20 +129,22 @@ impl TileGrid {
         } else {
             Strategy::TwoPasses { vertical_first: plan.vertical_first }
         };
-        let runs = |table: &WeightTable,
-                    records: bool,
-                    most: usize,
-                    reach: usize|
-         -> Vec<TileAxis> {
-            let table = &if fused { table.padded() } else { table.clone() };
-            let shared = size_of_val(table.weights.as_slice()) < budget.table / 2;
-            let entry_bytes = if shared && !records { 32 } else { 2 * (24 + 4 * table.widest()) };
-            let run = |outputs: Range<usize>| {
-                let reach = table.reach(outputs.clone());
-                TileAxis { table: table.slice(outputs.clone(), reach.start), outputs, reach }
+        let runs =
+            |table: &WeightTable, records: bool, most: usize, reach: usize| -> Vec<TileAxis> {
+                let table = &if fused { table.padded() } else { table.clone() };
+                let shared = size_of_val(table.weights.as_slice()) < budget.table / 2;
+                let entry_bytes =
+                    if shared && !records { 32 } else { 2 * (24 + 4 * table.widest()) };
+                let run = |outputs: Range<usize>| {
+                    let reach = table.reach(outputs.clone());
+                    TileAxis { table: table.slice(outputs.clone(), reach.start), outputs, reach }
+                };
+                table
+                    .runs(most.min(budget.table / entry_bytes), reach.min(budget.side))
+                    .into_iter()
+                    .map(run)
+                    .collect()
             };
-            table.runs(most.min(budget.table / entry_bytes), reach).into_iter().map(run).collect()
-        };
 
         // Columns are as wide as leaves room for a few kernels' height; rows take what is left.
         let working = from.working();
@@ -219,8 +224,17 @@ impl GridTile<'_> {
         [self.x.outputs.len(), self.y.outputs.len()]
     }
 
+    /// Copies the tile's result to its place.
+    pub fn deliver(&self, bytes: &[u8], target: &mut Target) {
+        let stride = row_bytes(self.size()[0], &target.format);
+        for (y, bytes) in self.y.outputs.clone().zip(bytes.chunks(stride)) {
+            let row = target.row(self.x.outputs.clone(), y);
+            row.copy_from_slice(&bytes[..row.len()]);
+        }
+    }
+
     /// The size of the image between the two passes.
-    fn between(&self) -> [usize; 2] {
+    fn intermediate(&self) -> [usize; 2] {
         match self.strategy {
             Strategy::Fused(_) => [0; 2],
             Strategy::TwoPasses { vertical_first: true } => {
@@ -243,7 +257,7 @@ impl GridTile<'_> {
     }
 
     pub fn scratch_bytes(&self, format: &Format) -> usize {
-        let [width, height] = self.between();
+        let [width, height] = self.intermediate();
         row_bytes(width, &format.working()) * height
     }
 
@@ -257,7 +271,7 @@ impl GridTile<'_> {
         to: &Surface,
         base: ImageParams,
         layers: usize,
-    ) -> Result<Vec<(Dispatch, PassBuffers)>> {
+    ) -> Result<Vec<Pass>> {
         let (x, y) = (&self.x.table, &self.y.table);
         let mut filter = FilterParams {
             x_entries: upload.push(&x.entries),
@@ -281,7 +295,7 @@ impl GridTile<'_> {
             filter.y_weights = upload.push(&y.weights);
         }
         let sized = |size: [usize; 2]| ImageParams { size: size.map(|side| side as u32), ..base };
-        let mut dispatch = |shader: Shader, image: ImageParams, from: &Surface, to: &Surface| {
+        let mut pass = |shader: Shader, image: ImageParams, from: &Surface, to: &Surface| {
             let [width, height] = image.size.map(|side| side as usize);
             let groups = [
                 quads(width, &to.format).div_ceil(WORKGROUP * columns),
@@ -289,23 +303,24 @@ impl GridTile<'_> {
                 layers,
             ];
             let params = upload.push_params(image, filter, from, to);
-            gpu.pipeline(&shader).map(|pipeline| Dispatch { pipeline, params, groups })
+            gpu.pass(&shader, params, groups, between(from, to))
         };
         let pulls =
             |vertical: bool| if vertical { y.anti_ringing > 0.0 } else { x.anti_ringing > 0.0 };
         match self.strategy {
             Strategy::Fused(constants) => {
                 let shader = enlarge_shader(from, to, constants, pulls(true) || pulls(false));
-                Ok(vec![(dispatch(shader, sized(self.size()), from, to)?, PassBuffers::Direct)])
+                Ok(vec![pass(shader, sized(self.size()), from, to)?])
             }
             Strategy::TwoPasses { vertical_first: vertical } => {
-                let middle = &Surface::packed(0, self.between(), from.format.working());
+                let middle =
+                    &Surface::packed(Bound::Scratch, 0, self.intermediate(), from.format.working());
                 let first = convolve_shader(from, middle, vertical, pulls(vertical));
-                let first = dispatch(first, sized(self.between()), from, middle)?;
+                let first = pass(first, sized(self.intermediate()), from, middle)?;
                 let second = convolve_shader(middle, to, !vertical, pulls(!vertical));
                 let from_middle = ImageParams { origin: [0; 2], ..sized(self.size()) };
-                let second = dispatch(second, from_middle, middle, to)?;
-                Ok(vec![(first, PassBuffers::ToScratch), (second, PassBuffers::FromScratch)])
+                let second = pass(second, from_middle, middle, to)?;
+                Ok(vec![first, second])
             }
         }
     }

@@ -18,6 +18,7 @@ pub(super) use wgsl;
 pub(super) enum Binding {
     /// A uniform buffer with a dynamic offset.
     Params,
+    Uniform,
     Read,
     Write,
     ReadTexture,
@@ -50,6 +51,12 @@ impl Shader {
 
     pub fn entry(self, entry: &'static str) -> Self {
         Self { entry, ..self }
+    }
+
+    /// Adds bindings after those that it has.
+    pub fn bind(mut self, bindings: &[Binding]) -> Self {
+        self.bindings.extend(bindings);
+        self
     }
 
     pub fn number(self, name: &str, value: usize) -> Self {
@@ -127,11 +134,11 @@ impl Binding {
         use wgpu::BufferBindingType::{Storage, Uniform};
         let buffer = |ty| wgpu::BindingType::Buffer {
             ty,
-            has_dynamic_offset: ty == Uniform,
+            has_dynamic_offset: self == Self::Params,
             min_binding_size: None,
         };
         let ty = match self {
-            Self::Params => buffer(Uniform),
+            Self::Params | Self::Uniform => buffer(Uniform),
             Self::Read => buffer(Storage { read_only: true }),
             Self::Write => buffer(Storage { read_only: false }),
             Self::ReadTexture => wgpu::BindingType::Texture {

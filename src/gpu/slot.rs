@@ -1,8 +1,7 @@
 //! The buffers that tiles pass through, between main memory and the device.
 
-use super::passes::PassBuffers;
 use super::upload::Upload;
-use wgpu::{BindGroup, Buffer};
+use wgpu::Buffer;
 
 /// What one submission needs. It is kept, and used again.
 #[derive(Default)]
@@ -25,9 +24,6 @@ pub(super) struct SlotBuffers {
     pub output: Buffer,
     /// The mappable buffer that the output is read from. It may be the output itself.
     pub staging: Buffer,
-    pub direct: BindGroup,
-    pub to_scratch: BindGroup,
-    pub from_scratch: BindGroup,
 }
 
 impl SlotSizes {
@@ -42,14 +38,6 @@ impl SlotBuffers {
             input: self.input.size() as usize,
             scratch: self.scratch.size() as usize,
             output: self.output.size() as usize,
-        }
-    }
-
-    pub fn bindings(&self, pass: PassBuffers) -> &BindGroup {
-        match pass {
-            PassBuffers::Direct => &self.direct,
-            PassBuffers::ToScratch => &self.to_scratch,
-            PassBuffers::FromScratch => &self.from_scratch,
         }
     }
 }

@@ -4,16 +4,17 @@
 //! slots take turns, so that one is being filled while another computes and a third is read back.
 
 use super::Gpu;
+use super::binder::{Binder, Bound, Pass};
 use super::device::ReadBack;
-use super::passes::{Access, PassBuffers, Surface, bindings, row_bytes};
-use super::shader::{Dispatch, compute_pass, params_binding};
+use super::passes::{Surface, row_bytes};
+use super::shader::compute_pass;
 use super::slot::{Slot, SlotBuffers, SlotSizes};
 use super::upload::Upload;
 use crate::Result;
 use crate::parallel::lock;
 use crate::raster::{Format, Rect, Source};
 use std::collections::VecDeque;
-use wgpu::{Buffer, BufferUsages as Usage};
+use wgpu::BufferUsages as Usage;
 
 /// The most bytes that a slot takes in or gives back. Small enough that one large image is
 /// several slots, whose transfers overlap; large enough to fill a GPU.
@@ -61,22 +62,7 @@ impl Gpu {
         } else {
             self.buffer("tile read-back", output_bytes, Usage::MAP_READ | Usage::COPY_DST)?
         };
-        let bind = |from: &Buffer, to: &Buffer| {
-            let [tables, from, to] = [&input, from, to].map(Buffer::as_entire_binding);
-            self.bind(
-                &bindings(Access::default(), Access::default()),
-                &[params_binding(&input), tables.clone(), from, to, tables.clone(), tables],
-            )
-        };
-        Ok(SlotBuffers {
-            direct: bind(&input, &output)?,
-            to_scratch: bind(&input, &scratch)?,
-            from_scratch: bind(&scratch, &output)?,
-            input,
-            scratch,
-            output,
-            staging,
-        })
+        Ok(SlotBuffers { input, scratch, output, staging })
     }
 }
 
@@ -84,7 +70,7 @@ impl Gpu {
 pub(super) struct TileQueue<Tag, Deliver> {
     gpu: Gpu,
     slot: Slot,
-    pub dispatches: Vec<(Dispatch, PassBuffers)>,
+    pub passes: Vec<Pass>,
     pub scratch_bytes: usize,
     output_bytes: usize,
     /// Each result's tag, and where it starts in the output.
@@ -106,7 +92,7 @@ impl<Tag, Deliver: FnMut(Tag, &[u8])> TileQueue<Tag, Deliver> {
         Self {
             gpu: gpu.clone(),
             slot,
-            dispatches: Vec::new(),
+            passes: Vec::new(),
             scratch_bytes: 0,
             output_bytes: 0,
             results: Vec::new(),
@@ -126,6 +112,11 @@ impl<Tag, Deliver: FnMut(Tag, &[u8])> TileQueue<Tag, Deliver> {
         {
             return Ok(());
         }
+        self.next_slot()
+    }
+
+    /// Submits what is in this slot, and starts a new one.
+    pub fn next_slot(&mut self) -> Result<()> {
         self.submit()?;
         self.slot = if self.in_flight.len() == SLOTS_IN_FLIGHT { self.collect()? } else { None }
             .or_else(|| lock(&self.gpu.state.slots).pop())
@@ -144,7 +135,7 @@ impl<Tag, Deliver: FnMut(Tag, &[u8])> TileQueue<Tag, Deliver> {
                 upload.align(4 * format.sample_type.bytes());
             }
         }
-        Surface::packed(offset, rect.size(), format)
+        Surface::packed(Bound::Source, offset, rect.size(), format)
     }
 
     /// Makes room for one result of this size for each tag.
@@ -154,12 +145,12 @@ impl<Tag, Deliver: FnMut(Tag, &[u8])> TileQueue<Tag, Deliver> {
         format: &Format,
         tags: impl IntoIterator<Item = Tag>,
     ) -> Surface {
-        let end = Surface::packed(self.output_bytes, size, format.clone());
+        let surface = Surface::packed(Bound::Destination, self.output_bytes, size, format.clone());
         for tag in tags {
             self.results.push((tag, self.output_bytes));
             self.output_bytes += row_bytes(size[0], format) * size[1];
         }
-        end
+        surface
     }
 
     fn submit(&mut self) -> Result<()> {
@@ -176,12 +167,20 @@ impl<Tag, Deliver: FnMut(Tag, &[u8])> TileQueue<Tag, Deliver> {
         let buffers = self.gpu.slot_buffers(buffers, needed)?;
         self.gpu.upload(&buffers.input, &upload.bytes)?;
         upload.clear();
+        let binder = Binder {
+            gpu: &self.gpu,
+            tables: &buffers.input,
+            source: buffers.input.as_entire_binding(),
+            scratch: &buffers.scratch,
+            destination: buffers.output.as_entire_binding(),
+        };
+        let groups = binder.bind(&self.passes)?;
         let mut encoder = self.gpu.encoder();
-        let mut pass = compute_pass(&mut encoder, "respline tiles");
-        for (dispatch, used) in self.dispatches.drain(..) {
-            dispatch.record(&mut pass, buffers.bindings(used));
+        let mut compute = compute_pass(&mut encoder, "respline tiles");
+        for (pass, group) in self.passes.drain(..).zip(&groups) {
+            pass.dispatch.record(&mut compute, group);
         }
-        drop(pass);
+        drop(compute);
         let read_back =
             self.gpu.submit_and_copy(encoder, &buffers.output, &buffers.staging, needed.output)?;
         let slot = Slot { upload, buffers: Some(buffers) };

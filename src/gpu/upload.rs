@@ -40,6 +40,14 @@ impl Upload {
         index as u32
     }
 
+    /// Appends the parameters of a pass that is not between images, and returns their offset.
+    pub fn push_block(&mut self, params: impl Pod) -> usize {
+        let offset = self.align(PARAMS_BYTES);
+        self.bytes.extend_from_slice(bytemuck::bytes_of(&params));
+        self.align(PARAMS_BYTES);
+        offset
+    }
+
     /// Appends a pass's parameters, with the tone curves that they need, and returns their offset.
     pub fn push_params(
         &mut self,

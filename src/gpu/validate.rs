@@ -1,21 +1,25 @@
 //! Checks of the shaders that need no adapter.
 
+use super::binder::Bound;
 use super::curves::{self, CurveParams, ScanLevel, Status};
 use super::gather::{GatherParams, gather_shader};
+use super::network::{FeatureLayout, LayerParams, layer_shader};
 use super::passes::{Access, BufferLayout, ImageParams, Surface};
 use super::separable::{EnlargeConstants, FilterParams, convolve_shader, enlarge_shader};
 use super::shader::Shader;
+use super::upscale::{ModelParams, compose_shader, input_shader};
 use crate::curve::{Pen, Span};
 use crate::kernel::TableEntry;
+use crate::model::Network;
 use crate::raster::SampleType;
-use crate::{Alpha, Edge, Filter, Light};
+use crate::{Alpha, Edge, Filter, Light, Model};
 use naga::back::spv;
 use naga::valid::{Capabilities, ValidationFlags, Validator};
 use std::mem::offset_of;
 use wgpu::TextureFormat;
 
 fn surface(sample_type: SampleType, channels: usize, filter: &Filter) -> Surface {
-    Surface::packed(0, [1, 1], filter.format(sample_type, channels).unwrap())
+    Surface::packed(Bound::Scratch, 0, [1, 1], filter.format(sample_type, channels).unwrap())
 }
 
 /// Every shader, in variants that between them use every value of every constant.
@@ -31,7 +35,7 @@ fn variants() -> Vec<(String, Shader)> {
             all.push((format!("gather-{name}"), gather_shader(from, to, false, pull)));
             all.push((format!("gather-radial-{name}"), gather_shader(from, to, true, pull)));
         }
-        let middle = Surface::packed(0, [1, 1], from.format.working());
+        let middle = Surface::packed(Bound::Scratch, 0, [1, 1], from.format.working());
         all.push((format!("convolve-down-{name}"), convolve_shader(from, &middle, true, pull)));
         all.push((format!("convolve-across-{name}"), convolve_shader(&middle, to, false, pull)));
     };
@@ -83,8 +87,40 @@ fn variants() -> Vec<(String, Shader)> {
             false,
         );
     }
+    all.extend(model_variants());
     all.extend(curves::shader_variants());
     all.extend(curves::scan_shaders().map(|shader| ("scan".into(), shader)));
+    all
+}
+
+fn model_variants() -> Vec<(String, Shader)> {
+    let mut all = Vec::new();
+    for (model, scale) in
+        [Model::Fast, Model::Best].into_iter().flat_map(|m| [(m, 2), (m, 3), (m, 4)])
+    {
+        let network = Network::covering(model, scale as f64);
+        let last = &network.layers[network.layers.len() - 1];
+        all.push((format!("network-{model}-last-{scale}"), layer_shader(last)));
+        for channels in 1..=4 {
+            let from = surface(SampleType::U8, channels, &Filter::default());
+            let working = surface(SampleType::F32, channels, &Filter::default().alpha(Alpha::None));
+            if scale == 2 {
+                let input = input_shader(network, &from, &working);
+                all.push((format!("network-{model}-input-{channels}"), input));
+            }
+            if model == Model::Best {
+                let to = if channels == 4 { &from } else { &working };
+                let compose = compose_shader(scale, channels % 2 == 0, &from, to);
+                all.push((format!("compose-{scale}-{channels}"), compose));
+            }
+        }
+    }
+    let texture = Surface {
+        access: Access::Texture(TextureFormat::Rgba8Unorm),
+        edge: Edge::Constant(0.0),
+        ..surface(SampleType::U8, 4, &Filter::default().alpha(Alpha::None))
+    };
+    all.push(("compose-texture".into(), compose_shader(4, false, &texture, &texture)));
     all
 }
 
@@ -212,6 +248,18 @@ fn host_structs_have_the_layouts_of_the_shaders() {
             middle_piece,
             last_piece,
             anti_ringing
+        }),
+        layout!(FeatureLayout { row, group, plane }),
+        layout!(LayerParams { features, pixels, lowest }),
+        layout!(ModelParams {
+            columns,
+            rows,
+            pixels,
+            features,
+            skipped,
+            brightest,
+            reach,
+            smooth_weights
         }),
         layout!(TableEntry { first, count, offset, nearest }),
     ] {

@@ -1,0 +1,126 @@
+//! Checking a resize between images on the device, and choosing how it is done.
+
+use super::binder::Bound;
+use super::image::{ImageBinding, ImageDescriptor};
+use super::passes::{BufferLayout, Surface};
+use super::upscale::TileSource;
+use crate::error::{ensure, invalid};
+use crate::model::Upscale;
+use crate::raster::{Filter, Format, Geometry, Rect, Resampling, Separable};
+use crate::{Edge, Light, Limits, Resize, Result, Transfer};
+use std::ops::Range;
+
+/// The most taps that one invocation is given: a whole side of the largest common texture.
+const MOST_TAPS: usize = 16_386;
+
+/// The source or the destination, as it was planned for.
+#[derive(Debug)]
+pub(super) struct PlannedImage {
+    pub descriptor: ImageDescriptor,
+    pub surface: Surface,
+}
+
+impl PlannedImage {
+    /// Between an sRGB format and another, the pixels pass through linear light, as they do when a
+    /// device samples or renders them.
+    fn new(
+        bound: Bound,
+        descriptor: ImageDescriptor,
+        mut filter: Filter,
+        converts: bool,
+    ) -> Result<Self> {
+        if converts {
+            filter.transfer = if descriptor.is_srgb() { Transfer::SRGB } else { Transfer::LINEAR };
+            filter.light =
+                if filter.light == Light::Encoded { Light::Linear } else { filter.light };
+        }
+        let stride = match descriptor.binding {
+            ImageBinding::Buffer { bytes_per_row } => bytes_per_row / 4,
+            ImageBinding::Texture | ImageBinding::Copy => 0,
+        };
+        let surface = Surface {
+            bound,
+            format: filter.format(descriptor.sample_type, 4)?,
+            layout: BufferLayout { stride, ..BufferLayout::default() },
+            access: descriptor.access(),
+            edge: filter.edge,
+        };
+        Ok(Self { descriptor, surface })
+    }
+
+    /// How a model's tile reads these pixels of it.
+    pub fn tile(&self, pixels: &Rect<i64>) -> TileSource<'_> {
+        let [width, height] = self.descriptor.size;
+        // The shader gives the constant edge value for any position outside.
+        let fold = |range: &Range<i64>, len: u32| {
+            let position =
+                |at: i64| self.surface.edge.index(at, len as usize).map_or(-1, |at| at as i32);
+            range.clone().map(position).collect()
+        };
+        let positions = [fold(&pixels.x, width), fold(&pixels.y, height)];
+        TileSource { surface: &self.surface, positions, last_is_flat: false }
+    }
+}
+
+pub(super) enum Method {
+    Kernel(Separable),
+    Model(Box<Upscale>),
+}
+
+pub(super) struct Recipe {
+    pub source: PlannedImage,
+    pub destination: PlannedImage,
+    pub method: Method,
+}
+
+impl Recipe {
+    pub fn new(from: ImageDescriptor, to: ImageDescriptor, resize: &Resize) -> Result<Self> {
+        let filter = &resize.filter;
+        let grids = match resize.geometry(from.size[0], from.size[1], &Limits::default())? {
+            Geometry::Upright(grids) if !filter.kernel.is_radial() => grids,
+            _ => {
+                return Err(invalid!(
+                    "rotation and ewa-lanczos are not available between images on the device; use an Engine"
+                ));
+            }
+        };
+        let [width, height] = grids.map(|grid| grid.count as u32);
+        let [w, h] = to.size;
+        ensure!(
+            (w, h) == (width, height),
+            "the destination is {w}×{h}, but the resize gives {width}×{height}"
+        );
+        let converts = from.is_srgb() != to.is_srgb();
+        let mut source = PlannedImage::new(Bound::Source, from, filter.clone(), converts)?;
+        let mut destination =
+            PlannedImage::new(Bound::Destination, to, filter.clone().edge(Edge::Clamp), converts)?;
+
+        if let Some(model) = resize.model_for(&grids) {
+            ensure!(
+                !converts,
+                "the model '{model}' cannot go between an sRGB format and another: it works on samples \
+                 as they are encoded"
+            );
+            ensure!(
+                grids.iter().all(|grid| grid.step() <= Upscale::STEEPEST_REDUCTION),
+                "on the device, the model '{model}' cannot go with a side that shrinks to less than \
+                 half; reduce that side first"
+            );
+            let method = Method::Model(Box::new(Upscale::new(model, filter, 4, grids)?));
+            return Ok(Self { source, destination, method });
+        }
+
+        let axes = [0, 1].map(|i| Resampling::new(filter, from.size[i] as usize, grids[i]));
+        let tables = Separable::new(&axes, &source.surface.format)?;
+        if tables.only_copies() && from.sample_type == to.sample_type && !converts {
+            source.surface.format = Format::plain(from.sample_type, 4);
+            destination.surface.format = Format::plain(to.sample_type, 4);
+        }
+        let taps = tables.x.widest().max(tables.y.widest());
+        ensure!(
+            taps <= MOST_TAPS,
+            "one output would read {taps} pixels of a row or column; reduce in two steps"
+        );
+        Ok(Self { source, destination, method: Method::Kernel(tables) })
+    }
+}

@@ -1,0 +1,223 @@
+//! Cutting a model's job into tiles, and the passes of each: the network, `compose` and the kernel.
+
+use super::Gpu;
+use super::binder::{Bound, Pass};
+use super::network::{DeviceNetwork, FeatureLayout, WORKGROUP};
+use super::passes::{ImageParams, Surface, between, image_shader, row_bytes};
+use super::separable::{GridTile, TileBudget, TileGrid};
+use super::shader::{Binding, Shader, wgsl};
+use super::upload::Upload;
+use crate::Result;
+use crate::model::{
+    ALPHA_LIMIT, CHROMA_DAMPING, COLOUR_LIMIT, DETAIL_DAMPING, LUMA, Network, SMOOTH_TAPS, Upscale,
+    smooth_weights,
+};
+use crate::raster::{Format, Rect};
+use bytemuck::{Pod, Zeroable};
+use std::array::from_fn;
+use wgpu::{Buffer, BufferUsages as Usage};
+
+/// The most bytes of one layer's features. With it, a layer of `best` is 600 million multiply-adds:
+/// enough to fill a large GPU, and a few hundredths of a second on a slow one.
+const FEATURE_BYTES: usize = 16 << 20;
+
+/// `ModelParams` in `model_source.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(super) struct ModelParams {
+    pub columns: u32,
+    pub rows: u32,
+    pub pixels: [u32; 2],
+    pub features: FeatureLayout,
+    pub skipped: [u32; 2],
+    pub brightest: f32,
+    pub reach: u32,
+    pub smooth_weights: [[f32; 4]; SMOOTH_TAPS],
+}
+
+fn model_shader(
+    name: &'static str,
+    stage: &[&'static str],
+    from: &Surface,
+    to: &Surface,
+) -> Shader {
+    let files = [&[wgsl!("features"), wgsl!("model_source")], stage].concat();
+    let [red, green, blue] = LUMA;
+    image_shader(name, &files, from, to)
+        .constant("LUMA", format_args!("vec3({red}, {green}, {blue})"))
+}
+
+pub(super) fn input_shader(network: &Network, from: &Surface, features: &Surface) -> Shader {
+    model_shader("network input", &[wgsl!("network_input")], from, features)
+        .bind(&[Binding::Uniform, Binding::Write])
+        .number("GROUPS", network.layers[0].outputs / 4)
+        .number("PLANES", most_planes(&from.format))
+}
+
+pub(super) fn compose_shader(
+    scale: usize,
+    has_alpha: bool,
+    from: &Surface,
+    to: &Surface,
+) -> Shader {
+    let write =
+        if from.format.channels == 4 { wgsl!("compose_rgba") } else { wgsl!("compose_samples") };
+    let mut shader = model_shader("compose", &[wgsl!("compose"), write], from, to)
+        .bind(&[Binding::Read, Binding::Read])
+        .number("SCALE", scale)
+        .constant("HAS_ALPHA", has_alpha);
+    for (name, value) in [
+        ("CHROMA_DAMPING", CHROMA_DAMPING),
+        ("DETAIL_DAMPING", DETAIL_DAMPING),
+        ("ALPHA_LIMIT", ALPHA_LIMIT),
+        ("COLOUR_LIMIT", COLOUR_LIMIT),
+    ] {
+        shader = shader.constant(name, format_args!("{value:?}"));
+    }
+    shader
+}
+
+/// Luma, and the last of two or four channels.
+fn most_planes(format: &Format) -> usize {
+    2 - format.channels % 2
+}
+
+/// A tile's source.
+pub(super) struct TileSource<'a> {
+    pub surface: &'a Surface,
+    /// The surface's column and row for each of those in [`DeviceUpscale::reads`].
+    pub positions: [Vec<i32>; 2],
+    /// If the host knows that, it spares the device from finding out.
+    pub last_is_flat: bool,
+}
+
+/// A job, with the buffers that its tiles share.
+pub(super) struct DeviceUpscale {
+    job: Upscale,
+    network: DeviceNetwork,
+    /// A tile's part of the enlarged plane. None if `compose` can write the destination.
+    enlarged: Option<Buffer>,
+}
+
+impl DeviceUpscale {
+    /// Cuts the job into tiles. `budget.source` bounds the source's bytes in a tile, as it does for a kernel.
+    pub fn new(
+        gpu: &Gpu,
+        job: &Upscale,
+        from: &Format,
+        to: &Format,
+        budget: TileBudget,
+    ) -> Result<(TileGrid, Self)> {
+        let network = job.network;
+        let planes = most_planes(from);
+        let working = from.working();
+        let tables = job.tables(to)?;
+        let is_direct = from.channels == 4 && tables.as_crop().is_some();
+
+        // Square tiles read the least around them. A part of the plane can start inside a pixel.
+        let feature_bytes = FEATURE_BYTES.min(gpu.binding_bytes() / planes);
+        let area = (feature_bytes / (4 * network.widest())).min(budget.source / from.pixel_bytes());
+        let read = area.isqrt().min(gpu.most_groups() * WORKGROUP[1]);
+        let mut side = read.saturating_sub(2 * network.reach() + 2).max(1) * network.scale;
+        let enlarged_bytes = if is_direct { usize::MAX / 4 } else { gpu.scratch_bytes() };
+        side = side.min((enlarged_bytes / working.pixel_bytes()).isqrt());
+        let budget = TileBudget { source: enlarged_bytes, side, ..budget };
+        let grid = TileGrid::new(gpu, &tables, &working, to, &budget);
+
+        let mut largest_read = [0; 2];
+        let mut largest_enlarged = 0;
+        for tile in grid.iter() {
+            let size = reads(job, &tile).size();
+            largest_read = from_fn(|axis| largest_read[axis].max(size[axis]));
+            let [width, height] = tile.reach().size();
+            largest_enlarged = largest_enlarged.max(row_bytes(width, &working) * height);
+        }
+        let enlarged = (!is_direct)
+            .then(|| gpu.buffer("enlarged tile", largest_enlarged, Usage::STORAGE))
+            .transpose()?;
+        let network = DeviceNetwork::new(gpu, network, largest_read, planes)?;
+        Ok((grid, Self { job: job.clone(), network, enlarged }))
+    }
+
+    /// The source pixels that a tile reads. Some may lie outside the image.
+    pub fn reads(&self, tile: &GridTile) -> Rect<i64> {
+        reads(&self.job, tile)
+    }
+
+    /// Uploads the tile's parameters and tables, and gives its passes. `base` places it in a source
+    /// or destination that is larger than it.
+    pub fn passes(
+        &self,
+        gpu: &Gpu,
+        upload: &mut Upload,
+        tile: &GridTile,
+        source: TileSource,
+        to: &Surface,
+        base: ImageParams,
+    ) -> Result<Vec<Pass>> {
+        let network = self.job.network;
+        let from = source.surface;
+        let read = self.reads(tile).size();
+        let mut stage = self.params(upload, tile, &source);
+        let image = ImageParams { size: tile.reach().size().map(|side| side as u32), ..base };
+        let mut pass = |upload: &mut Upload,
+                        shader: &Shader,
+                        pixels: [usize; 2],
+                        to: &Surface,
+                        more: [Bound; 2]| {
+            stage.pixels = pixels.map(|side| side as u32);
+            let params = upload.push_params(image, stage, from, to);
+            let groups = [pixels[0].div_ceil(WORKGROUP[0]), pixels[1].div_ceil(WORKGROUP[1]), 1];
+            gpu.pass(shader, params, groups, between(from, to).into_iter().chain(more))
+        };
+
+        let working = from.format.working();
+        let features = &Surface::packed(self.network.features(0), 0, [0; 2], working.clone());
+        let input = input_shader(network, from, features);
+        let more = || [self.network.weights(0), self.network.last_varies()];
+        let mut passes = Vec::new();
+        let planes = most_planes(&from.format);
+        if planes == 2 {
+            passes.push(pass(upload, &input.clone().entry("reset"), [1; 2], features, more())?);
+        }
+        passes.push(pass(upload, &input, read.map(|side| side - 2), features, more())?);
+        let planes = if source.last_is_flat { 1 } else { planes };
+        passes.extend(self.network.later_passes(gpu, upload, read, planes)?);
+
+        let enlarged = self.enlarged.as_ref().map(|buffer| {
+            Surface::packed(Bound::Own(buffer.clone()), 0, tile.reach().size(), working)
+        });
+        let composed = enlarged.as_ref().unwrap_or(to);
+        let has_alpha = self.job.last_channel.brightest().is_some();
+        let compose = compose_shader(network.scale, has_alpha, from, composed);
+        let more = [self.network.features(network.layers.len() - 1), self.network.last_varies()];
+        let pixels = read.map(|side| side - 2 * network.reach());
+        passes.push(pass(upload, &compose, pixels, composed, more)?);
+        if let Some(enlarged) = &enlarged {
+            passes.extend(tile.passes(gpu, upload, enlarged, to, base, 1)?);
+        }
+        Ok(passes)
+    }
+
+    /// Uploads the source's positions. The `pixels` are left for each pass to set.
+    fn params(&self, upload: &mut Upload, tile: &GridTile, source: &TileSource) -> ModelParams {
+        let network = self.job.network;
+        let weights = smooth_weights(network.scale);
+        ModelParams {
+            columns: upload.push(&source.positions[0]),
+            rows: upload.push(&source.positions[1]),
+            pixels: [0; 2],
+            features: FeatureLayout::new(network, self.reads(tile).size()),
+            skipped: self.job.cover(&tile.reach()).skipped.map(|count| count as u32),
+            brightest: self.job.last_channel.brightest().unwrap_or(0.0),
+            reach: network.reach() as u32,
+            smooth_weights: from_fn(|tap| {
+                from_fn(|phase| weights.get(phase).map_or(0.0, |taps| taps[tap] as f32))
+            }),
+        }
+    }
+}
+
+fn reads(job: &Upscale, tile: &GridTile) -> Rect<i64> {
+    job.cover(&tile.reach()).pixels.grown(job.network.reach())
+}
