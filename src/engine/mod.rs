@@ -11,6 +11,7 @@ mod signal;
 mod stream;
 mod tables;
 mod tessellate;
+mod upscale;
 
 #[cfg(feature = "image")]
 pub use dynamic::resize;

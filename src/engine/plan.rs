@@ -2,22 +2,42 @@
 
 use super::gather::GatherPlan;
 use super::tables::TablePlan;
+use super::upscale::UpscalePlan;
 use crate::error::ensure;
-use crate::raster::{Format, Positions, Resampling, Source};
+use crate::raster::{Format, Positions, Progress, Resampling, Source, Target};
 use crate::{Affine, Difference, Edge, Image, ImageView, ImageViewMut, Result, Sample, reference};
 use std::marker::PhantomData;
 
-pub(super) enum Algorithm<T> {
-    Separable {
-        axes: Box<[Resampling; 2]>,
-        fast: Option<Box<TablePlan>>,
-    },
-    /// A steep reduction is begun by a separable one.
-    Gather {
-        first: Option<Box<ResizePlan<T>>>,
-        gather: Box<GatherPlan>,
-        map: Affine,
-    },
+pub(super) enum Algorithm {
+    Separable { axes: Box<[Resampling; 2]>, fast: Option<Box<TablePlan>> },
+    Gather { gather: Box<GatherPlan>, map: Affine },
+    Model(Box<UpscalePlan>),
+}
+
+impl Algorithm {
+    fn run(&self, sources: &[Source], targets: Vec<Target>, progress: Progress) -> Result<()> {
+        match self {
+            Self::Separable { fast: Some(fast), .. } => fast.run(sources, targets),
+            Self::Separable { axes, fast: None } => {
+                sources.iter().zip(targets).try_for_each(|(source, target)| {
+                    reference::pixels::write(target, reference::resize::resize(source, axes)?)
+                })
+            }
+            Self::Gather { gather, map } => (sources.iter().zip(targets))
+                .try_for_each(|(source, target)| gather.run(Positions::Grid(*map), source, target)),
+            Self::Model(upscale) => upscale.run(sources, targets, progress),
+        }
+    }
+
+    fn compare(&self, source: &Source, result: &Source, progress: Progress) -> Result<Difference> {
+        match self {
+            Self::Separable { axes, .. } => {
+                reference::pixels::compare(source, result, reference::resize::resize(source, axes)?)
+            }
+            Self::Gather { gather, map } => gather.compare(Positions::Grid(*map), source, result),
+            Self::Model(upscale) => upscale.compare(source, result, progress),
+        }
+    }
 }
 
 /// A resize or a warp with its tables built, to run many times into your own memory.
@@ -31,7 +51,9 @@ pub(super) enum Algorithm<T> {
 /// # Ok::<(), respline::Error>(())
 /// ```
 pub struct ResizePlan<T> {
-    algorithm: Algorithm<T>,
+    /// A steep reduction that comes before a gather or a model.
+    first: Option<Box<Self>>,
+    algorithm: Algorithm,
     input: [usize; 2],
     output: [usize; 2],
     format: Format,
@@ -41,13 +63,19 @@ pub struct ResizePlan<T> {
 
 impl<T: Sample> ResizePlan<T> {
     pub(super) fn new(
-        algorithm: Algorithm<T>,
+        algorithm: Algorithm,
         input: [usize; 2],
         output: [usize; 2],
         format: Format,
         edge: Edge,
     ) -> Self {
-        Self { algorithm, input, output, format, edge, sample: PhantomData }
+        Self { first: None, algorithm, input, output, format, edge, sample: PhantomData }
+    }
+
+    /// This plan, on what `first` makes of the source.
+    pub(super) fn after(self, first: Option<Self>) -> Self {
+        let input = first.as_ref().map_or(self.input, |first| first.input);
+        Self { first: first.map(Box::new), input, ..self }
     }
 
     /// The width and height of the result.
@@ -57,9 +85,18 @@ impl<T: Sample> ResizePlan<T> {
 
     /// Resizes into a new image.
     pub fn run(&self, source: ImageView<T>) -> Result<Image<T>> {
+        self.run_with_progress(source, &|_| {})
+    }
+
+    /// Only a model tells of its progress: nothing else takes long enough.
+    pub(crate) fn run_with_progress(
+        &self,
+        source: ImageView<T>,
+        progress: Progress,
+    ) -> Result<Image<T>> {
         let (width, height) = self.output_size();
         let mut result = Image::new(width, height, self.format.channels)?;
-        self.run_into(source, result.view_mut())?;
+        self.run_all(vec![(source, result.view_mut())], progress)?;
         Ok(result)
     }
 
@@ -73,6 +110,14 @@ impl<T: Sample> ResizePlan<T> {
         &self,
         images: impl IntoIterator<Item = (ImageView<'a, T>, ImageViewMut<'b, T>)>,
     ) -> Result<()> {
+        self.run_all(images.into_iter().collect(), &|_| {})
+    }
+
+    fn run_all(
+        &self,
+        images: Vec<(ImageView<T>, ImageViewMut<T>)>,
+        progress: Progress,
+    ) -> Result<()> {
         let mut sources = Vec::new();
         let mut targets = Vec::new();
         for (source, destination) in images {
@@ -85,54 +130,39 @@ impl<T: Sample> ResizePlan<T> {
             )?;
             let whole = self.source(source)?;
             let target = destination.target(&self.format);
-            match &self.algorithm {
-                Algorithm::Gather { first, gather, map } => {
-                    let smaller = first.as_ref().map(|first| first.run(source)).transpose()?;
-                    let source = smaller
-                        .as_ref()
-                        .map_or(whole, |smaller| smaller.view().source(&self.format, self.edge));
-                    gather.run(Positions::Grid(*map), &source, target)?;
-                }
-                Algorithm::Separable { axes, fast: None } => {
-                    reference::pixels::write(target, reference::resize::resize(&whole, axes)?)?
-                }
-                Algorithm::Separable { .. } => {
-                    sources.push(whole);
-                    targets.push(target);
-                }
+            if let Some(first) = &self.first {
+                let smaller = first.run(source)?;
+                let smaller = smaller.view().source(&self.format, self.edge);
+                self.algorithm.run(&[smaller], vec![target], progress)?;
+            } else {
+                sources.push(whole);
+                targets.push(target);
             }
         }
-        if let Algorithm::Separable { fast: Some(fast), .. } = &self.algorithm {
-            fast.run(&sources, targets)
-        } else {
-            Ok(())
-        }
+        self.algorithm.run(&sources, targets, progress)
     }
 
     /// Measures `result` against the f64 reference's unrounded result for `source`.
     pub fn compare(&self, source: ImageView<T>, result: ImageView<T>) -> Result<Difference> {
+        self.compare_with_progress(source, result, &|_| {})
+    }
+
+    pub(crate) fn compare_with_progress(
+        &self,
+        source: ImageView<T>,
+        result: ImageView<T>,
+        progress: Progress,
+    ) -> Result<Difference> {
         self.expect("result", self.output, result.width(), result.height(), result.channels())?;
         let whole = self.source(source)?;
         let result = result.source(&self.format, self.edge);
-        match &self.algorithm {
-            Algorithm::Separable { axes, .. } => reference::pixels::compare(
-                &whole,
-                &result,
-                reference::resize::resize(&whole, axes)?,
-            ),
-            Algorithm::Gather { first: None, gather, map } => {
-                gather.compare(Positions::Grid(*map), &whole, &result)
-            }
-            Algorithm::Gather { first: Some(first), gather, map } => {
-                let smaller = first.run(source)?;
-                let last = gather.compare(
-                    Positions::Grid(*map),
-                    &smaller.view().source(&self.format, self.edge),
-                    &result,
-                )?;
-                Ok(last.worse(first.compare(source, smaller.view())?))
-            }
-        }
+        let Some(first) = &self.first else {
+            return self.algorithm.compare(&whole, &result, progress);
+        };
+        let smaller = first.run(source)?;
+        let read = smaller.view().source(&self.format, self.edge);
+        let last = self.algorithm.compare(&read, &result, progress)?;
+        Ok(last.worse(first.compare(source, smaller.view())?))
     }
 
     fn source<'a>(&self, view: ImageView<'a, T>) -> Result<Source<'a>> {

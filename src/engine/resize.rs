@@ -4,9 +4,12 @@ use super::Engine;
 use super::gather::GatherPlan;
 use super::plan::{Algorithm, ResizePlan};
 use super::tables::TablePlan;
+use super::upscale::UpscalePlan;
 use crate::error::ensure;
+use crate::kernel::Grid;
+use crate::model::Upscale;
 use crate::raster::{Footprint, Format, Geometry, MOST_REACH, Resampling, SampleType, Separable};
-use crate::{Affine, Filter, Image, ImageView, Kernel, Resize, Result, Sample, Warp};
+use crate::{Affine, Filter, Image, ImageView, Kernel, Model, Resize, Result, Sample, Warp};
 
 impl Engine {
     /// Resizes one image into a new one.
@@ -31,6 +34,9 @@ impl Engine {
                 .filter(filter.clone());
             return self.plan_warp(width, height, channels, &warp);
         };
+        if let Some(model) = resize.model_for(grids) {
+            return self.plan_model(model, filter, [width, height], channels, *grids);
+        }
         let mut format = filter.format(SampleType::of::<T>(), channels)?;
         let axes = Box::new([0, 1].map(|i| Resampling::new(filter, input[i], grids[i])));
         let tables = Separable::new(&axes, &format)?;
@@ -43,6 +49,37 @@ impl Engine {
             fast: TablePlan::new(self, tables, &format).map(Box::new),
         };
         Ok(ResizePlan::new(algorithm, input, output, format, filter.edge))
+    }
+
+    fn plan_model<T: Sample>(
+        &self,
+        model: Model,
+        filter: &Filter,
+        mut input: [u32; 2],
+        channels: usize,
+        mut grids: [Grid; 2],
+    ) -> Result<ResizePlan<T>> {
+        let format = filter.format(SampleType::of::<T>(), channels)?;
+        let whole = |len: usize| Grid { start: 0.0, extent: len as f64, count: len };
+        let mut first = None;
+        if let Some(axis) = grids.iter().position(|grid| grid.step() > Upscale::STEEPEST_REDUCTION)
+        {
+            let mut reduction = input.map(|len| whole(len as usize));
+            reduction[axis] = grids[axis];
+            let [x, y] = reduction;
+            let resize = Resize::to(x.count as u32, y.count as u32)
+                .crop(x.start, y.start, x.extent, y.extent)
+                .filter(filter.clone());
+            first = Some(self.plan_resize(input[0], input[1], channels, &resize)?);
+            input[axis] = grids[axis].count as u32;
+            grids[axis] = whole(grids[axis].count);
+        }
+        let upscale =
+            UpscalePlan::new(self, Upscale::new(model, filter, channels, grids)?, &format)?;
+        let algorithm = Algorithm::Model(Box::new(upscale));
+        let input = input.map(|len| len as usize);
+        Ok(ResizePlan::new(algorithm, input, grids.map(|grid| grid.count), format, filter.edge)
+            .after(first))
     }
 
     /// Reads an image through an affine map, into a new one.
@@ -97,24 +134,22 @@ impl Engine {
         }
         if smaller != [width, height] {
             let filter = Filter { kernel: Kernel::LANCZOS3, anti_ringing: 0.0, ..filter.clone() };
-            first = Some(Box::new(self.plan_resize(
+            first = Some(self.plan_resize(
                 width,
                 height,
                 channels,
                 &Resize::to(smaller[0], smaller[1]).filter(filter),
-            )?));
+            )?);
         }
-        let algorithm = Algorithm::Gather {
-            first,
-            gather: Box::new(GatherPlan::new(self, widened(map))?),
-            map,
-        };
+        let algorithm =
+            Algorithm::Gather { gather: Box::new(GatherPlan::new(self, widened(map))?), map };
         Ok(ResizePlan::new(
             algorithm,
-            [width, height].map(|n| n as usize),
+            smaller.map(|n| n as usize),
             size.map(|n| n as usize),
             format,
             filter.edge,
-        ))
+        )
+        .after(first))
     }
 }
