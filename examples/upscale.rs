@@ -1,7 +1,7 @@
 //! Upscales a folder of images: `cargo run --release --example upscale -- INPUT OUTPUT FACTOR`.
 
 use respline::files::{Batch, Event};
-use respline::{Backend, Engine, Resize};
+use respline::{Backend, Engine, Model, Resize};
 use std::ops::ControlFlow;
 use std::process::ExitCode;
 
@@ -12,7 +12,8 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
         return Ok(ExitCode::from(2));
     };
     let engine = Engine::new(Backend::Auto)?;
-    let batch = Batch::new([input], output, Resize::scale(factor.to_string_lossy().parse()?));
+    let resize = Resize::scale(factor.to_string_lossy().parse()?).model(Model::Best);
+    let batch = Batch::new([input], output, resize);
     let summary = batch.cpu_fallback(true).run(&engine, |event| {
         match event {
             Event::Written { output, .. } => println!("{}", output.display()),

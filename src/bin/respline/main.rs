@@ -2,6 +2,7 @@
 
 mod common;
 mod interpolate;
+mod progress;
 mod resize;
 mod tessellate;
 

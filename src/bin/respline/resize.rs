@@ -1,9 +1,9 @@
 //! `respline resize`.
 
 use crate::common::{EngineArguments, Failure, counted, say, usage};
-use indicatif::{ProgressBar, ProgressStyle};
+use crate::progress::Progress;
 use respline::files::{Batch, Compression, Event, Summary, read_path_list};
-use respline::{Alpha, Edge, Engine, Error, Filter, Fit, Kernel, Light, Limits, Resize};
+use respline::{Alpha, Edge, Engine, Error, Filter, Fit, Kernel, Light, Limits, Model, Resize};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -43,6 +43,10 @@ pub struct Arguments {
     #[arg(long, value_name = "DEGREES", help_heading = "Size")]
     rotate: Option<f64>,
 
+    /// Upscale with a learned model: best for photos, text and line art, jpeg for compressed
+    /// sources, or fast. Where nothing is upscaled, the kernel does the work
+    #[arg(long, value_name = "fast|best|jpeg", help_heading = "Filter")]
+    model: Option<Model>,
     /// nearest, box, linear, quadratic, catmull-rom, mitchell, b-spline, lanczos2, lanczos3,
     /// lanczos4, spline3, area-spline, ewa-lanczos, mitchell:B,C, keys:A or duff:B
     #[arg(long, value_name = "NAME", default_value = "lanczos3", help_heading = "Filter")]
@@ -145,6 +149,9 @@ impl Arguments {
         if let Some([x, y, width, height]) = self.crop {
             resize = resize.crop(x, y, width, height);
         }
+        if let Some(model) = self.model {
+            resize = resize.model(model);
+        }
         let filter =
             Filter::new(self.kernel.clone()).edge(self.edge).light(self.light).alpha(self.alpha);
         resize.rotate(self.rotate.unwrap_or(0.0)).filter(filter.anti_ringing(self.anti_ringing))
@@ -211,28 +218,20 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     let interrupted = watch_for_interrupts();
     quieten_codec_panics();
 
-    // The bar hides itself when standard error is not a terminal.
-    let bar = if arguments.quiet { ProgressBar::hidden() } else { ProgressBar::no_length() };
-    bar.set_style(
-        ProgressStyle::with_template("{wide_bar} {pos}/{len}, {eta} left")
-            .unwrap_or(ProgressStyle::default_bar()),
-    );
+    let mut progress = Progress::new(arguments.quiet);
     let summary = batch.run(&engine, |event| {
+        let bar = &progress.bar;
         match event {
-            Event::Started { files, .. } => bar.set_length(files as u64),
             Event::Warning { input, message, .. } if !arguments.quiet => {
                 bar.suspend(|| say(format_args!("warning: {}: {message}", input.display())))
             }
             Event::Failed { error, .. } => bar.suspend(|| say(format_args!("error: {error}"))),
             _ => {}
         }
-        bar.inc(
-            matches!(event, Event::Written { .. } | Event::Skipped { .. } | Event::Failed { .. })
-                .into(),
-        );
+        progress.note(&event);
         if interrupted.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });
-    bar.finish_and_clear();
+    progress.bar.finish_and_clear();
     let summary = summary.map_err(usage)?;
 
     if let Some(difference) = summary.difference {

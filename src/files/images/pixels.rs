@@ -5,6 +5,9 @@ use crate::raster::SampleType;
 use crate::{Difference, Engine, Image, Resize, Result, Sample};
 use image::{DynamicImage, ImageDecoder};
 
+/// About how much of a verified resize's time goes to the reference.
+const COMPARING: f64 = 0.9;
+
 /// An image of any sample type.
 #[derive(Clone, Debug)]
 pub(super) enum Pixels {
@@ -115,11 +118,13 @@ impl Pixels {
         })
     }
 
+    /// `progress` is told each share of the work, from 0 to 1, as it is done.
     pub fn resize(
         &self,
         engine: &Engine,
         resize: &Resize,
         compare: bool,
+        progress: &(dyn Fn(f64) + Sync),
     ) -> Result<(Self, Option<Difference>)> {
         fn run<T: Sample>(
             image: &Image<T>,
@@ -127,18 +132,25 @@ impl Pixels {
             engine: &Engine,
             resize: &Resize,
             compare: bool,
+            progress: &(dyn Fn(f64) + Sync),
         ) -> Result<(Pixels, Option<Difference>)> {
             let plan =
                 engine.plan_resize(image.width(), image.height(), image.channels(), resize)?;
-            let result = plan.run(image.view())?;
-            let difference =
-                compare.then(|| plan.compare(image.view(), result.view())).transpose()?;
+            let (width, height) = plan.output_size();
+            let share = |pixels: usize| pixels as f64 / (f64::from(width) * f64::from(height));
+            let resizing = if compare { 1.0 - COMPARING } else { 1.0 };
+            let result =
+                plan.run_with_progress(image.view(), &|pixels| progress(resizing * share(pixels)))?;
+            let compared = |pixels: usize| progress(COMPARING * share(pixels));
+            let difference = compare
+                .then(|| plan.compare_with_progress(image.view(), result.view(), &compared))
+                .transpose()?;
             Ok((wrap(result), difference))
         }
         match self {
-            Self::U8(image) => run(image, Self::U8, engine, resize, compare),
-            Self::U16(image) => run(image, Self::U16, engine, resize, compare),
-            Self::F32(image) => run(image, Self::F32, engine, resize, compare),
+            Self::U8(image) => run(image, Self::U8, engine, resize, compare, progress),
+            Self::U16(image) => run(image, Self::U16, engine, resize, compare, progress),
+            Self::F32(image) => run(image, Self::F32, engine, resize, compare, progress),
         }
     }
 }

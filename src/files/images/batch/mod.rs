@@ -17,6 +17,12 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc;
 use worker::Outcome;
 
+/// What a worker has to say about its file.
+enum News {
+    Progress(f64),
+    Ended { warnings: Vec<String>, outcome: Result<Outcome> },
+}
+
 impl Batch {
     /// Runs the batch, and calls `report` on this thread as things happen. If that breaks, the
     /// files in work are finished and no more are begun.
@@ -60,26 +66,35 @@ impl Batch {
         };
         let worker_count =
             if self.jobs == 0 { rayon::current_num_threads() + 1 } else { self.jobs };
-        let (sender, outcomes) = mpsc::sync_channel(0);
+        let (sender, receiver) = mpsc::sync_channel(0);
         let work = |sender: mpsc::SyncSender<_>| {
             while let Some(file) =
                 listing.files.get(next.fetch_add(1, Relaxed)).filter(|_| !stopped.load(Relaxed))
             {
                 let mut warnings = Vec::new();
-                let outcome = workers.run(file, &mut warnings);
-                if sender.send((file, warnings, outcome)).is_err() {
+                // rayon's threads must never wait for the caller, who may be waiting for them.
+                let progress = |share: f64| drop(sender.try_send((file, News::Progress(share))));
+                let outcome = workers.run(file, &mut warnings, &progress);
+                if sender.send((file, News::Ended { warnings, outcome })).is_err() {
                     break;
                 }
             }
         };
         std::thread::scope(|scope| {
-            let outcomes = outcomes;
+            let receiver = receiver;
             for sender in std::iter::repeat_n(sender, worker_count.min(listing.files.len())) {
                 std::thread::Builder::new()
                     .name(worker::THREAD.into())
                     .spawn_scoped(scope, || work(sender))?;
             }
-            for (listing::Conversion { input, output, .. }, warnings, outcome) in outcomes {
+            for (listing::Conversion { input, output, .. }, news) in receiver {
+                let (warnings, outcome) = match news {
+                    News::Progress(share) => {
+                        report(Event::Progress { input, share });
+                        continue;
+                    }
+                    News::Ended { warnings, outcome } => (warnings, outcome),
+                };
                 for message in warnings.iter().filter(|_| outcome.is_ok()) {
                     report(Event::Warning { input, message });
                 }

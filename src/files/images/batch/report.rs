@@ -13,6 +13,14 @@ pub enum Event<'a> {
         /// How many files there are.
         files: usize,
     },
+    /// A model is at work on a file. Reports that come while the last is being handled are dropped.
+    #[non_exhaustive]
+    Progress {
+        /// The file.
+        input: &'a Path,
+        /// How much of its resizing and verifying is done, from 0 to 1.
+        share: f64,
+    },
     /// An output is complete.
     #[non_exhaustive]
     Written {

@@ -9,8 +9,10 @@ use crate::files::images::format::ImageFormat;
 use crate::files::images::picture::Picture;
 use crate::files::images::pixels::{Layout, Pixels};
 use crate::files::output::{exists_error, write_unless_present};
+use crate::parallel::lock;
 use crate::{Alpha, Difference, Engine, Error, Light, Resize, Result, Transfer};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The workers' name, by which the command knows a panic that is reported as an error.
@@ -31,9 +33,15 @@ pub(super) struct Workers<'a> {
 }
 
 impl Workers<'_> {
-    pub fn run(&self, file: &Conversion, warnings: &mut Vec<String>) -> Result<Outcome> {
+    /// `report` is told, from any thread, how much of the file has been resized.
+    pub fn run(
+        &self,
+        file: &Conversion,
+        warnings: &mut Vec<String>,
+        report: &(dyn Fn(f64) + Sync),
+    ) -> Result<Outcome> {
         // Decoders meet any bytes at all, and one that panics must not end the batch.
-        let result = catch_unwind(AssertUnwindSafe(|| self.convert(file, warnings)))
+        let result = catch_unwind(AssertUnwindSafe(|| self.convert(file, warnings, report)))
             .unwrap_or_else(|panic| {
                 let cause = panic
                     .downcast_ref::<String>()
@@ -52,7 +60,12 @@ impl Workers<'_> {
         }
     }
 
-    fn convert(&self, file: &Conversion, warnings: &mut Vec<String>) -> Result<Outcome> {
+    fn convert(
+        &self,
+        file: &Conversion,
+        warnings: &mut Vec<String>,
+        report: &(dyn Fn(f64) + Sync),
+    ) -> Result<Outcome> {
         let batch = self.batch;
         let limits = &self.engine.limits;
         if !batch.overwrite && file.output.is_file() {
@@ -91,8 +104,16 @@ impl Workers<'_> {
 
         let resize = self.resize_for(&picture, warnings);
         let mut worst = None;
+        let frame_count = picture.frames.len() as f64;
+        // Reporting under the lock keeps the shares in order.
+        let done = Mutex::new(0.0_f64);
+        let progress = |share_of_frame: f64| {
+            let mut done = lock(&done);
+            *done += share_of_frame / frame_count;
+            report(done.min(1.0));
+        };
         for frame in &mut picture.frames {
-            let (pixels, difference) = self.resize(&frame.pixels, &resize, warnings)?;
+            let (pixels, difference) = self.resize(&frame.pixels, &resize, warnings, &progress)?;
             frame.pixels = pixels;
             worst = worst
                 .into_iter()
@@ -130,9 +151,10 @@ impl Workers<'_> {
         pixels: &Pixels,
         resize: &Resize,
         warnings: &mut Vec<String>,
+        progress: &(dyn Fn(f64) + Sync),
     ) -> Result<(Pixels, Option<Difference>)> {
         if !self.fell_back.load(Relaxed) {
-            match pixels.resize(self.engine, resize, self.batch.verify) {
+            match pixels.resize(self.engine, resize, self.batch.verify, progress) {
                 Err(error @ Error::Gpu(_)) if self.batch.cpu_fallback => {
                     if !self.fell_back.swap(true, Relaxed) {
                         warnings.push(format!("{error}; the batch goes on with {}", self.cpu));
@@ -141,6 +163,6 @@ impl Workers<'_> {
                 result => return result,
             }
         }
-        pixels.resize(&self.cpu, resize, self.batch.verify)
+        pixels.resize(&self.cpu, resize, self.batch.verify, progress)
     }
 }
