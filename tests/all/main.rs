@@ -5,6 +5,8 @@ mod command_text;
 mod curves;
 mod gather;
 mod memory;
+mod model_pictures;
+mod models;
 mod oracles;
 mod recorded_resize;
 mod released_api;

@@ -124,3 +124,15 @@ fn a_header_past_the_limit_is_refused_before_its_memory_is_taken() {
         assert!(message.contains("--max-pixels"), "{message}");
     });
 }
+
+#[test]
+fn a_model_upscales_24_megapixels_within_input_and_output() {
+    takes_at_most(24_000_000 * 5 + 256 * MB, || {
+        let source = Image::from_vec(vec![77_u8; 24_000_000], 6000, 4000, 1).unwrap();
+        for engine in [cpu(), gpu().into()] {
+            let result =
+                engine.resize(source.view(), &Resize::scale(2.0).model(Model::Fast)).unwrap();
+            assert_eq!(result.samples()[95_999_999], 77, "{engine}");
+        }
+    });
+}
