@@ -28,12 +28,10 @@ fn own_step(near: Neighbourhood, step: vec4<f32>) -> vec3<f32> {
     return step.rgb;
 }
 
-fn neighbourhood(centre: vec2<u32>) -> Neighbourhood {
-    var pixels: array<vec4<f32>, 9>;
+fn neighbourhood(pixels: array<vec4<f32>, 9>) -> Neighbourhood {
     var highest = vec4(-3e38);
     var lowest = vec4(3e38);
     for (var i = 0u; i < 9u; i++) {
-        pixels[i] = source_pixel(centre.x + i % 3u - 1u, centre.y + i / 3u - 1u);
         highest = max(highest, pixels[i]);
         lowest = min(lowest, pixels[i]);
     }
@@ -84,6 +82,33 @@ fn change(near: Neighbourhood, planes: vec2<f32>, smoothed: vec4<f32>) -> vec4<f
     return vec4(near.mean_colour * alpha + clamp(own, -limit, limit), alpha);
 }
 
+// One row of the 5×5 pixels around a source pixel.
+alias WindowRow = array<vec4<f32>, 5>;
+// The smooth kernel's answer, less the source pixel: a matrix for each phase down, with a column
+// for each phase across.
+alias Smoothed = array<mat4x4<f32>, SCALE>;
+
+fn window_row(columns: array<i32, 5>, y: u32) -> WindowRow {
+    let row = source_row(y);
+    var pixels: WindowRow;
+    for (var i = 0u; i < 5u; i++) {
+        pixels[i] = source_pixel(columns[i], row);
+    }
+    return pixels;
+}
+
+fn add_row(sums: ptr<function, Smoothed>, tap: u32, pixels: WindowRow, centre: vec4<f32>) {
+    var across = mat4x4<f32>();
+    for (var i = 0u; i < 5u; i++) {
+        let step = pixels[i] - centre;
+        let weights = params.stage.smooth_weights[i];
+        across += mat4x4(step * weights.x, step * weights.y, step * weights.z, step * weights.w);
+    }
+    for (var down = 0u; down < SCALE; down++) {
+        (*sums)[down] += across * params.stage.smooth_weights[tap][down];
+    }
+}
+
 const GROUPS = (SCALE * SCALE + 3u) / 4u;
 
 @compute @workgroup_size(16, 4)
@@ -91,17 +116,23 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     if any(id.xy >= params.stage.pixels) {
         return;
     }
-    let at = id.xy + params.stage.reach;
-    let centre = source_pixel(at.x, at.y);
-    let near = neighbourhood(at);
-
-    var smoothed: array<mat4x4<f32>, SCALE>;
+    let corner = id.xy + params.stage.reach - 2u;
+    var columns: array<i32, 5>;
+    for (var i = 0u; i < 5u; i++) {
+        columns[i] = source_column(corner.x + i);
+    }
+    let above = window_row(columns, corner.y + 1u);
+    let level = window_row(columns, corner.y + 2u);
+    let below = window_row(columns, corner.y + 3u);
+    let centre = level[2];
+    let near = neighbourhood(array(above[1], above[2], above[3], level[1], centre, level[3], below[1], below[2], below[3]));
+    var smoothed: Smoothed;
     if CHANNELS >= 3u {
-        add_row(&smoothed, at, 0u, centre);
-        add_row(&smoothed, at, 1u, centre);
-        add_row(&smoothed, at, 2u, centre);
-        add_row(&smoothed, at, 3u, centre);
-        add_row(&smoothed, at, 4u, centre);
+        add_row(&smoothed, 1u, above, centre);
+        add_row(&smoothed, 2u, level, centre);
+        add_row(&smoothed, 3u, below, centre);
+        add_row(&smoothed, 0u, window_row(columns, corner.y), centre);
+        add_row(&smoothed, 4u, window_row(columns, corner.y + 4u), centre);
     }
 
     let features = params.stage.features;
@@ -122,19 +153,5 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         if all(position < params.image.size) {
             write_pixel(centre + change(near, planes, smoothed[within.y][within.x]), position);
         }
-    }
-}
-
-// Adds one of the five rows to the smooth kernel's sums: a matrix for each phase down, with a
-// column for each phase across.
-fn add_row(sums: ptr<function, array<mat4x4<f32>, SCALE>>, at: vec2<u32>, tap: u32, centre: vec4<f32>) {
-    var across = mat4x4<f32>();
-    for (var i = 0u; i < 5u; i++) {
-        let step = source_pixel(at.x + i - 2u, at.y + tap - 2u) - centre;
-        let weights = params.stage.smooth_weights[i];
-        across += mat4x4(step * weights.x, step * weights.y, step * weights.z, step * weights.w);
-    }
-    for (var down = 0u; down < SCALE; down++) {
-        (*sums)[down] += across * params.stage.smooth_weights[tap][down];
     }
 }

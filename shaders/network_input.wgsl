@@ -1,7 +1,9 @@
-// A network's first layer, on luma and on the last channel. Its destination is the features.
+// A network's first layer, on luma and on the last channel.
 
-// For each tap, the weights of four groups of features.
-@group(0) @binding(6) var<uniform> weights: array<vec4<f32>, 36>;
+// The destination, as whole vectors.
+@group(0) @binding(3) var<storage, read_write> outputs: array<vec4<f32>>;
+// By group of four features, then by the tap's row. A matrix has a column for each tap of the row.
+@group(0) @binding(6) var<uniform> weights: array<mat3x4<f32>, 3u * GROUPS>;
 // Whether the last channel varies anywhere in the tile. If not, the later layers pass over it.
 @group(0) @binding(7) var<storage, read_write> last_varies: atomic<u32>;
 
@@ -10,33 +12,25 @@ fn reset() {
     atomicStore(&last_varies, 0u);
 }
 
-fn planes(x: u32, y: u32) -> vec2<f32> {
-    let pixel = source_pixel(x, y);
+fn planes(column: i32, row: i32) -> vec2<f32> {
+    let pixel = source_pixel(column, row);
     return vec2(luma(pixel.rgb), pixel.a);
 }
 
-// One row of a plane's differences from the centre, for each of the two planes.
-fn steps(x: u32, y: u32, centre: vec2<f32>) -> mat2x3<f32> {
-    return transpose(mat3x2(planes(x, y) - centre, planes(x + 1u, y) - centre, planes(x + 2u, y) - centre));
+// Three pixels of a row: their luma, and then their last channel.
+fn row_planes(columns: vec3<i32>, y: u32) -> mat2x3<f32> {
+    let row = source_row(y);
+    return transpose(mat3x2(planes(columns.x, row), planes(columns.y, row), planes(columns.z, row)));
 }
 
-fn weigh_row(first_tap: u32, group: u32, steps: vec3<f32>) -> vec4<f32> {
-    let at = 4u * first_tap + group;
-    return mat3x4(weights[at], weights[at + 4u], weights[at + 8u]) * steps;
+fn from_centre(top: vec3<f32>, middle: vec3<f32>, bottom: vec3<f32>) -> mat3x3<f32> {
+    return mat3x3(top - middle.y, middle - middle.y, bottom - middle.y);
 }
 
-fn write_group(rows: mat3x3<f32>, group: u32, first: u32) {
-    let sum = weigh_row(0u, group, rows[0]) + weigh_row(3u, group, rows[1]) + weigh_row(6u, group, rows[2]);
-    write_quad(max(sum, vec4(0.0)), first + group * params.stage.features.group, 0u, 0u);
-}
-
-fn write_plane(rows: mat3x3<f32>, first: u32) {
-    write_group(rows, 0u, first);
-    write_group(rows, 1u, first);
-    if GROUPS > 2u {
-        write_group(rows, 2u, first);
-        write_group(rows, 3u, first);
-    }
+fn write_features(steps: mat3x3<f32>, group: u32, pixel: vec2<u32>, plane: u32) {
+    let sum = weights[3u * group] * steps[0] + weights[3u * group + 1u] * steps[1] + weights[3u * group + 2u] * steps[2];
+    let features = params.stage.features;
+    outputs[feature_index(features, pixel.x, pixel.y, plane) + group * features.group] = max(sum, vec4(0.0));
 }
 
 @compute @workgroup_size(16, 4)
@@ -44,16 +38,20 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     if any(id.xy >= params.stage.pixels) {
         return;
     }
-    let centre = planes(id.x + 1u, id.y + 1u);
-    let top = steps(id.x, id.y, centre);
-    let middle = steps(id.x, id.y + 1u, centre);
-    let bottom = steps(id.x, id.y + 2u, centre);
-    write_plane(mat3x3(top[0], middle[0], bottom[0]), feature_index(params.stage.features, id.x, id.y, 0u));
-    if PLANES == 2u {
-        write_plane(mat3x3(top[1], middle[1], bottom[1]), feature_index(params.stage.features, id.x, id.y, 1u));
-        let varies = (top[1] != vec3(0.0)) | (middle[1] != vec3(0.0)) | (bottom[1] != vec3(0.0));
-        if any(varies) && atomicLoad(&last_varies) == 0u {
-            atomicStore(&last_varies, 1u);
+    let columns = vec3(source_column(id.x), source_column(id.x + 1u), source_column(id.x + 2u));
+    let top = row_planes(columns, id.y);
+    let middle = row_planes(columns, id.y + 1u);
+    let bottom = row_planes(columns, id.y + 2u);
+    let luma_steps = from_centre(top[0], middle[0], bottom[0]);
+    let last_steps = from_centre(top[1], middle[1], bottom[1]);
+    for (var group = 0u; group < GROUPS; group++) {
+        write_features(luma_steps, group, id.xy, 0u);
+        if PLANES == 2u {
+            write_features(last_steps, group, id.xy, 1u);
         }
+    }
+    let varies = (last_steps[0] != vec3(0.0)) | (last_steps[1] != vec3(0.0)) | (last_steps[2] != vec3(0.0));
+    if PLANES == 2u && any(varies) && atomicLoad(&last_varies) == 0u {
+        atomicStore(&last_varies, 1u);
     }
 }

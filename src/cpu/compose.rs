@@ -176,21 +176,23 @@ impl<S: Simd> Neighbourhood<S> {
         brightest: Option<f32>,
     ) -> Self {
         let zero = splat(simd, 0.0);
-        let mut near = [[zero; 4]; 9];
+        let pixel_floats = CHANNELS * Floats::<S>::LEN;
+        let floats = (x + 1) * pixel_floats..(x + 4) * pixel_floats;
+        let rows = [&window[1][floats.clone()], &window[2][floats.clone()], &window[3][floats]];
         let mut largest = zero;
-        for (i, pixel) in near.iter_mut().enumerate() {
-            *pixel = pixel_at::<S, CHANNELS>(simd, window[1 + i / 3], x + 1 + i % 3);
-            for sample in &pixel[..COLOURS] {
+        for i in 0..9 {
+            for sample in &pixel_at::<S, CHANNELS>(simd, rows[i / 3], i % 3)[..COLOURS] {
                 largest = largest.max(sample.abs());
             }
         }
-        let centre = near[4];
+        let centre = pixel_at::<S, CHANNELS>(simd, rows[1], 1);
         let mut mean_colour = [zero; 4];
         let mut last_limit = zero;
         if let Some(brightest) = brightest {
             let mut lowest = centre[COLOURS];
             let mut highest = lowest;
-            for pixel in &near {
+            for i in 0..9 {
+                let pixel = pixel_at::<S, CHANNELS>(simd, rows[i / 3], i % 3);
                 lowest = lowest.min(pixel[COLOURS]);
                 highest = highest.max(pixel[COLOURS]);
             }
@@ -199,7 +201,8 @@ impl<S: Simd> Neighbourhood<S> {
             largest = largest.max(most_alpha);
             let per_alpha = splat(simd, 1.0) / most_alpha.max(TINY);
             let mut sums = [zero; 4];
-            for pixel in &near {
+            for i in 0..9 {
+                let pixel = pixel_at::<S, CHANNELS>(simd, rows[i / 3], i % 3);
                 let weight = pixel[COLOURS] * per_alpha;
                 for c in 0..CHANNELS {
                     sums[c] = pixel[c].mul_add(weight, sums[c]);
@@ -217,11 +220,12 @@ impl<S: Simd> Neighbourhood<S> {
         if const { COLOURS == 3 } {
             let mut chroma_squares = zero;
             for i in [0, 1, 2, 3, 5, 6, 7, 8] {
+                let pixel = pixel_at::<S, CHANNELS>(simd, rows[i / 3], i % 3);
                 let mut step = [zero; 4];
                 for c in 0..COLOURS {
-                    step[c] = near[i][c] - centre[c];
+                    step[c] = pixel[c] - centre[c];
                     if brightest.is_some() {
-                        step[c] -= mean_colour[c] * (near[i][COLOURS] - centre[COLOURS]);
+                        step[c] -= mean_colour[c] * (pixel[COLOURS] - centre[COLOURS]);
                     }
                     step[c] *= unit;
                 }
@@ -258,7 +262,7 @@ impl<S: Simd> Neighbourhood<S> {
         if const { COLOURS == 3 } {
             let detail = luma_change - luma::<S, COLOURS>(&smooth);
             let scaled = detail * self.unit;
-            // Dividing the detail first could overflow.
+
             let per_variance = splat(detail.token(), 1.0)
                 / (scaled * DETAIL_DAMPING as f32).mul_add(scaled, self.variance);
             for c in 0..COLOURS {

@@ -12,7 +12,7 @@ use crate::raster::{Format, Progress, Rect, Separable, Source, Target, TargetTil
 use fearless_simd::Level;
 use std::ops::Range;
 
-/// The most columns in a lane's stretch. The deep networks' rows then just fit a 1 MiB cache.
+/// The most columns in a lane's stretch. The rows of all layers then take under 1 MiB.
 const STRETCH: usize = 24;
 /// The most source rows in a tile, and the fewest that repay the rows read around them.
 const MOST_ROWS: usize = 512;

@@ -12,8 +12,8 @@ use wgpu::{Buffer, BufferUsages as Usage};
 
 /// The workgroup of every shader of a model.
 pub(super) const WORKGROUP: [usize; 2] = [16, 4];
-/// The shaders' tables of weights have room for this many groups of four features.
-const MOST_GROUPS: usize = 4;
+/// The most rows in an invocation's column. A tile's features have this many to spare.
+pub(super) const MOST_ROWS: usize = 8;
 
 /// `FeatureLayout` in `features.wgsl`.
 #[repr(C)]
@@ -29,8 +29,7 @@ impl FeatureLayout {
     /// For a tile that reads this many source pixels.
     pub fn new(network: &Network, [width, height]: [usize; 2]) -> Self {
         let row = width - 2;
-        // The layers write rows in pairs.
-        let group = row * (height - 2).next_multiple_of(2);
+        let group = row * (height - 2 + MOST_ROWS);
         let plane = group * network.widest() / 4;
         Self { row: row as u32, group: group as u32, plane: plane as u32, padding: 0 }
     }
@@ -46,12 +45,18 @@ pub(super) struct LayerParams {
     pub padding: u32,
 }
 
+/// The rows in an invocation's column: as many as keep its sums within 64 registers.
+fn rows(layer: &Layer) -> usize {
+    if layer.outputs <= 8 { MOST_ROWS } else { MOST_ROWS / 2 }
+}
+
 pub(super) fn layer_shader(layer: &Layer) -> Shader {
     let bindings =
         [Binding::Params, Binding::Uniform, Binding::Read, Binding::Write, Binding::Read];
     Shader::new("network", &[wgsl!("features"), wgsl!("network")], &bindings)
         .number("INPUT_GROUPS", layer.inputs / 4)
         .number("OUTPUT_GROUPS", layer.outputs.div_ceil(4))
+        .number("ROWS", rows(layer))
 }
 
 /// The weights of one input in a group of four outputs.
@@ -60,20 +65,21 @@ fn four(layer: &Layer, group: usize, input: usize, [x, y]: [usize; 2]) -> [f32; 
 }
 
 /// `weights` in `network_input.wgsl`.
-fn first_weights(layer: &Layer) -> Vec<[[f32; 4]; MOST_GROUPS]> {
-    (0..9).map(|tap| from_fn(|group| four(layer, group, 0, [tap % 3, tap / 3]))).collect()
+fn first_weights(layer: &Layer) -> Vec<[[f32; 4]; 9]> {
+    let taps = |group: usize| from_fn(|tap| four(layer, group, 0, [tap % 3, tap / 3]));
+    (0..layer.outputs / 4).map(taps).collect()
 }
 
 /// `weights` in `network.wgsl`.
-fn later_weights(layer: &Layer) -> Vec<[[[f32; 4]; 4]; MOST_GROUPS]> {
-    let matrices = |index: usize| {
-        let first_input = 4 * (index / 9);
-        let tap = [index / 3 % 3, index % 3];
-        from_fn(|group| from_fn(|i| four(layer, group, first_input + i, tap)))
-    };
-    let mut weights: Vec<_> = (0..9 * layer.inputs / 4).map(matrices).collect();
-    weights.resize(9 * MOST_GROUPS, Zeroable::zeroed());
-    weights
+fn later_weights(layer: &Layer) -> Vec<[[f32; 4]; 4]> {
+    let mut matrices = Vec::new();
+    for first_input in (0..layer.inputs).step_by(4) {
+        for tap in (0..9).map(|tap| [tap / 3, tap % 3]) {
+            let matrix = |group: usize| from_fn(|i| four(layer, group, first_input + i, tap));
+            matrices.extend((0..layer.outputs.div_ceil(4)).map(matrix));
+        }
+    }
+    matrices
 }
 
 /// Every tile uses the same buffers. A tile's passes are in one submission, so threads can share it.
@@ -144,7 +150,11 @@ impl DeviceNetwork {
                 lowest: if index + 1 == layers.len() { f32::MIN } else { 0.0 },
                 padding: 0,
             });
-            let groups = [width.div_ceil(WORKGROUP[0]), height.div_ceil(2 * WORKGROUP[1]), planes];
+            let groups = [
+                width.div_ceil(WORKGROUP[0]),
+                height.div_ceil(rows(&layers[index]) * WORKGROUP[1]),
+                planes,
+            ];
             let bound = [
                 Bound::Params,
                 self.weights(index),

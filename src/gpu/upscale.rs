@@ -2,7 +2,7 @@
 
 use super::Gpu;
 use super::binder::{Bound, Pass};
-use super::network::{DeviceNetwork, FeatureLayout, WORKGROUP};
+use super::network::{DeviceNetwork, FeatureLayout, MOST_ROWS, WORKGROUP};
 use super::passes::{ImageParams, Surface, between, image_shader, row_bytes};
 use super::separable::{GridTile, TileBudget, TileGrid};
 use super::shader::{Binding, Shader, wgsl};
@@ -118,7 +118,8 @@ impl DeviceUpscale {
         let feature_bytes = FEATURE_BYTES.min(gpu.binding_bytes() / planes);
         let area = (feature_bytes / (4 * network.widest())).min(budget.source / from.pixel_bytes());
         let read = area.isqrt().min(gpu.most_groups() * WORKGROUP[1]);
-        let mut side = read.saturating_sub(2 * network.reach() + 2).max(1) * network.scale;
+        let mut side =
+            read.saturating_sub(2 * network.reach() + 2 + MOST_ROWS).max(1) * network.scale;
         let enlarged_bytes = if is_direct { usize::MAX / 4 } else { gpu.scratch_bytes() };
         side = side.min((enlarged_bytes / working.pixel_bytes()).isqrt());
         let budget = TileBudget { source: enlarged_bytes, side, ..budget };

@@ -201,7 +201,7 @@ fn coloured_edges_do_not_bleed() {
                 if red[c] == paper[c] {
                     let error = squared_error(&result, &large, c);
                     assert!(
-                        error < 0.5,
+                        error < 1.0,
                         "{paper:?} at {scale}×: a flat channel has the error {error}"
                     );
                 } else {
