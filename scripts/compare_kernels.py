@@ -139,7 +139,17 @@ def milliseconds(method: Callable[[Image.Image], Image.Image]) -> float:
 
 
 def print_table(folder: Path) -> None:
-    bench = ["cargo", "bench", "-q", "--bench", "resize", "--", "cpu-kernels", "--json"]
+    bench = [
+        "cargo",
+        "bench",
+        "-q",
+        "--workspace",
+        "--bench",
+        "resize",
+        "--",
+        "cpu-kernels",
+        "--json",
+    ]
     lines = subprocess.run(bench, cwd=ROOT, check=True, text=True, stdout=subprocess.PIPE).stdout
     times = {row["case"]: row["ours_ms"] for row in map(json.loads, lines.splitlines())}
     methods: dict[str, Callable[[Image.Image], Image.Image]] = {

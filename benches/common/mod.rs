@@ -2,6 +2,7 @@
 #![allow(dead_code, reason = "each benchmark uses a part")]
 
 pub mod device;
+pub mod images;
 
 use std::time::Instant;
 

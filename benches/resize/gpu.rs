@@ -1,9 +1,10 @@
 //! The `gpu` back end: the shader alone, host to host, and in batches.
 
 use crate::common::device::{self, on_device};
+use crate::common::images::rgba;
 use crate::common::{Report, medians, wall};
 use crate::{HD, KERNELS, UHD, byte, cpu, picture};
-use respline::{Engine, Gpu, GpuImage, Image, Kernel, Resize, wgpu};
+use respline::{Engine, Gpu, Image, Kernel, Resize, wgpu};
 
 pub fn run(report: &mut Report) {
     let Some(gpu) = device::open(report) else { return };
@@ -23,10 +24,6 @@ pub fn run(report: &mut Report) {
     if !report.has_flag("--json") {
         cpu::options(report, &engine, "2x 4×u8", UHD, || picture(HD, 4, byte));
     }
-}
-
-fn rgba(buffer: &wgpu::Buffer, [width, height]: [u32; 2]) -> GpuImage<'_> {
-    GpuImage::buffer(buffer.slice(..), wgpu::TextureFormat::Rgba8Unorm, width, height, 4 * width)
 }
 
 /// Each output's first tap, and the weights.
