@@ -35,7 +35,7 @@ impl Engine {
             return self.plan_warp(width, height, channels, &warp);
         };
         if let Some(model) = resize.model_for(grids) {
-            return self.plan_model(model, filter, [width, height], channels, *grids);
+            return self.plan_model(model, &filter.for_model(), [width, height], channels, *grids);
         }
         let mut format = filter.format(SampleType::of::<T>(), channels)?;
         let axes = Box::new([0, 1].map(|i| Resampling::new(filter, input[i], grids[i])));

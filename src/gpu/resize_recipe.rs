@@ -90,12 +90,14 @@ impl Recipe {
             (w, h) == (width, height),
             "the destination is {w}×{h}, but the resize gives {width}×{height}"
         );
+        let model = resize.model_for(&grids);
+        let filter = &if model.is_some() { filter.for_model() } else { filter.clone() };
         let converts = from.is_srgb() != to.is_srgb();
         let mut source = PlannedImage::new(Bound::Source, from, filter.clone(), converts)?;
         let mut destination =
             PlannedImage::new(Bound::Destination, to, filter.clone().edge(Edge::Clamp), converts)?;
 
-        if let Some(model) = resize.model_for(&grids) {
+        if let Some(model) = model {
             ensure!(
                 !converts,
                 "the model '{model}' cannot go between an sRGB format and another: it works on samples \

@@ -17,6 +17,8 @@ use crate::{Edge, Kernel, Result};
 pub struct Filter {
     pub(crate) kernel: Kernel,
     pub(crate) edge: Edge,
+    /// Whether the caller set `edge`.
+    pub(crate) edge_is_chosen: bool,
     pub(crate) alpha: Alpha,
     pub(crate) light: Light,
     pub(crate) transfer: Transfer,
@@ -29,9 +31,10 @@ impl Filter {
         Self { kernel, ..Self::default() }
     }
 
-    /// Sets what lies beyond the image.
+    /// Sets what lies beyond the image. The default is [`Edge::Clamp`], or for a model that upscales
+    /// [`Edge::Reflect`].
     pub fn edge(self, edge: Edge) -> Self {
-        Self { edge, ..self }
+        Self { edge, edge_is_chosen: true, ..self }
     }
 
     /// Sets what the last of two or four channels means.
@@ -53,6 +56,12 @@ impl Filter {
     /// all, at no cost) to 1 (no overshoot). Reducing is not affected.
     pub fn anti_ringing(self, anti_ringing: f64) -> Self {
         Self { anti_ringing, ..self }
+    }
+
+    /// The filter as a model uses it. Clamping would turn a thin line along the border into the
+    /// side of a wide band, and a network would draw it as that.
+    pub(crate) fn for_model(&self) -> Self {
+        self.clone().edge(if self.edge_is_chosen { self.edge } else { Edge::Reflect })
     }
 
     /// Checks the settings that hold for any image.

@@ -9,6 +9,21 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 
 #[test]
+fn a_model_upscales_and_verifies_and_refuses_what_it_cannot_do() {
+    let folder = Folder::new();
+    folder.image("a.png");
+    folder
+        .run("resize a.png -o b.png --scale 4 --model best --backend gpu --verify")
+        .says(0, &["verified"]);
+    folder.run("resize a.png -o c.png --scale 4").says(0, &[]);
+    assert_ne!(folder.read("b.png"), folder.read("c.png"));
+    folder
+        .run("resize a.png -o d.png --scale 2 --model fast --light linear")
+        .says(2, &["cannot go with"]);
+    folder.run("resize a.png -o d.png --scale 2 --model finest").says(2, &["fast, best or jpeg"]);
+}
+
+#[test]
 fn the_shared_photos_are_upscaled_and_verified_on_the_gpu() {
     let Some(photos) = shared("photos") else { return };
     let folder = Folder::new();

@@ -167,6 +167,16 @@ fn wrapped_edges_give_a_texture_that_tiles() {
 }
 
 #[test]
+fn a_thin_line_along_the_border_stays_thin() {
+    let large: Image<u8> = drawn(48, |_, y| [if y * 48.0 < 1.0 { 0.1 } else { 0.8 }]);
+    let small = reduced(&large, 2, Kernel::CATMULL_ROM);
+    let error = |resize: Resize| squared_error(&upscaled(&small, resize), &large, 0);
+    let by_default = error(by(Model::Best, 2));
+    assert!(by_default < error(Resize::scale(2.0)));
+    assert!(by_default < error(by(Model::Best, 2).filter(Filter::default().edge(Edge::Clamp))));
+}
+
+#[test]
 fn strokes_of_text_keep_their_weight_at_4x() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/samples/text.png");
     let text = image::open(path).unwrap().into_luma8();

@@ -1,6 +1,6 @@
 //! Models on the fast back ends against the reference, and the options that go with them.
 
-use crate::resize::{Case, check, check_cases};
+use crate::resize::{Case, EDGES, check, check_cases};
 use crate::support::command::Folder;
 use crate::support::textures::{check_routes, texture};
 use crate::support::*;
@@ -12,14 +12,9 @@ use std::ops::ControlFlow;
 use wgpu::{TextureFormat as Format, TextureUsages as Use};
 
 pub const MODELS: [Model; 3] = [Model::Fast, Model::Best, Model::Jpeg];
-const EDGES: [Edge; 6] = [
-    Edge::Clamp,
-    Edge::Reflect,
-    Edge::Mirror,
-    Edge::Wrap,
-    Edge::Constant(0.0),
-    Edge::Constant(1.0),
-];
+
+/// All but `renormalize`.
+const MODEL_EDGES: &[Edge] = EDGES.split_last().unwrap().1;
 
 /// Whole scales, which need no kernel, as often as all others.
 fn cases(sides: &'static [u32], models: &'static [Model]) -> impl Strategy<Value = Case> {
@@ -34,7 +29,7 @@ fn cases(sides: &'static [u32], models: &'static [Model]) -> impl Strategy<Value
     ];
     let filter = (
         select(vec![Kernel::LANCZOS3, Kernel::LANCZOS3, Kernel::MITCHELL, Kernel::NEAREST]),
-        select(&EDGES[..]),
+        select(MODEL_EDGES),
         select(&[Alpha::Straight, Alpha::Premultiplied, Alpha::None][..]),
     )
         .prop_map(|(kernel, edge, alpha)| Filter::new(kernel).edge(edge).alpha(alpha));
@@ -154,7 +149,7 @@ fn floats_of_any_size_keep_the_bounds_and_nan_spoils_only_its_reach() {
 fn textures_and_buffers_keep_the_bounds() {
     let gpu = gpu();
     let bytes = noise::<u8>(21, 13, 4, 1);
-    for (edge, scale) in EDGES.into_iter().zip([2.0, 2.0, 2.0, 1.6, 2.0, 2.0]) {
+    for (&edge, scale) in MODEL_EDGES.iter().zip([2.0, 2.0, 2.0, 1.6, 2.0, 2.0]) {
         let resize = Resize::scale(scale).filter(Filter::default().edge(edge)).model(Model::Fast);
         check_routes(&gpu, [Format::Rgba8Unorm; 2], &bytes, bytes.samples(), &resize);
     }

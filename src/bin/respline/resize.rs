@@ -51,9 +51,10 @@ pub struct Arguments {
     /// lanczos4, spline3, area-spline, ewa-lanczos, mitchell:B,C, keys:A or duff:B
     #[arg(long, value_name = "NAME", default_value = "lanczos3", help_heading = "Filter")]
     kernel: Kernel,
-    /// clamp, reflect, mirror, wrap, constant, constant:VALUE or renormalize
-    #[arg(long, value_name = "NAME", default_value = "clamp", help_heading = "Filter")]
-    edge: Edge,
+    /// clamp, reflect, mirror, wrap, constant, constant:VALUE or renormalize [default: clamp, or
+    /// reflect where a model upscales]
+    #[arg(long, value_name = "NAME", help_heading = "Filter")]
+    edge: Option<Edge>,
     /// Filter the samples as encoded, in linear light, or in a sigmoid of it
     #[arg(
         long,
@@ -152,8 +153,10 @@ impl Arguments {
         if let Some(model) = self.model {
             resize = resize.model(model);
         }
-        let filter =
-            Filter::new(self.kernel.clone()).edge(self.edge).light(self.light).alpha(self.alpha);
+        let mut filter = Filter::new(self.kernel.clone()).light(self.light).alpha(self.alpha);
+        if let Some(edge) = self.edge {
+            filter = filter.edge(edge);
+        }
         resize.rotate(self.rotate.unwrap_or(0.0)).filter(filter.anti_ringing(self.anti_ringing))
     }
 
