@@ -15,7 +15,7 @@ ROOT = Path(__file__).resolve().parents[2]
 def main() -> None:
     source = np.random.default_rng(1).integers(0, 65, (4, 5)) / 64
     expected = {"source": source}
-    for path in sorted((ROOT / "models").glob("*.bin")):
+    for path in sorted((ROOT / "models").glob("*-?.bin")):
         network = Network.load(path).double()
         padded = np.pad(source, network.reach, mode="symmetric")
         expected[path.stem] = network(torch.from_numpy(padded)[None, None]).numpy()

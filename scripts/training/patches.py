@@ -36,16 +36,31 @@ def make_pair(
     return Pair(small=np.array(small), large=np.array(large))
 
 
-def random_pairs(
-    random: Random, pictures: list[Image.Image], scale: int, compressed: bool
-) -> list[Pair]:
-    """Six reductions of each picture, from different origins: four bicubic and two by a box."""
+@dataclass(frozen=True)
+class Mix:
+    """How many reductions of each kind are made of a picture."""
+
+    bicubic: int
+    box: int
+    # The share of them for which a photo is first stretched a little. The training photos were
+    # reduced, and so are sharper than a camera's own pixels.
+    softened: float = 0
+    compressed: bool = False
+
+
+def random_pairs(random: Random, pictures: list[Image.Image], scale: int, mix: Mix) -> list[Pair]:
+    """Several reductions of each picture, from different origins."""
     pairs = []
     for picture in pictures:
-        for reduction in [BICUBIC] * 4 + [BOX] * 2:
+        for reduction in [BICUBIC] * mix.bicubic + [BOX] * mix.box:
+            large = picture
+            if mix.softened and random.random() < mix.softened:
+                stretch = random.uniform(1.05, 1.4)
+                size = (round(large.width * stretch), round(large.height * stretch))
+                large = large.resize(size, Image.Resampling.LANCZOS)
             origin = (random.randrange(8 * scale), random.randrange(8 * scale))
-            quality = random.randint(30, 95) if compressed else None
-            pair = make_pair(picture.crop((*origin, *picture.size)), scale, reduction, quality)
+            quality = random.randint(30, 95) if mix.compressed else None
+            pair = make_pair(large.crop((*origin, *large.size)), scale, reduction, quality)
             if min(pair.small.shape) >= PATCH:
                 pairs.append(pair)
     return pairs

@@ -3,7 +3,7 @@
 
 import argparse
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from random import Random
 
@@ -11,7 +11,7 @@ import numpy as np
 import torch
 from drawings import drawings
 from network import Network
-from patches import BICUBIC, BOX, Pair, Patches, make_pair, random_pairs, stack
+from patches import BICUBIC, BOX, Mix, Pair, Patches, make_pair, random_pairs, stack
 from PIL import Image
 from torch import Tensor
 
@@ -41,19 +41,25 @@ class Recipe:
     steps: int
     # Muon's rate, for the middle layers. Adam has a third of it, for the outer two.
     rate: float
-    compressed: bool = False
+    mix: Mix
 
 
+SHARP = Mix(bicubic=4, box=2)
+VARIED = Mix(bicubic=4, box=3, softened=0.5)
+COMPRESSED = Mix(bicubic=4, box=2, compressed=True)
+
+# A draft is only a start for others, and is not built in.
 RECIPES = {
-    "best-2": Recipe(scale=2, start=Shape(features=16, depth=12), steps=100_000, rate=0.005),
-    "fast-2": Recipe(scale=2, start=Shape(features=8, depth=3), steps=60_000, rate=0.008),
-    "jpeg-2": Recipe(scale=2, start="best-2", steps=15_000, rate=0.004, compressed=True),
-    "best-3": Recipe(scale=3, start="best-2", steps=10_000, rate=0.004),
-    "best-4": Recipe(scale=4, start="best-3", steps=12_000, rate=0.004),
-    "fast-3": Recipe(scale=3, start="fast-2", steps=10_000, rate=0.006),
-    "fast-4": Recipe(scale=4, start="fast-3", steps=10_000, rate=0.006),
-    "jpeg-3": Recipe(scale=3, start="jpeg-2", steps=4_000, rate=0.003, compressed=True),
-    "jpeg-4": Recipe(scale=4, start="jpeg-3", steps=4_000, rate=0.003, compressed=True),
+    "best-2.draft": Recipe(2, Shape(features=16, depth=12), steps=100_000, rate=0.005, mix=SHARP),
+    "best-2": Recipe(2, "best-2.draft", steps=28_000, rate=0.0025, mix=VARIED),
+    "best-3": Recipe(3, "best-2", steps=9_000, rate=0.003, mix=VARIED),
+    "best-4": Recipe(4, "best-3", steps=11_000, rate=0.003, mix=VARIED),
+    "fast-2": Recipe(2, Shape(features=8, depth=3), steps=50_000, rate=0.008, mix=VARIED),
+    "fast-3": Recipe(3, "fast-2", steps=8_000, rate=0.006, mix=VARIED),
+    "fast-4": Recipe(4, "fast-3", steps=8_000, rate=0.006, mix=VARIED),
+    "jpeg-2": Recipe(2, "best-2.draft", steps=15_000, rate=0.004, mix=COMPRESSED),
+    "jpeg-3": Recipe(3, "jpeg-2", steps=4_000, rate=0.003, mix=COMPRESSED),
+    "jpeg-4": Recipe(4, "jpeg-3", steps=4_000, rate=0.003, mix=COMPRESSED),
 }
 
 
@@ -97,17 +103,18 @@ def gain(network: Network, pairs: list[Pair]) -> float:
 def train(name: str, photos: list[Image.Image], folder: Path, precision: torch.dtype) -> None:
     recipe = RECIPES[name]
     scale = recipe.scale
-    random = Random(f"{SEED} {name}")
+    random = Random(f"{SEED} {name.removesuffix('.draft')}")
     generator = np.random.default_rng(random.getrandbits(64))
     torch.manual_seed(random.getrandbits(63))
 
-    def patches_of(pictures: list[Image.Image]) -> Patches:
-        return Patches(random_pairs(random, pictures, scale, recipe.compressed), scale, generator)
+    def patches_of(pictures: list[Image.Image], mix: Mix) -> Patches:
+        return Patches(random_pairs(random, pictures, scale, mix), scale, generator)
 
     trained_on = [photo for index, photo in enumerate(photos) if index % HELD_OUT]
-    sources = [patches_of(trained_on)] * PHOTO_PATCHES
-    sources += [patches_of(drawings(random, DRAWINGS, scale))] * DRAWING_PATCHES
-    quality = 50 if recipe.compressed else None
+    sources = [patches_of(trained_on, recipe.mix)] * PHOTO_PATCHES
+    drawn = drawings(random, DRAWINGS, scale)
+    sources += [patches_of(drawn, replace(recipe.mix, softened=0))] * DRAWING_PATCHES
+    quality = 50 if recipe.mix.compressed else None
     held_out = {
         label: [make_pair(photo, scale, reduction, quality) for photo in photos[::HELD_OUT]]
         for label, reduction in [("bicubic", BICUBIC), ("box", BOX)]
