@@ -2,7 +2,7 @@
 
 use super::compose::{Composer, Row, luma, pixel_at};
 use super::lanes::{Floats, ScratchRows, lanes, put};
-use super::network::{COLUMN_STEP, Stream, Weights};
+use super::network::{COLUMN_STEP, LayerRows, Weights};
 use super::pixels;
 use super::transpose::{gather, scatter};
 use crate::model::{LastChannel, SMOOTH_TAPS, Upscale};
@@ -25,8 +25,8 @@ pub(super) struct EnlargedRows<'a> {
     next: usize,
     rows_read: usize,
     rows_composed: usize,
-    luma: Stream<'a>,
-    last: Option<Stream<'a>>,
+    luma: LayerRows<'a>,
+    last: Option<LayerRows<'a>>,
     composer: Composer,
     /// The source rows that were read last, with a stretch in each lane.
     ring: ScratchRows,
@@ -50,16 +50,16 @@ impl<'a> EnlargedRows<'a> {
         let channels = source.format.channels;
         let scale = job.network.scale;
         let reach = job.network.reach();
-        let cover = job.cover(enlarged);
-        let around = cover.pixels.grown(reach);
+        let preimage = job.preimage(enlarged);
+        let around = preimage.pixels.grown(reach);
         let columns = around.size()[0].div_ceil(lanes).next_multiple_of(COLUMN_STEP);
-        let stream = || Stream::new(level, weights, columns, lanes);
+        let layer_rows = || LayerRows::new(level, weights, columns, lanes);
         let last_varies =
             job.last_channel != LastChannel::Absent && !source.last_channel_is_flat(&around);
         // Transposing goes by whole squares, so it reads and writes up to one more.
         let stretch_floats = (columns + reach + 2) * channels + lanes;
         let enlarged_floats = (columns * scale * channels + lanes) * lanes;
-        let skipped = cover.skipped[0] * channels;
+        let skipped = preimage.skipped[0] * channels;
         Self {
             level,
             source,
@@ -67,11 +67,11 @@ impl<'a> EnlargedRows<'a> {
             reach,
             columns,
             wanted: skipped..skipped + enlarged.size()[0] * channels,
-            next: cover.skipped[1],
+            next: preimage.skipped[1],
             rows_read: 0,
             rows_composed: 0,
-            luma: stream(),
-            last: last_varies.then(stream),
+            luma: layer_rows(),
+            last: last_varies.then(layer_rows),
             composer: Composer::new(level, job, channels, columns, lanes),
             ring: ScratchRows::new(Self::ring_rows(reach), stretch_floats * lanes),
             composed: ScratchRows::new(scale, enlarged_floats),
@@ -106,7 +106,7 @@ impl<'a> EnlargedRows<'a> {
             self.read_row();
             self.read_row();
             self.luma.advance();
-            self.last.iter_mut().for_each(Stream::advance);
+            self.last.iter_mut().for_each(LayerRows::advance);
         }
         let first_tap = self.reach - SMOOTH_TAPS / 2;
         let skipped = first_tap * self.source.format.channels * lanes(self.level);

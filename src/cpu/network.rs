@@ -67,8 +67,8 @@ impl Weights {
     }
 }
 
-/// One plane on its way through the network.
-pub(super) struct Stream<'a> {
+/// The rows that each layer holds, of one plane on its way through the network.
+pub(super) struct LayerRows<'a> {
     level: Level,
     weights: &'a Weights,
     columns: usize,
@@ -81,7 +81,7 @@ pub(super) struct Stream<'a> {
     pairs_taken: usize,
 }
 
-impl<'a> Stream<'a> {
+impl<'a> LayerRows<'a> {
     /// `columns` is a multiple of [`COLUMN_STEP`].
     pub fn new(level: Level, weights: &'a Weights, columns: usize, lanes: usize) -> Self {
         // One float more, for the shift by a lane.
@@ -119,10 +119,15 @@ impl<'a> Stream<'a> {
                 dispatch!(*level, simd => first_layer(simd, &weights.first, rows, output, columns));
             } else {
                 let floor = if index == weights.later.len() { f32::MIN } else { 0.0 };
-                let pass = Pass { layer: &weights.later[index - 1], rows, columns, floor };
+                let convolution =
+                    Convolution { layer: &weights.later[index - 1], rows, columns, floor };
                 match weights.first.len() {
-                    8 => dispatch!(*level, simd => pass.run::<_, 8>(simd, transformed, output)),
-                    _ => dispatch!(*level, simd => pass.run::<_, 16>(simd, transformed, output)),
+                    8 => {
+                        dispatch!(*level, simd => convolution.run::<_, 8>(simd, transformed, output))
+                    }
+                    _ => {
+                        dispatch!(*level, simd => convolution.run::<_, 16>(simd, transformed, output))
+                    }
                 }
             }
             swap(earlier, &mut self.current);
@@ -174,7 +179,7 @@ fn first_layer<S: Simd>(
 }
 
 /// One layer's work on four rows.
-struct Pass<'a> {
+struct Convolution<'a> {
     layer: &'a WinogradLayer,
     rows: [&'a [f32]; 4],
     columns: usize,
@@ -182,7 +187,7 @@ struct Pass<'a> {
     floor: f32,
 }
 
-impl Pass<'_> {
+impl Convolution<'_> {
     /// Takes the four rows of the transformed squares in turn, so that little is live at a time.
     #[inline(always)]
     fn run<S: Simd, const INPUTS: usize>(

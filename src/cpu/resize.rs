@@ -120,7 +120,7 @@ impl<'a> Tile<'a> {
         });
     }
 
-    /// For enlarging: the ring holds rows that are already filtered across.
+    /// For enlarging, and after a model: the ring holds rows that are already filtered across.
     fn across_then_down(&self, scratch: &mut Scratch, lines: &mut [&mut [u8]], load: LoadRow) {
         let Scratch { ring, input, columns, .. } = scratch;
         let lanes = lanes(self.level);

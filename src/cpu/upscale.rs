@@ -49,9 +49,9 @@ impl CpuUpscale {
         let rows = cut(&tables.y, source_rows.div_ceil(bands).clamp(LEAST_ROWS, MOST_ROWS) * scale);
 
         target.for_each_tile(&columns, &rows, true, &|TargetTile { rect, mut lines }| {
-            let reach =
+            let read =
                 Rect { x: tables.x.reach(rect.x.clone()), y: tables.y.reach(rect.y.clone()) };
-            let mut enlarged = EnlargedRows::new(level, job, weights, source, &reach);
+            let mut enlarged = EnlargedRows::new(level, job, weights, source, &read);
             if self.is_crop {
                 let mut row = ScratchRows::new(1, rect.x.len() * format.channels);
                 for line in lines {
@@ -67,7 +67,7 @@ impl CpuUpscale {
     }
 }
 
-/// Runs of outputs that each read about `reach` enlarged pixels, or two kernels' width if that is more.
-fn cut(table: &WeightTable, reach: usize) -> Vec<Range<usize>> {
-    table.runs(MOST_OUTPUTS, reach.max(2 * table.widest()))
+/// Runs of outputs that each read about `pixels` enlarged pixels, or two kernels' width if that is more.
+fn cut(table: &WeightTable, pixels: usize) -> Vec<Range<usize>> {
+    table.runs(MOST_OUTPUTS, pixels.max(2 * table.widest()))
 }

@@ -64,15 +64,24 @@ impl Engine {
         let mut first = None;
         if let Some(axis) = grids.iter().position(|grid| grid.step() > Upscale::STEEPEST_REDUCTION)
         {
+            // The model reads around the crop, so the reduction goes on to the image's borders.
+            let Grid { start, extent, count } = grids[axis];
+            let step = grids[axis].step();
+            let before = (start / step).floor();
+            let after = ((f64::from(input[axis]) - start - extent) / step).floor().max(0.0);
             let mut reduction = input.map(|len| whole(len as usize));
-            reduction[axis] = grids[axis];
+            reduction[axis] = Grid {
+                start: (start - before * step).max(0.0),
+                extent: extent + (before + after) * step,
+                count: count + (before + after) as usize,
+            };
             let [x, y] = reduction;
             let resize = Resize::to(x.count as u32, y.count as u32)
                 .crop(x.start, y.start, x.extent, y.extent)
                 .filter(filter.clone());
             first = Some(self.plan_resize(input[0], input[1], channels, &resize)?);
-            input[axis] = grids[axis].count as u32;
-            grids[axis] = whole(grids[axis].count);
+            input[axis] = reduction[axis].count as u32;
+            grids[axis] = Grid { start: before, ..whole(count) };
         }
         let upscale =
             UpscalePlan::new(self, Upscale::new(model, filter, channels, grids)?, &format)?;

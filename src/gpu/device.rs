@@ -30,6 +30,8 @@ pub(super) struct DeviceState {
     pub slots: Mutex<Vec<Slot>>,
     /// The buffers of the last job on curves in main memory.
     pub curve_buffers: Mutex<Option<CurveBuffers>>,
+    /// One for each [`WorkBuffer`](super::work_buffers::WorkBuffer).
+    pub work_buffers: Mutex<[Option<Buffer>; 3]>,
     is_gl: bool,
 }
 
@@ -58,6 +60,7 @@ impl Gpu {
             pipelines: Mutex::default(),
             slots: Mutex::default(),
             curve_buffers: Mutex::default(),
+            work_buffers: Mutex::default(),
             is_gl: device.adapter_info().backend == wgpu::Backend::Gl,
         };
         Self { device: device.clone(), queue: queue.clone(), state: Arc::new(state) }

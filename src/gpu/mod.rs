@@ -21,6 +21,7 @@ mod upload;
 mod upscale;
 #[cfg(test)]
 mod validate;
+mod work_buffers;
 
 pub use adapter::adapters;
 pub(crate) use adapter::{hardware_adapter, named_adapter};

@@ -4,6 +4,7 @@ use super::Gpu;
 use super::binder::{Bound, Pass};
 use super::shader::{Binding, Shader, wgsl};
 use super::upload::Upload;
+use super::work_buffers::WorkBuffer;
 use crate::Result;
 use crate::model::{Layer, Network};
 use bytemuck::{Pod, Zeroable};
@@ -111,11 +112,14 @@ impl DeviceNetwork {
             weights.push(upload(bytemuck::cast_slice(&later_weights(layer)))?);
         }
         let bytes = 16 * planes * FeatureLayout::new(network, size).plane as usize;
-        let features = || gpu.buffer("model features", bytes, Usage::STORAGE);
+
         Ok(Self {
             network,
             weights,
-            features: [features()?, features()?],
+            features: [
+                gpu.work_buffer(WorkBuffer::OddLayers, bytes)?,
+                gpu.work_buffer(WorkBuffer::EvenLayers, bytes)?,
+            ],
             last_varies: gpu.buffer("model flag", 4, Usage::STORAGE)?,
         })
     }

@@ -4,7 +4,7 @@ use super::Gpu;
 use super::binder::{Binder, Pass};
 use super::image::{GpuImage, ImageBinding, ImageDescriptor, Resource, slice_binding};
 use super::passes::ImageParams;
-use super::resize_recipe::{Method, PlannedImage, Recipe};
+use super::resize_recipe::{PlannedImage, Recipe, Resampler};
 use super::separable::{TileBudget, TileGrid};
 use super::shader::compute_pass;
 use super::upload::Upload;
@@ -76,7 +76,7 @@ impl Gpu {
     }
 
     fn build_resize(&self, recipe: Recipe) -> Result<GpuResize> {
-        let Recipe { source, mut destination, method } = recipe;
+        let Recipe { source, mut destination, resampler } = recipe;
         let copies = destination.descriptor.binding == ImageBinding::Copy;
         let unbounded = usize::MAX / 4;
         let band = self.scratch_bytes();
@@ -90,11 +90,11 @@ impl Gpu {
         };
         let from = &source.surface;
         let written = &destination.surface.format;
-        let (tiles, model) = match &method {
-            Method::Kernel(tables) => {
+        let (tiles, model) = match &resampler {
+            Resampler::Kernel(tables) => {
                 (TileGrid::new(self, tables, &from.format, written, &budget), None)
             }
-            Method::Model(job) => {
+            Resampler::Model(job) => {
                 let (tiles, model) = DeviceUpscale::new(self, job, &from.format, written, budget)?;
                 (tiles, Some(model))
             }
@@ -121,7 +121,6 @@ impl Gpu {
             let base = ImageParams {
                 corner,
                 extent: source.descriptor.size.map(|side| side as i32),
-
                 fill: (source.surface.edge.fill() / source.descriptor.sample_type.one()) as f32,
                 ..ImageParams::default()
             };

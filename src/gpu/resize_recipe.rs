@@ -62,7 +62,7 @@ impl PlannedImage {
     }
 }
 
-pub(super) enum Method {
+pub(super) enum Resampler {
     Kernel(Separable),
     Model(Box<Upscale>),
 }
@@ -70,7 +70,7 @@ pub(super) enum Method {
 pub(super) struct Recipe {
     pub source: PlannedImage,
     pub destination: PlannedImage,
-    pub method: Method,
+    pub resampler: Resampler,
 }
 
 impl Recipe {
@@ -108,8 +108,8 @@ impl Recipe {
                 "on the device, the model '{model}' cannot go with a side that shrinks to less than \
                  half; reduce that side first"
             );
-            let method = Method::Model(Box::new(Upscale::new(model, filter, 4, grids)?));
-            return Ok(Self { source, destination, method });
+            let resampler = Resampler::Model(Box::new(Upscale::new(model, filter, 4, grids)?));
+            return Ok(Self { source, destination, resampler });
         }
 
         let axes = [0, 1].map(|i| Resampling::new(filter, from.size[i] as usize, grids[i]));
@@ -123,6 +123,6 @@ impl Recipe {
             taps <= MOST_TAPS,
             "one output would read {taps} pixels of a row or column; reduce in two steps"
         );
-        Ok(Self { source, destination, method: Method::Kernel(tables) })
+        Ok(Self { source, destination, resampler: Resampler::Kernel(tables) })
     }
 }

@@ -7,6 +7,7 @@ use super::passes::{ImageParams, Surface, between, image_shader, row_bytes};
 use super::separable::{GridTile, TileBudget, TileGrid};
 use super::shader::{Binding, Shader, wgsl};
 use super::upload::Upload;
+use super::work_buffers::WorkBuffer;
 use crate::Result;
 use crate::model::{
     ALPHA_LIMIT, CHROMA_DAMPING, COLOUR_LIMIT, DETAIL_DAMPING, LUMA, Network, SMOOTH_TAPS, Upscale,
@@ -15,10 +16,10 @@ use crate::model::{
 use crate::raster::{Format, Rect};
 use bytemuck::{Pod, Zeroable};
 use std::array::from_fn;
-use wgpu::{Buffer, BufferUsages as Usage};
+use wgpu::Buffer;
 
-/// The most bytes of one layer's features. With it, a layer of `best` is 600 million multiply-adds:
-/// enough to fill a large GPU, and a few hundredths of a second on a slow one.
+/// The most bytes of one layer's features for one plane. With it, a plane of a layer of `best` is 600
+/// million multiply-adds: enough to fill a large GPU, and a few hundredths of a second on a slow one.
 const FEATURE_BYTES: usize = 16 << 20;
 
 /// `ModelParams` in `model_source.wgsl`.
@@ -134,7 +135,7 @@ impl DeviceUpscale {
             largest_enlarged = largest_enlarged.max(row_bytes(width, &working) * height);
         }
         let enlarged = (!is_direct)
-            .then(|| gpu.buffer("enlarged tile", largest_enlarged, Usage::STORAGE))
+            .then(|| gpu.work_buffer(WorkBuffer::Enlarged, largest_enlarged))
             .transpose()?;
         let network = DeviceNetwork::new(gpu, network, largest_read, planes)?;
         Ok((grid, Self { job: job.clone(), network, enlarged }))
@@ -209,7 +210,7 @@ impl DeviceUpscale {
             rows: upload.push(&source.positions[1]),
             pixels: [0; 2],
             features: FeatureLayout::new(network, self.reads(tile).size()),
-            skipped: self.job.cover(&tile.reach()).skipped.map(|count| count as u32),
+            skipped: self.job.preimage(&tile.reach()).skipped.map(|count| count as u32),
             brightest: self.job.last_channel.brightest().unwrap_or(0.0),
             reach: network.reach() as u32,
             smooth_weights: from_fn(|tap| {
@@ -220,5 +221,5 @@ impl DeviceUpscale {
 }
 
 fn reads(job: &Upscale, tile: &GridTile) -> Rect<i64> {
-    job.cover(&tile.reach()).pixels.grown(job.network.reach())
+    job.preimage(&tile.reach()).pixels.grown(job.network.reach())
 }

@@ -101,6 +101,9 @@ fn model_variants() -> Vec<(String, Shader)> {
         let network = Network::covering(model, scale as f64);
         let last = &network.layers[network.layers.len() - 1];
         all.push((format!("network-{model}-last-{scale}"), layer_shader(last)));
+        if scale == 2 {
+            all.push((format!("network-{model}-middle"), layer_shader(&network.layers[1])));
+        }
         for channels in 1..=4 {
             let from = surface(SampleType::U8, channels, &Filter::default());
             let working = surface(SampleType::F32, channels, &Filter::default().alpha(Alpha::None));

@@ -56,12 +56,12 @@ impl Upscale {
     }
 
     /// The source pixels that become this part of the enlarged plane.
-    pub fn cover(&self, enlarged: &Rect<i64>) -> Cover {
+    pub fn preimage(&self, enlarged: &Rect<i64>) -> Preimage {
         let scale = self.network.scale as i64;
         let pixels = |range: &Range<i64>, origin: i64| {
             origin + range.start / scale..origin + (range.end + scale - 1) / scale
         };
-        Cover {
+        Preimage {
             pixels: Rect {
                 x: pixels(&enlarged.x, self.origin[0]),
                 y: pixels(&enlarged.y, self.origin[1]),
@@ -72,7 +72,7 @@ impl Upscale {
 }
 
 /// Whole source pixels around a part of the enlarged plane.
-pub(crate) struct Cover {
+pub(crate) struct Preimage {
     pub pixels: Rect<i64>,
     /// How many of their enlarged columns and rows come before that part.
     pub skipped: [usize; 2],

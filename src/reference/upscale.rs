@@ -72,14 +72,14 @@ fn tile(job: &Upscale, source: &Source, outputs: &Rect<usize>) -> Result<Vec<Vec
     let across = windows(&job.axes[0], outputs.x.clone())?;
     let down = windows(&job.axes[1], outputs.y.clone())?;
     let read = Rect { x: reach(&across), y: reach(&down) };
-    let cover = job.cover(&read);
-    let left = read.x.start - cover.skipped[0] as i64;
-    let top = read.y.start - cover.skipped[1] as i64;
+    let preimage = job.preimage(&read);
+    let left = read.x.start - preimage.skipped[0] as i64;
+    let top = read.y.start - preimage.skipped[1] as i64;
     let filter_across = |row: Vec<Pixel>| {
         across.iter().map(|window| filter(window, 0.0, |k| row[(k - left) as usize])).collect()
     };
     let rows: Vec<Vec<Pixel>> =
-        enlarge(job, source, &cover.pixels).into_iter().map(filter_across).collect();
+        enlarge(job, source, &preimage.pixels).into_iter().map(filter_across).collect();
     let filter_down = |window: &Window| {
         (0..across.len()).map(|x| filter(window, 0.0, |k| rows[(k - top) as usize][x])).collect()
     };

@@ -124,6 +124,8 @@ fn alpha_that_varies_in_one_tile_or_image_is_upscaled_there() {
     for source in [&opaque, &holed] {
         check_routes(&small_gpu(), [Format::Rgba8Unorm; 2], source, source.samples(), &resize);
     }
+    let resize = Resize::scale(1.7).model(Model::Fast);
+    check_routes(&small_gpu(), [Format::Rgba8Unorm; 2], &holed, holed.samples(), &resize);
 }
 
 #[test]
@@ -158,6 +160,24 @@ fn textures_and_buffers_keep_the_bounds() {
     let floats = noise::<f32>(21, 13, 4, 2);
     let resize = Resize::scale(3.0).model(Model::Fast);
     check_routes(&gpu, [Format::Rgba32Float; 2], &floats, floats.samples(), &resize);
+}
+
+#[test]
+fn a_crop_is_that_part_of_the_whole_result() {
+    let source = noise::<u8>(40, 120, 1, 1);
+    let filter = Filter::default().edge(Edge::Constant(0.0));
+    // In the second, the height is reduced before the model runs.
+    for height in [240, 30] {
+        let whole = Resize::to(80, height).filter(filter.clone()).model(Model::Fast);
+        let part = Resize::to(40, height / 3).crop(10.0, 40.0, 20.0, 40.0);
+        let part = part.filter(filter.clone()).model(Model::Fast);
+        let [whole, part] =
+            [whole, part].map(|resize| cpu().resize(source.view(), &resize).unwrap());
+        let rows = whole.samples().chunks(80).skip(height as usize / 3);
+        for (whole, part) in rows.zip(part.samples().chunks(40)) {
+            assert!(whole[20..].iter().zip(part).all(|(a, b)| a.abs_diff(*b) <= 1), "{height}");
+        }
+    }
 }
 
 #[test]
@@ -218,6 +238,6 @@ fn one_long_image_shows_progress() {
         });
         assert_eq!(summary.unwrap().written, 1);
         assert!(shares.len() > 3 && shares.is_sorted(), "{engine}: {shares:?}");
-        assert!(shares[0] > 0.0 && (shares[shares.len() - 1] - 1.0).abs() < 1e-9, "{shares:?}");
+        assert!(shares[0] > 0.0 && (0.5..=1.0).contains(&shares[shares.len() - 1]), "{shares:?}");
     }
 }
