@@ -11,6 +11,8 @@ from torch import Tensor
 
 # The side of a patch of the small picture, with the border of one pixel that the first layer takes.
 PATCH = 42
+# Samples are divided by this, which makes their differences about 1.
+UNIT = 64
 BICUBIC = Image.Resampling.BICUBIC
 BOX = Image.Resampling.BOX
 
@@ -66,29 +68,59 @@ def random_pairs(random: Random, pictures: list[Image.Image], scale: int, mix: M
     return pairs
 
 
+@dataclass
+class Patch(Pair):
+    # How much there is to learn in it, by the measure that it was drawn by.
+    detail: float
+
+
+def local_means(values: np.ndarray, side: int, step: int) -> np.ndarray:
+    return torch.nn.functional.avg_pool2d(torch.tensor(values)[None], side, step)[0].numpy()
+
+
+def slopes(pair: Pair, step: int) -> np.ndarray:
+    """Each patch's mean slope, evened out."""
+    values = np.abs(np.gradient(pair.small.astype(np.float32))).sum(axis=0)
+    return local_means(values, PATCH, step).clip(max=20) ** 0.75
+
+
+def lanczos_errors(pair: Pair, step: int) -> np.ndarray:
+    """Each patch's mean squared error under Lanczos3, kept above 0."""
+    scale = len(pair.large) // len(pair.small)
+    lanczos = Image.fromarray(pair.small).resize(pair.large.shape[::-1], Image.Resampling.LANCZOS)
+    squares = (np.asarray(lanczos, np.float32) - pair.large) ** 2
+    return local_means(local_means(squares, scale, scale), PATCH, step) + 0.5
+
+
 class Patches:
-    """Draws patches from pairs, more often where there is detail to learn."""
+    """Draws patches from pairs, more often where there is detail to learn.
+
+    If `by_error`, all pairs are drawn from equally, and within each by Lanczos3's error.
+    """
 
     # Patches are weighed on a grid of this step, and then moved at random within it.
     STEP = 8
 
-    def __init__(self, pairs: list[Pair], scale: int, generator: np.random.Generator) -> None:
+    def __init__(
+        self, pairs: list[Pair], scale: int, by_error: bool, generator: np.random.Generator
+    ) -> None:
         self.pairs = pairs
         self.scale = scale
         self.generator = generator
         places = []
-        weights = []
+        details = []
+        chances = []
         for index, pair in enumerate(pairs):
-            small = pair.small.astype(np.float32)
-            slopes = np.abs(np.gradient(small)).sum(axis=0)
-            detail = torch.nn.functional.avg_pool2d(torch.tensor(slopes)[None], PATCH, self.STEP)[0]
+            detail = (lanczos_errors if by_error else slopes)(pair, self.STEP)
             rows, columns = np.indices(detail.shape).reshape(2, -1) * self.STEP
             places.append(np.stack([np.full_like(rows, index), rows, columns], axis=1))
-            weights.append(detail.numpy().ravel().clip(max=20) ** 0.75)
+            details.append(detail.ravel())
+            chances.append(detail.ravel() / (detail.sum() if by_error else 1))
         self.places = np.concatenate(places)
-        self.cumulative = np.concatenate(weights).cumsum(dtype=np.float64)
+        self.details = np.concatenate(details)
+        self.cumulative = np.concatenate(chances).cumsum(dtype=np.float64)
 
-    def draw(self) -> Pair:
+    def draw(self) -> Patch:
         """A patch, flipped, transposed and inverted at random. The large one has no border."""
         chosen = self.cumulative.searchsorted(self.generator.random() * self.cumulative[-1])
         index, top, left = self.places[chosen]
@@ -99,7 +131,9 @@ class Patches:
         side = (PATCH - 2) * self.scale
         small = pair.small[top:, left:][:PATCH, :PATCH]
         large = pair.large[(top + 1) * self.scale :, (left + 1) * self.scale :][:side, :side]
-        return Pair(small=transformed(small, symmetry), large=transformed(large, symmetry))
+        return Patch(
+            transformed(small, symmetry), transformed(large, symmetry), self.details[chosen]
+        )
 
 
 def transformed(patch: np.ndarray, symmetry: int) -> np.ndarray:
@@ -110,5 +144,5 @@ def transformed(patch: np.ndarray, symmetry: int) -> np.ndarray:
 
 
 def stack(patches: list[np.ndarray]) -> Tensor:
-    """Samples are divided by 64, which makes their differences about 1."""
-    return torch.from_numpy(np.stack(patches)).float() / 64
+
+    return torch.from_numpy(np.stack(patches)).float() / UNIT

@@ -11,7 +11,7 @@ import numpy as np
 import torch
 from drawings import drawings
 from network import Network
-from patches import BICUBIC, BOX, Mix, Pair, Patches, make_pair, random_pairs, stack
+from patches import BICUBIC, BOX, UNIT, Mix, Pair, Patches, make_pair, random_pairs, stack
 from PIL import Image
 from torch import Tensor
 
@@ -21,8 +21,8 @@ DRAWING_PATCHES = 3
 DRAWINGS = 240
 # Pixels at a patch's edge that are left out of the loss, since they see the padding.
 MARGIN = 3
-# The loss is quadratic below about four 8-bit codes, and linear above.
-CHARBONNIER = 4 / 64
+# Charbonnier's loss is quadratic below about four 8-bit codes, and linear above.
+CHARBONNIER = 4 / UNIT
 # Every ninth photo is kept out of training, to judge recipes by.
 HELD_OUT = 9
 
@@ -42,24 +42,38 @@ class Recipe:
     # Muon's rate, for the middle layers. Adam has a third of it, for the outer two.
     rate: float
     mix: Mix
+    # The weight of a drawing's patch in the loss, where a photo's has 1. Drawings have far more
+    # contrast, so at 1 they take most of a network's capacity.
+    drawings: float
+    # Whether the loss is squared error as a share of Lanczos3's, which is what a gain in PSNR
+    # measures. Otherwise it is Charbonnier's.
+    relative: bool = False
 
 
 SHARP = Mix(bicubic=4, box=2)
 VARIED = Mix(bicubic=4, box=3, softened=0.5)
-COMPRESSED = Mix(bicubic=4, box=2, compressed=True)
+EVEN = Mix(bicubic=4, box=4, softened=0.25)
+JPEG = Mix(bicubic=4, box=2, compressed=True)
+LARGE = Shape(features=16, depth=12)
+SMALL = Shape(features=8, depth=3)
 
-# A draft is only a start for others, and is not built in.
+# Scale, start, steps, rate, mix and drawings. A draft is only a start for others.
 RECIPES = {
-    "best-2.draft": Recipe(2, Shape(features=16, depth=12), steps=100_000, rate=0.005, mix=SHARP),
-    "best-2": Recipe(2, "best-2.draft", steps=28_000, rate=0.0025, mix=VARIED),
-    "best-3": Recipe(3, "best-2", steps=9_000, rate=0.003, mix=VARIED),
-    "best-4": Recipe(4, "best-3", steps=11_000, rate=0.003, mix=VARIED),
-    "fast-2": Recipe(2, Shape(features=8, depth=3), steps=50_000, rate=0.008, mix=VARIED),
-    "fast-3": Recipe(3, "fast-2", steps=8_000, rate=0.006, mix=VARIED),
-    "fast-4": Recipe(4, "fast-3", steps=8_000, rate=0.006, mix=VARIED),
-    "jpeg-2": Recipe(2, "best-2.draft", steps=15_000, rate=0.004, mix=COMPRESSED),
-    "jpeg-3": Recipe(3, "jpeg-2", steps=4_000, rate=0.003, mix=COMPRESSED),
-    "jpeg-4": Recipe(4, "jpeg-3", steps=4_000, rate=0.003, mix=COMPRESSED),
+    "best-2.draft1": Recipe(2, LARGE, 100_000, 0.005, SHARP, 1),
+    "best-2.draft2": Recipe(2, "best-2.draft1", 28_000, 0.0025, VARIED, 1),
+    "best-2.draft3": Recipe(2, "best-2.draft2", 15_000, 0.002, VARIED, 0.12),
+    "best-2.draft4": Recipe(2, "best-2.draft3", 9_000, 0.001, EVEN, 0.5, relative=True),
+    "best-2": Recipe(2, "best-2.draft4", 5_000, 0.0006, SHARP, 0.5, relative=True),
+    "best-3": Recipe(3, "best-2.draft4", 5_000, 0.002, EVEN, 0.5, relative=True),
+    "best-4": Recipe(4, "best-2.draft4", 5_000, 0.002, EVEN, 0.5, relative=True),
+    "fast-2.draft1": Recipe(2, SMALL, 50_000, 0.008, VARIED, 1),
+    "fast-2.draft2": Recipe(2, "fast-2.draft1", 12_000, 0.005, VARIED, 0.06),
+    "fast-2": Recipe(2, "fast-2.draft2", 20_000, 0.005, EVEN, 0.2, relative=True),
+    "fast-3": Recipe(3, "fast-2", 5_000, 0.005, EVEN, 0.2, relative=True),
+    "fast-4": Recipe(4, "fast-3", 5_000, 0.005, EVEN, 0.2, relative=True),
+    "jpeg-2": Recipe(2, "best-2.draft1", 15_000, 0.004, JPEG, 1),
+    "jpeg-3": Recipe(3, "jpeg-2", 3_000, 0.002, JPEG, 0.5, relative=True),
+    "jpeg-4": Recipe(4, "jpeg-3", 3_000, 0.002, JPEG, 0.5, relative=True),
 }
 
 
@@ -103,17 +117,19 @@ def gain(network: Network, pairs: list[Pair]) -> float:
 def train(name: str, photos: list[Image.Image], folder: Path, precision: torch.dtype) -> None:
     recipe = RECIPES[name]
     scale = recipe.scale
-    random = Random(f"{SEED} {name.removesuffix('.draft')}")
+    random = Random(f"{SEED} {name.split('.')[0]}")
     generator = np.random.default_rng(random.getrandbits(64))
     torch.manual_seed(random.getrandbits(63))
 
     def patches_of(pictures: list[Image.Image], mix: Mix) -> Patches:
-        return Patches(random_pairs(random, pictures, scale, mix), scale, generator)
+        pairs = random_pairs(random, pictures, scale, mix)
+        return Patches(pairs, scale, recipe.relative, generator)
 
     trained_on = [photo for index, photo in enumerate(photos) if index % HELD_OUT]
     sources = [patches_of(trained_on, recipe.mix)] * PHOTO_PATCHES
     drawn = drawings(random, DRAWINGS, scale)
     sources += [patches_of(drawn, replace(recipe.mix, softened=0))] * DRAWING_PATCHES
+    weights = torch.tensor([1.0] * PHOTO_PATCHES + [recipe.drawings] * DRAWING_PATCHES)
     quality = 50 if recipe.mix.compressed else None
     held_out = {
         label: [make_pair(photo, scale, reduction, quality) for photo in photos[::HELD_OUT]]
@@ -133,7 +149,12 @@ def train(name: str, photos: list[Image.Image], folder: Path, precision: torch.d
         result = network.forward_patches(stack([pair.small for pair in batch]), precision)
         error = (result - stack([pair.large for pair in batch]))[:, inner, inner]
         network.zero_grad()
-        (error.square() + CHARBONNIER**2).sqrt().mean().backward()
+        if recipe.relative:
+            lanczos = torch.tensor([patch.detail for patch in batch]) / UNIT**2
+            losses = error.square().mean(dim=(1, 2)) / lanczos
+        else:
+            losses = (error.square() + CHARBONNIER**2).sqrt().mean(dim=(1, 2))
+        (weights * losses).mean().backward()
         rate = recipe.rate * min((step + 1) / 200, 1 - step / recipe.steps)
         adam.param_groups[0]["lr"] = rate / 3
         adam.step()
