@@ -65,7 +65,7 @@ pub struct Summary {
     pub failed: usize,
     /// Entries of the input folders that are hidden, are not images, or are links that loop.
     pub passed_over: usize,
-    /// With [`Batch::verify`], the worst difference of any output from the reference.
+    /// With [`verify`](super::Batch::verify), the worst difference of any output from the reference.
     pub difference: Option<Difference>,
     /// Whether the GPU failed, and `cpu` finished the batch.
     pub fell_back: bool,
