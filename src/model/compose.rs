@@ -8,7 +8,7 @@ pub(crate) const LUMA: [f64; 3] = [0.299, 0.587, 0.114];
 
 /// Colour takes luma's detail as far as it follows luma nearby. This share of chroma's own
 /// variation counts against that, so an edge between colours of equal luma is left smooth.
-pub(crate) const CHROMA_DAMPING: f64 = 1.0 / 128.0;
+pub(crate) const CHROMA_DAMPING: f64 = 1.0 / 256.0;
 /// And so does this share of the detail's square, which keeps chroma within its neighbours' steps.
 pub(crate) const DETAIL_DAMPING: f64 = 0.25;
 
