@@ -6,10 +6,8 @@ network: on the whole frame or on tiles, with its own threads or a tile for each
 fastest. respline's time is from 8-bit pixels to 8-bit pixels, with planning and allocation.
 """
 
-import json
 import os
 import statistics
-import subprocess
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -17,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 import onnxruntime
+from cargo_bench import cargo_bench
 from onnx import TensorProto, helper, numpy_helper
 from training.network import Network
 
@@ -71,23 +70,6 @@ def milliseconds(run: Callable[[], object]) -> float:
     return statistics.median(times[1:])
 
 
-def ours(model: str) -> dict[str, dict[str, float]]:
-    bench = [
-        "cargo",
-        "bench",
-        "-q",
-        "--workspace",
-        "--bench",
-        "model",
-        "--",
-        "cpu",
-        model,
-        "--json",
-    ]
-    lines = subprocess.run(bench, cwd=ROOT, check=True, text=True, stdout=subprocess.PIPE).stdout
-    return {row["case"]: row for row in map(json.loads, lines.splitlines())}
-
-
 def main() -> None:
     for model in ["fast", "best"]:
         network = Network.load(ROOT / f"models/{model}-2.bin")
@@ -97,7 +79,7 @@ def main() -> None:
         theirs = milliseconds(frame_runner(network, *best))
         print(f"ONNX Runtime {onnxruntime.__version__}, {model}: {whole:.0f} ms for a whole frame,")
         print(f"{theirs:.0f} ms at best, with tiles of {best[0]}×{best[1]} and {best[2]} workers")
-        for case, row in ours(model).items():
+        for case, row in cargo_bench("model", "cpu", model).items():
             planes = 2 if case.endswith("rgba") else 1
             ratio = planes * theirs / row["ours_ms"]
             share = row["peer_ms"] / row["ours_ms"]

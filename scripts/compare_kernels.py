@@ -6,7 +6,6 @@ Usage: scripts/compare_kernels.py FOLDER_OF_PHOTOS
 
 import csv
 import io
-import json
 import subprocess
 import sys
 import tempfile
@@ -16,6 +15,7 @@ from pathlib import Path
 
 import numpy as np
 import pyvips
+from cargo_bench import cargo_bench
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 from scipy import ndimage
@@ -139,19 +139,7 @@ def milliseconds(method: Callable[[Image.Image], Image.Image]) -> float:
 
 
 def print_table(folder: Path) -> None:
-    bench = [
-        "cargo",
-        "bench",
-        "-q",
-        "--workspace",
-        "--bench",
-        "resize",
-        "--",
-        "cpu-kernels",
-        "--json",
-    ]
-    lines = subprocess.run(bench, cwd=ROOT, check=True, text=True, stdout=subprocess.PIPE).stdout
-    times = {row["case"]: row["ours_ms"] for row in map(json.loads, lines.splitlines())}
+    times = {case: row["ours_ms"] for case, row in cargo_bench("resize", "cpu-kernels").items()}
     methods: dict[str, Callable[[Image.Image], Image.Image]] = {
         f"`{name}`": lambda image, name=name: enlarge(image, name, 2) for name in SETTINGS
     }
