@@ -6,7 +6,7 @@ use super::separable::{GridTile, TileBudget, TileGrid};
 use super::tile_queue::TileQueue;
 use super::upscale::{DeviceUpscale, TileSource};
 use crate::Result;
-use crate::model::{LastChannel, Upscale};
+use crate::model::Upscale;
 use crate::raster::{Format, Progress, Source, Target};
 
 /// Small tiles share a submission until they have read this many pixels. No submission is then much
@@ -17,7 +17,6 @@ pub(crate) struct HostUpscale {
     gpu: Gpu,
     tiles: TileGrid,
     model: DeviceUpscale,
-    has_last_channel: bool,
 }
 
 impl HostUpscale {
@@ -32,12 +31,7 @@ impl HostUpscale {
         };
         let (tiles, model) =
             gpu.blocking(|| DeviceUpscale::new(gpu, job, format, format, budget))?;
-        Ok(Self {
-            gpu: gpu.clone(),
-            tiles,
-            model,
-            has_last_channel: job.last_channel != LastChannel::Absent,
-        })
+        Ok(Self { gpu: gpu.clone(), tiles, model })
     }
 
     /// Upscales each source into its target.
@@ -71,7 +65,8 @@ impl HostUpscale {
                     let from = TileSource {
                         surface: &queue.input(std::slice::from_ref(source), &read),
                         positions: [width, height].map(|len| (0..len as i32).collect()),
-                        last_is_flat: self.has_last_channel && source.last_channel_is_flat(&read),
+                        last_is_flat: format.channels.is_multiple_of(2)
+                            && source.last_channel_is_flat(&read),
                     };
                     let to = queue.output(tile.size(), format, [(image, tile)]);
                     let base = ImageParams::default();
