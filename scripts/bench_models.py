@@ -7,11 +7,13 @@ fastest. respline's time is from 8-bit pixels to 8-bit pixels, with planning and
 """
 
 import os
-import statistics
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from operator import truediv
 from pathlib import Path
+from statistics import mean, median
 
 import numpy as np
 import onnxruntime
@@ -21,6 +23,7 @@ from training.network import Network
 
 ROOT = Path(__file__).resolve().parent.parent
 THREADS = len(os.sched_getaffinity(0))
+TURNS = 3
 WIDTH = 1920
 HEIGHT = 1080
 TILES = [(1920, 1080), (960, 540), (480, 270), (240, 270), (240, 135), (120, 135), (120, 60)]
@@ -67,7 +70,7 @@ def milliseconds(run: Callable[[], object]) -> float:
         start = time.perf_counter()
         run()
         times.append(1e3 * (time.perf_counter() - start))
-    return statistics.median(times[1:])
+    return median(times[1:])
 
 
 def main() -> None:
@@ -76,14 +79,22 @@ def main() -> None:
         settings = [(*tile, workers) for tile in TILES for workers in {1, THREADS}]
         best = min(settings, key=lambda setting: milliseconds(frame_runner(network, *setting)))
         whole = milliseconds(frame_runner(network, WIDTH, HEIGHT, 1))
-        theirs = milliseconds(frame_runner(network, *best))
+        runner = frame_runner(network, *best)
+        # Each of respline's turns is set against the turns of ONNX Runtime on either side of it.
+        theirs = [milliseconds(runner)]
+        ours = []
+        for _ in range(TURNS):
+            ours.append(cargo_bench("model", "cpu", model))
+            theirs.append(milliseconds(runner))
         print(f"ONNX Runtime {onnxruntime.__version__}, {model}: {whole:.0f} ms for a whole frame,")
-        print(f"{theirs:.0f} ms at best, with tiles of {best[0]}×{best[1]} and {best[2]} workers")
-        for case, row in cargo_bench("model", "cpu", model).items():
+        print(f"{median(theirs):.0f} ms with tiles of {best[0]}×{best[1]} and {best[2]} workers")
+        for case in ours[0]:
+            rows = [turn[case] for turn in ours]
+            times = [row["ours_ms"] for row in rows]
             planes = 2 if case.endswith("rgba") else 1
-            ratio = planes * theirs / row["ours_ms"]
-            share = row["peer_ms"] / row["ours_ms"]
-            print(f"  {case:10} {row['ours_ms']:6.1f} ms {ratio:5.2f}×, {share:.0%} of the peak")
+            ratio = planes * median(map(truediv, map(mean, pairwise(theirs)), times))
+            share = median(row["peer_ms"] / row["ours_ms"] for row in rows)
+            print(f"  {case:10} {median(times):6.1f} ms {ratio:5.2f}×, {share:.0%} of the peak")
 
 
 if __name__ == "__main__":

@@ -19,6 +19,9 @@ pub(super) const COLUMN_STEP: usize = 4;
 const OUTPUT_STEP: usize = 4;
 const MOST_FEATURES: usize = 16;
 
+/// For each of the two squares, a step of outputs.
+type Sums<S> = [[Floats<S>; OUTPUT_STEP]; 2];
+
 /// A network's weights in the order that they are used.
 pub(super) struct Weights {
     /// For each feature, its nine taps.
@@ -30,7 +33,8 @@ pub(super) struct Weights {
 struct WinogradLayer {
     /// Padded to a multiple of `OUTPUT_STEP`.
     outputs: usize,
-    /// By the transformed filter's row and column, then by step of outputs, then by input.
+    /// By the transformed filter's row, then by step of outputs, then by column, then by input.
+    /// The last column is negated, as it is only ever subtracted.
     weights: Vec<[f32; OUTPUT_STEP]>,
 }
 
@@ -41,14 +45,16 @@ impl WinogradLayer {
         let dot = |a: [f64; 3], b: [f64; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
         let outputs = layer.outputs.next_multiple_of(OUTPUT_STEP);
         let mut weights = Vec::new();
-        for (down, across) in TRANSFORM.into_iter().flat_map(|a| TRANSFORM.map(|b| (a, b))) {
-            let transformed = |filter: [[f32; 3]; 3]| {
-                dot(down, filter.map(|row| dot(across, row.map(f64::from)))) as f32
-            };
+        for down in TRANSFORM {
             for first in (0..outputs).step_by(OUTPUT_STEP) {
-                weights.extend((0..layer.inputs).map(|input| {
-                    std::array::from_fn(|i| transformed(layer.filter(first + i, input)))
-                }));
+                for (across, sign) in TRANSFORM.into_iter().zip([1.0, 1.0, 1.0, -1.0]) {
+                    let transformed = |filter: [[f32; 3]; 3]| {
+                        (sign * dot(down, filter.map(|row| dot(across, row.map(f64::from))))) as f32
+                    };
+                    weights.extend((0..layer.inputs).map(|input| {
+                        std::array::from_fn(|i| transformed(layer.filter(first + i, input)))
+                    }));
+                }
             }
         }
         Self { outputs, weights }
@@ -76,7 +82,7 @@ pub(super) struct LayerRows<'a> {
     earlier: Vec<ScratchRows>,
     current: ScratchRows,
     spare: ScratchRows,
-    /// Winograd's transformed inputs, and their products with the weights.
+    /// Winograd's transformed inputs.
     transformed: ScratchRows,
     pairs_taken: usize,
 }
@@ -93,7 +99,7 @@ impl<'a> LayerRows<'a> {
             earlier: (0..=weights.later.len()).map(|_| pair()).collect(),
             current: pair(),
             spare: pair(),
-            transformed: ScratchRows::new(2, 8 * MOST_FEATURES * MOST_LANES),
+            transformed: ScratchRows::new(1, 8 * MOST_FEATURES * MOST_LANES),
             pairs_taken: 0,
         }
     }
@@ -197,7 +203,7 @@ impl Convolution<'_> {
         [upper, lower]: [&mut [f32]; 2],
     ) {
         let lanes = Floats::<S>::LEN;
-        let [values, products] = scratch.pair_mut();
+        let values = scratch.onward_mut(0);
         let outputs = self.layer.outputs;
         let [a, b, c, d] = self.rows;
         let combinations = [(a, c, -1.0), (b, c, 1.0), (c, b, -1.0), (b, d, -1.0)];
@@ -208,50 +214,56 @@ impl Convolution<'_> {
             for x in (0..self.columns).step_by(COLUMN_STEP) {
                 let from = x * INPUTS * lanes;
                 transform::<S, INPUTS>(simd, &first[from..], &second[from..], sign, values);
-                multiply::<S, INPUTS>(simd, weights, values, products, outputs);
-                let to = x * outputs * lanes..(x + COLUMN_STEP) * outputs * lanes;
-                self.collect(simd, row, products, &mut upper[to.clone()], &mut lower[to]);
+                let steps = weights.as_chunks::<INPUTS>().0.as_chunks::<4>().0;
+                for (step, weights) in steps.iter().enumerate() {
+                    // Transforming back across is left = p₀ + p₁ + p₂ and right = p₁ − p₂ − p₃.
+                    // Starting the outer products from the inner ones keeps it all in registers.
+                    let zero = [[splat(simd, 0.0); OUTPUT_STEP]; 2];
+                    let mut left = multiply::<S, INPUTS>(simd, weights, values, 1, zero);
+                    let mut right = multiply::<S, INPUTS>(simd, weights, values, 2, zero);
+                    for (left, right) in
+                        left.as_flattened_mut().iter_mut().zip(right.as_flattened_mut())
+                    {
+                        (*left, *right) = (*left + *right, *left - *right);
+                    }
+                    let at = (x * outputs + step * OUTPUT_STEP) * lanes;
+                    let left = multiply::<S, INPUTS>(simd, weights, values, 0, left);
+                    self.collect(simd, row, left, &mut upper[at..], &mut lower[at..]);
+                    let at = at + outputs * lanes;
+                    let right = multiply::<S, INPUTS>(simd, weights, values, 3, right);
+                    self.collect(simd, row, right, &mut upper[at..], &mut lower[at..]);
+                }
             }
         }
         extend([upper, lower], self.columns, outputs * lanes);
     }
 
-    /// Transforms one row of products back, and adds its share to the two output rows.
+    /// Adds the share of one row of the transformed squares to a column of each, in the two output rows.
     #[inline(always)]
     fn collect<S: Simd>(
         &self,
         simd: S,
         row: usize,
-        products: &[f32],
+        sums: Sums<S>,
         upper: &mut [f32],
         lower: &mut [f32],
     ) {
         let lanes = Floats::<S>::LEN;
-        let outputs = self.layer.outputs.min(MOST_FEATURES);
-        let products = &products[..8 * MOST_FEATURES * lanes];
-        for output in 0..outputs {
-            for square in 0..2 {
-                let product = |column: usize| (column * MOST_FEATURES + output) * 2 + square;
-                let second = get(simd, products, product(1));
-                let third = get(simd, products, product(2));
-                let left = get(simd, products, product(0)) + second + third;
-                let right = second - third - get(simd, products, product(3));
-                for (column, value) in [left, right].into_iter().enumerate() {
-                    let at = (2 * square + column) * outputs + output;
-                    match row {
-                        0 => put::<S>(value, upper, at),
-                        1 => put::<S>(value, lower, at),
-                        2 => {
-                            let middle = get(simd, lower, at);
-                            put::<S>(
-                                (get(simd, upper, at) + middle + value).max(self.floor),
-                                upper,
-                                at,
-                            );
-                            put::<S>(middle - value, lower, at);
-                        }
-                        _ => put::<S>((get(simd, lower, at) - value).max(self.floor), lower, at),
+        for (square, sums) in sums.into_iter().enumerate() {
+            let start = 2 * square * self.layer.outputs * lanes;
+            let upper = &mut upper[start..][..OUTPUT_STEP * lanes];
+            let lower = &mut lower[start..][..OUTPUT_STEP * lanes];
+            for (at, value) in sums.into_iter().enumerate() {
+                match row {
+                    0 => put::<S>(value, upper, at),
+                    1 => put::<S>(value, lower, at),
+                    2 => {
+                        let middle = get(simd, lower, at);
+                        let whole = get(simd, upper, at) + middle + value;
+                        put::<S>(whole.max(self.floor), upper, at);
+                        put::<S>(middle - value, lower, at);
                     }
+                    _ => put::<S>((get(simd, lower, at) - value).max(self.floor), lower, at),
                 }
             }
         }
@@ -288,33 +300,22 @@ fn transform<S: Simd, const INPUTS: usize>(
     }
 }
 
-/// For each column of the squares, the product of its matrix of weights and its values.
+/// Adds the product of one column's weights and values to `sums`.
 #[inline(always)]
 fn multiply<S: Simd, const INPUTS: usize>(
     simd: S,
-    weights: &[[f32; OUTPUT_STEP]],
+    weights: &[[[f32; OUTPUT_STEP]; INPUTS]; 4],
     values: &[f32],
-    products: &mut [f32],
-    outputs: usize,
-) {
+    column: usize,
+    mut sums: Sums<S>,
+) -> Sums<S> {
     let lanes = Floats::<S>::LEN;
-    let mut weights = weights.as_chunks::<INPUTS>().0.iter();
-    for column in 0..4 {
-        let values = &values[column * INPUTS * 2 * lanes..][..INPUTS * 2 * lanes];
-        let products = &mut products[column * MOST_FEATURES * 2 * lanes..][..outputs * 2 * lanes];
-        for (products, weights) in
-            products.chunks_exact_mut(OUTPUT_STEP * 2 * lanes).zip(&mut weights)
-        {
-            let mut sums = [[splat(simd, 0.0); 2]; OUTPUT_STEP];
-            for (weights, values) in weights.iter().zip(values.chunks_exact(2 * lanes)) {
-                for (sums, &weight) in sums.iter_mut().zip(weights) {
-                    sums[0] = get(simd, values, 0).mul_add(weight, sums[0]);
-                    sums[1] = get(simd, values, 1).mul_add(weight, sums[1]);
-                }
-            }
-            for (i, sum) in sums.as_flattened().iter().enumerate() {
-                put::<S>(*sum, products, i);
-            }
+    let values = &values[column * INPUTS * 2 * lanes..][..INPUTS * 2 * lanes];
+    for (weights, values) in weights[column].iter().zip(values.chunks_exact(2 * lanes)) {
+        for (output, &weight) in weights.iter().enumerate() {
+            sums[0][output] = get(simd, values, 0).mul_add(weight, sums[0][output]);
+            sums[1][output] = get(simd, values, 1).mul_add(weight, sums[1][output]);
         }
     }
+    sums
 }

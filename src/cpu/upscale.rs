@@ -15,8 +15,9 @@ use std::ops::Range;
 /// The most columns in a lane's stretch. The rows of all layers then take under 1 MiB.
 const STRETCH: usize = 24;
 /// The most source rows in a tile, and the fewest that repay the rows read around them.
-const MOST_ROWS: usize = 512;
+const MOST_ROWS: usize = 640;
 const LEAST_ROWS: usize = 64;
+const TILES_A_THREAD: usize = 4;
 /// The most outputs along a tile's side.
 const MOST_OUTPUTS: usize = 4096;
 
@@ -43,10 +44,13 @@ impl CpuUpscale {
         let scale = job.network.scale;
         let width = lanes(level) * STRETCH - 2 * job.network.reach();
         let columns = cut(&tables.x, width * scale);
-        // Enough tiles for the threads to finish together.
-        let bands = (4 * rayon::current_num_threads()).div_ceil(columns.len());
+        // Bands of one height, and enough of them for the threads to finish together.
         let source_rows = tables.y.reach(0..tables.y.len()).count().div_ceil(scale);
-        let rows = cut(&tables.y, source_rows.div_ceil(bands).clamp(LEAST_ROWS, MOST_ROWS) * scale);
+        let bands = (TILES_A_THREAD * rayon::current_num_threads())
+            .div_ceil(columns.len())
+            .min(source_rows / LEAST_ROWS)
+            .max(source_rows.div_ceil(MOST_ROWS));
+        let rows = cut(&tables.y, source_rows.div_ceil(bands.max(1)) * scale + tables.y.widest());
 
         target.for_each_tile(&columns, &rows, true, &|TargetTile { rect, mut lines }| {
             let read =
