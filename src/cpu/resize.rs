@@ -4,7 +4,7 @@ use super::horizontal::Strip;
 use super::lanes::{PADDING, ScratchRows, lanes};
 use super::pixels;
 use super::vertical::{AntiRinging, MOST_TAPS, RowSum, to_floats};
-use crate::kernel::{TableEntry, WeightTable};
+use crate::kernel::{TableEntry, WeightTable, union};
 use crate::parallel;
 use crate::raster::{Format, Rect, Separable, Source, Target, TargetTile};
 use fearless_simd::Level;
@@ -159,13 +159,7 @@ impl<'a> Tile<'a> {
         let Scratch { ring, input, output, columns } = scratch;
         let lanes = lanes(self.level);
         let entries = &self.table.entries[self.rows.clone()];
-        let rows_of = |group: &[TableEntry]| {
-            group
-                .iter()
-                .map(TableEntry::taps)
-                .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
-                .unwrap_or(0..1)
-        };
+        let rows_of = |group: &[TableEntry]| union(group.iter().map(TableEntry::taps));
         let capacity_for = |group: usize| {
             entries.chunks(group).map(|group| rows_of(group).count()).max().unwrap_or(1)
         };

@@ -98,6 +98,8 @@ pub(super) struct DeviceUpscale {
     network: DeviceNetwork,
     /// A tile's part of the enlarged plane. None if `compose` can write the destination.
     enlarged: Option<Buffer>,
+    /// For each tap, its weight in each phase.
+    smooth_weights: [[f32; 4]; SMOOTH_TAPS],
 }
 
 impl DeviceUpscale {
@@ -138,7 +140,10 @@ impl DeviceUpscale {
             .then(|| gpu.work_buffer(WorkBuffer::Enlarged, largest_enlarged))
             .transpose()?;
         let network = DeviceNetwork::new(gpu, network, largest_read, planes)?;
-        Ok((grid, Self { job: job.clone(), network, enlarged }))
+        let weights = smooth_weights(job.network.scale);
+        let smooth_weights =
+            from_fn(|tap| from_fn(|phase| weights.get(phase).map_or(0.0, |taps| taps[tap] as f32)));
+        Ok((grid, Self { job: job.clone(), network, enlarged, smooth_weights }))
     }
 
     /// The source pixels that a tile reads. Some may lie outside the image.
@@ -204,7 +209,6 @@ impl DeviceUpscale {
     /// Uploads the source's positions. The `pixels` are left for each pass to set.
     fn params(&self, upload: &mut Upload, tile: &GridTile, source: &TileSource) -> ModelParams {
         let network = self.job.network;
-        let weights = smooth_weights(network.scale);
         ModelParams {
             columns: upload.push(&source.positions[0]),
             rows: upload.push(&source.positions[1]),
@@ -213,13 +217,41 @@ impl DeviceUpscale {
             skipped: self.job.preimage(&tile.reach()).skipped.map(|count| count as u32),
             brightest: self.job.last_channel.brightest().unwrap_or(0.0),
             reach: network.reach() as u32,
-            smooth_weights: from_fn(|tap| {
-                from_fn(|phase| weights.get(phase).map_or(0.0, |taps| taps[tap] as f32))
-            }),
+            smooth_weights: self.smooth_weights,
         }
     }
 }
 
 fn reads(job: &Upscale, tile: &GridTile) -> Rect<i64> {
     job.preimage(&tile.reach()).pixels.grown(job.network.reach())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::Grid;
+    use crate::raster::SampleType;
+    use crate::{Filter, Model};
+
+    #[test]
+    fn no_dispatch_of_a_large_image_passes_one_and_a_half_billion_multiply_adds() {
+        let adapters = crate::adapters();
+        let adapter = adapters.first().expect("no GPU adapter: scripts/test installs one");
+        let gpu = Gpu::open(adapter).unwrap();
+        let filter = Filter::default();
+        let format = filter.format(SampleType::U8, 4).unwrap();
+        let most = usize::MAX / 4;
+        for model in [Model::Fast, Model::Best] {
+            let grid = Grid { start: 0.0, extent: 6000.0, count: 24_000 };
+            let job = Upscale::new(model, &filter, 4, [grid; 2]).unwrap();
+            let budget =
+                TileBudget { source: most, table: most, scratch: most, output: most, side: most };
+            let (tiles, device) = DeviceUpscale::new(&gpu, &job, &format, &format, budget).unwrap();
+            let pixels =
+                tiles.iter().map(|tile| device.reads(&tile).size().iter().product::<usize>());
+            let weights = job.network.layers.iter().map(|layer| 9 * layer.inputs * layer.outputs);
+            let work = most_planes(&format) * pixels.max().unwrap() * weights.max().unwrap();
+            assert!((100_000_000..1_500_000_000).contains(&work), "{model}: {work}");
+        }
+    }
 }

@@ -3,6 +3,7 @@
 use super::{Edge, Formula, Kernel, special};
 use crate::Result;
 use crate::error::ensure;
+use std::ops::Range;
 use std::ops::RangeInclusive;
 
 /// Where an output reads: at `whole + part/unit`, over a cell `cell/unit` wide.
@@ -63,6 +64,11 @@ pub(crate) struct Window {
     pub weights: Vec<f64>,
     /// Which of the weights belong to the samples on either side of the position.
     pub nearest: [usize; 2],
+}
+
+/// The least range that holds all these taps.
+pub(crate) fn union(taps: impl IntoIterator<Item = Range<i64>>) -> Range<i64> {
+    taps.into_iter().reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0)
 }
 
 /// A kernel and an edge rule over `len` samples.
@@ -180,9 +186,13 @@ impl Axis {
         Ok(())
     }
 
-    /// The window at each of the grid's outputs.
-    pub fn windows(&self, grid: &Grid) -> impl Iterator<Item = Result<Window>> {
-        (0..grid.count).map(|i| {
+    /// The window at each of these outputs of the grid.
+    pub fn windows(
+        &self,
+        grid: &Grid,
+        outputs: Range<usize>,
+    ) -> impl Iterator<Item = Result<Window>> {
+        outputs.map(|i| {
             let mut window = Window::default();
             self.window(grid.position(i), &mut window).map(|()| window)
         })

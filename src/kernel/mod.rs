@@ -8,7 +8,7 @@ mod polynomial;
 mod special;
 mod table;
 
-pub(crate) use axis::{Axis, Grid, Position, Window};
+pub(crate) use axis::{Axis, Grid, Position, Window, union};
 pub use edge::Edge;
 pub use phase::{FourPointCubic, PhaseTable};
 pub(crate) use piecewise::PiecewiseCubic;

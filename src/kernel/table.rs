@@ -116,8 +116,7 @@ impl WeightTable {
 
     /// The positions that these outputs read.
     pub fn reach(&self, outputs: Range<usize>) -> Range<i64> {
-        let taps = self.entries[outputs].iter().map(TableEntry::taps);
-        taps.reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0)
+        super::union(self.entries[outputs].iter().map(TableEntry::taps))
     }
 
     /// Cuts the outputs into runs of at most `most`, each reading at most `reach` positions unless

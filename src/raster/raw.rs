@@ -63,7 +63,7 @@ impl<'a> Source<'a> {
         spare
     }
 
-    /// Whether the last channel has one value all over `rect`.
+    /// Whether the last channel has one value all over `rect`. Only for two or four channels.
     pub fn last_channel_is_flat(&self, rect: &Rect<i64>) -> bool {
         let size = self.format.pixel_bytes();
         let last = size - self.format.sample_type.bytes();

@@ -2,7 +2,7 @@
 
 use super::pixels::{ExactRows, Pixel, read};
 use crate::Result;
-use crate::kernel::Window;
+use crate::kernel::{Window, union};
 use crate::raster::{Resampling, Source};
 use std::collections::HashMap;
 use std::ops::Range;
@@ -38,9 +38,8 @@ pub(crate) fn resize<'a>(
     source: &'a Source,
     [x, y]: &'a [Resampling; 2],
 ) -> Result<impl ExactRows + 'a> {
-    let columns: Vec<Window> = x.axis.windows(&x.grid).collect::<Result<_>>()?;
-    let left = columns.iter().map(|window| taps(window).start).min().unwrap_or(0);
-    let right = columns.iter().map(|window| taps(window).end).max().unwrap_or(0);
+    let columns: Vec<Window> = x.axis.windows(&x.grid, 0..x.grid.count).collect::<Result<_>>()?;
+    let Range { start: left, end: right } = union(columns.iter().map(taps));
     let across = move |row: Vec<Pixel>| -> Vec<Pixel> {
         columns
             .iter()

@@ -4,7 +4,7 @@ use super::compose::{Change, Neighbourhood, Parts, luma};
 use super::network::{Features, changes};
 use super::pixels::{Comparison, Pixel, read, write_row};
 use super::resize::{filter, taps};
-use crate::kernel::Window;
+use crate::kernel::{Window, union};
 use crate::model::{SMOOTH_TAPS, Upscale, smooth_weights};
 use crate::parallel::{self, lock};
 use crate::raster::{Progress, Rect, Resampling, Source, Target};
@@ -55,23 +55,18 @@ fn enlarge(job: &Upscale, source: &Source, pixels: &Rect<i64>) -> Vec<Vec<Pixel>
     rows
 }
 
-fn windows(axis: &Resampling, outputs: Range<usize>) -> Result<Vec<Window>> {
-    let window_of = |output: usize| {
-        let mut window = Window::default();
-        axis.axis.window(axis.grid.position(output), &mut window).map(|()| window)
-    };
-    outputs.map(window_of).collect()
-}
-
-fn reach(windows: &[Window]) -> Range<i64> {
-    windows.iter().map(taps).reduce(|a, b| a.start.min(b.start)..a.end.max(b.end)).unwrap_or(0..0)
+fn windows(
+    Resampling { axis, grid, .. }: &Resampling,
+    outputs: Range<usize>,
+) -> Result<Vec<Window>> {
+    axis.windows(grid, outputs).collect()
 }
 
 /// The exact rows of one tile of the output.
 fn tile(job: &Upscale, source: &Source, outputs: &Rect<usize>) -> Result<Vec<Vec<Pixel>>> {
     let across = windows(&job.axes[0], outputs.x.clone())?;
     let down = windows(&job.axes[1], outputs.y.clone())?;
-    let read = Rect { x: reach(&across), y: reach(&down) };
+    let read = Rect { x: union(across.iter().map(taps)), y: union(down.iter().map(taps)) };
     let preimage = job.preimage(&read);
     let left = read.x.start - preimage.skipped[0] as i64;
     let top = read.y.start - preimage.skipped[1] as i64;
