@@ -6,13 +6,14 @@
 @group(0) @binding(6) var<storage, read_write> status: Status;
 @group(0) @binding(7) var<storage, read_write> curve_offsets: array<u32>;
 
-// These are explained in `curve/bezier.rs` and `cpu/count.rs`.
+// These are explained in `curve/bezier.rs`, `curve/parameter_lists.rs` and `cpu/count.rs`.
 const ROUNDING = 1.0 / 16777216.0;
 const MOST_STEPS = 524288.0;
 const AIM = 0.86;
 const ENOUGH = 0.5;
 const PATIENCE = 2u;
 const LAST_TRY = 6u;
+const MOST_OF_THE_REST = 0.75;
 
 // A length whose square would be out of range.
 fn wide_length(v: vec3<f32>) -> f32 {
@@ -20,13 +21,13 @@ fn wide_length(v: vec3<f32>) -> f32 {
     return largest * length(v / largest);
 }
 
-// The tolerance that rounding leaves, for a span with coordinates up to `size` and offsets up to
-// `extent`. If that is less than half, the status says so, and half is used.
-fn allowed(size: vec3<f32>, extent: vec3<f32>, operations: f32) -> f32 {
-    let before = ROUNDING * ((3.0 + params.transform_rounding) * size) + (ROUNDING * operations) * extent;
+// The tolerance that rounding leaves, for a span between `low` and `high`. If rounding needs more than
+// its share, the status says so.
+fn allowed(low: vec3<f32>, high: vec3<f32>, operations: f32) -> f32 {
+    let before = ROUNDING * ((3.0 + params.transform_rounding) * max(high, -low)) + (ROUNDING * operations) * (high - low);
     let after = vec3(dot(abs(params.transform[0].xyz), before), dot(abs(params.transform[1].xyz), before), dot(abs(params.transform[2].xyz), before));
     let rounding = wide_length(after + ROUNDING * params.transform_rounding * abs(shift()));
-    if !(2.0 * rounding <= params.tolerance) {
+    if !(2.0 * rounding <= params.required_tolerance) {
         miss(2.02 * rounding);
         return 0.5 * params.tolerance;
     }
@@ -52,30 +53,40 @@ fn whole(steps: f32) -> u32 {
     return clamp(u32(ceil(steps)), 1u, 2u * u32(MOST_STEPS));
 }
 
-fn general_steps(span: Span) -> f32 {
-    let n = span.info & DEGREE;
+// The largest second difference, times `scale`, with what a rational span's denominator adds.
+fn bend_from_start(span: Span, lightest: f32, scale: f32) -> f32 {
     let start = control(span, 0u);
-    var size = abs(start);
-    var extent = vec3(0.0);
     var radius = 0.0;
-    var lightest = weight(span, 0u);
-    for (var i = 1u; i <= n; i++) {
-        let point = control(span, i);
-        size = max(size, abs(point));
-        extent = max(extent, abs(point - start));
-        radius = max(radius, wide_length(turned(point - start)));
-        lightest = min(lightest, weight(span, i));
+    for (var i = 1u; i <= span.degree && has(span, RATIONAL); i++) {
+        radius = max(radius, wide_length(turned(control(span, i) - start)));
     }
-    let scale = 1.0 / allowed(size, extent, f32(40u + n * select(2u, 5u, has(span, RATIONAL))));
     var bend = 0.0;
     var a = vec4(vec3(0.0), weight(span, 0u) / lightest);
     var b = vec4(turned(control(span, 1u) - start) * scale, 1.0) * (weight(span, 1u) / lightest);
-    for (var i = 2u; i <= n; i++) {
+    for (var i = 2u; i <= span.degree; i++) {
         let c = vec4(turned(control(span, i) - start) * scale, 1.0) * (weight(span, i) / lightest);
         let second = (c - b) - (b - a);
-        bend = max(bend, wide_length(second.xyz) + select(0.0, radius * scale * abs(second.w), has(span, RATIONAL)));
+        bend = max(bend, wide_length(second.xyz) + radius * scale * abs(second.w));
         a = b;
         b = c;
+    }
+    return bend;
+}
+
+fn general_steps(span: Span) -> f32 {
+    let n = span.degree;
+    var low = control(span, 0u);
+    var high = low;
+    var lightest = weight(span, 0u);
+    for (var i = 1u; i <= n; i++) {
+        low = min(low, control(span, i));
+        high = max(high, control(span, i));
+        lightest = min(lightest, weight(span, i));
+    }
+    let scale = 1.0 / allowed(low, high, 20.0 + f32(n) * select(1.0, 2.5, has(span, RATIONAL)));
+    var bend = bend_from_start(span, lightest, scale);
+    if has(span, RATIONAL) {
+        bend = min(bend, bend_from_start(reversed(span), lightest, scale));
     }
     return steps_for(f32(n * (n - 1u)) / 8.0 * bend);
 }
@@ -89,9 +100,11 @@ struct Powers {
 
 fn powers(span: Span) -> Powers {
     let c = cubic(span);
-    let high = max(max(max(c.a, c.b) * (1.0 / 3.0), c.end), vec3(0.0));
-    let low = min(min(min(c.a, c.b) * (1.0 / 3.0), c.end), vec3(0.0));
-    let scale = 1.0 / allowed(max(c.start + high, -(c.start + low)), max(high, -low), 16.0);
+    let ends = array(c.start, control(span, span.degree));
+    let inner = array(control(span, 1u), control(span, span.degree - 1u));
+    let low = min(min(ends[0], ends[1]), min(inner[0], inner[1]));
+    let high = max(max(ends[0], ends[1]), max(inner[0], inner[1]));
+    let scale = 1.0 / allowed(low, high, 8.0);
     return Powers(turned(c.a) * scale, turned(c.b - 2.0 * c.a) * scale, turned(c.end - c.b + c.a) * scale);
 }
 
@@ -112,26 +125,28 @@ fn stray(c: Powers, t: f32, h: f32) -> f32 {
     return 9.0 / 64.0 * (dot(e1 + e2, e1 + e2) + 0.5 * dot(e2 - e1, e2 - e1));
 }
 
-// Takes the longest steps that keep the tolerance, and returns their number.
-fn walk(c: Powers, first_vertex: u32) -> u32 {
+// Takes the longest steps that keep the tolerance, and returns their number. When writing, it leaves
+// the parameters between them in the vertices from `origin` on, going forward or, by wrapping, back.
+fn walk(c: Powers, origin: u32, direction: u32) -> u32 {
     let equal = cubic_steps(c);
     let safe = 1.0 / equal;
-    let most_tries = (LAST_TRY + 2u) * (min(whole(equal), 4096u) + 2u);
+    let most_tries = (LAST_TRY + 2u) * (min(whole(equal), 4096u) + 3u);
     var t = 0.0;
     var guess = 1.0;
     var tries = 0u;
     var count = 0u;
     for (var i = 0u; i < most_tries && t < 1.0; i++) {
         let is_last = guess * select(1.0, 1.1, tries == 0u) >= 1.0 - t;
-        let step = select(guess, 1.0 - t, is_last);
+        let longest = MOST_OF_THE_REST * (1.0 - t);
+        let step = select(min(guess, longest), 1.0 - t, is_last);
         let error = stray(c, t, step);
-        if (error <= 0.999 || step <= safe) && (is_last || error >= ENOUGH || tries >= PATIENCE) {
-            let slot = first_vertex + count - params.base;
-            if params.writing == 1u && slot < params.capacity {
-                vertices[slot * PARTS] = Part(t);
-            }
+        if (error <= 0.999 || step <= safe) && (step >= longest || error >= ENOUGH || tries >= PATIENCE) {
             t = select(t + step, 1.0, is_last);
             count++;
+            let slot = origin + direction * count - params.base;
+            if params.writing == 1u && t < 1.0 && slot < params.capacity {
+                vertices[slot * PARTS] = Part(t);
+            }
             tries = 0u;
         } else {
             tries++;
@@ -147,7 +162,7 @@ fn count(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) 
     if index >= params.spans {
         return;
     }
-    let span = spans[index];
+    let span = canonical(span_at(index));
     var steps = params.steps;
     if has(span, LISTED) {
         steps = extras[params.list_starts + index + 1u] - extras[params.list_starts + index] - u32(has(span, LAST));
@@ -156,7 +171,11 @@ fn count(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) 
     } else if RULE == TOLERANCE {
         steps = whole(cubic_steps(powers(span)));
     } else if RULE == COMPACT {
-        steps = walk(powers(span), offsets[index]);
+        var origin = 0u;
+        if params.writing == 1u {
+            origin = select(offsets[index], offsets[index + 1u] - u32(has(span, LAST)), span.is_reversed);
+        }
+        steps = walk(powers(span), origin, select(1u, 0xffffffffu, span.is_reversed));
     }
     if params.writing == 0u {
         offsets[index] = steps + u32(has(span, LAST));
@@ -168,7 +187,7 @@ fn count(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) 
 @compute @workgroup_size(64)
 fn finish(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>) {
     let index = invocation(id, groups);
-    if index < params.spans && has(spans[index], FIRST) {
+    if index < params.spans && has(span_at(index), FIRST) {
         curve_offsets[spans[index].curve] = offsets[index];
     }
     if index == 0u {

@@ -39,7 +39,7 @@ fn largest(v: vec3<f32>) -> f32 {
 // The unit direction. Where the derivative vanishes, it is the way to or from the nearest control
 // point that is elsewhere, and the x axis if there is none.
 fn tangent(span: Span, t: f32) -> vec3<f32> {
-    let n = span.info & DEGREE;
+    let n = span.degree;
     var direction = vec3(0.0);
     if t > 0.0 && t < 1.0 {
         direction = turned(mean(span, 1u, n - 1u, t) - mean(span, 0u, n - 1u, t));
@@ -64,34 +64,35 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) g
             // The host's lists can leave any number of spans with no vertex.
             index = span_of(params.base + slot);
         }
-        let span = spans[index];
+        let span = canonical(span_at(index));
         let first = offsets[index];
         let end = offsets[index + 1u];
         let steps = end - first - u32(has(span, LAST));
         let c = cubic(span);
-        let last_point = control(span, span.info & DEGREE);
+        let last_point = control(span, span.degree);
         let step = 1.0 / f32(max(steps, 1u));
 
         for (; slot < min(stop, end - params.base); slot++) {
             let i = params.base + slot - first;
-            var t = f32(i) * step;
+            let from_origin = select(i, steps - i, span.is_reversed);
+            var t = select(f32(from_origin) * step, 1.0, from_origin == steps);
             if has(span, LISTED) {
                 t = bitcast<f32>(extras[params.lists + extras[params.list_starts + index] + i]);
-            } else if RULE == COMPACT && !has(span, GENERAL) {
+            } else if RULE == COMPACT && !has(span, GENERAL) && i != 0u && i != steps {
                 t = with_part(vec3(0.0), 0u, vertices[slot * PARTS]).x;
             }
             let s = 1.0 - t;
             var point = c.start + t * (s * (s * c.a + t * c.b) + t * t * c.end);
             if has(span, GENERAL) {
-                point = c.start + mean(span, 0u, span.info & DEGREE, t);
+                point = c.start + mean(span, 0u, span.degree, t);
             }
             // Ends are copied, so that neighbours meet bit for bit.
-            point = select(select(point, c.start, t == 0.0), last_point, i == steps);
+            point = select(select(point, c.start, t == 0.0), last_point, t == 1.0);
             let placed = turned(point) + shift();
             for (var part = 0u; part < PARTS; part++) {
                 vertices[slot * PARTS + part] = part_of(placed, part);
             }
-            write_attributes(slot, span, select(t, 1.0, i == steps), i, steps);
+            write_attributes(slot, span_at(index), select(t, s, span.is_reversed), i, steps);
         }
     }
 }

@@ -12,10 +12,10 @@ fn write_attributes(slot: u32, span: Span, t: f32, i: u32, steps: u32) {
         }
     }
     if PARAMETERS {
-        parameters[slot] = select(span.start + t * span.width, 1.0, i == steps);
+        parameters[slot] = select(span.record.start + t * span.record.width, 1.0, i == steps);
     }
     if INDICES && i < steps {
         // Each earlier curve has one segment fewer than vertices.
-        indices[slot - span.curve] = vec2(slot, slot + 1u);
+        indices[slot - span.record.curve] = vec2(slot, slot + 1u);
     }
 }

@@ -7,7 +7,7 @@
 @group(0) @binding(7) var<storage, read_write> owners: array<u32>;
 
 fn write_attributes(slot: u32, span: Span, t: f32, i: u32, steps: u32) {
-    owners[slot] = span.curve;
+    owners[slot] = span.record.curve;
     for (var end = 0u; end < 2u; end++) {
         var direction = vec3(0.0);
         if i == end * (steps - 1u) {

@@ -9,6 +9,8 @@ struct CurveParams {
     base: u32,
     capacity: u32,
     tolerance: f32,
+    // What f32 must be able to keep: the tolerance, or less for a stroke.
+    required_tolerance: f32,
     // Equal steps in each span.
     steps: u32,
     // Where the weights and the host's lists lie in `extras`.
@@ -23,7 +25,7 @@ struct CurveParams {
     triangles: u32,
 }
 
-struct Span {
+struct SpanRecord {
     first: u32,
     info: u32,
     curve: u32,
@@ -31,14 +33,17 @@ struct Span {
     width: f32,
 }
 
-// `Span.info` is the degree and these.
+// `SpanRecord.info` is the degree and these.
 const DEGREE = 63u;
 const RATIONAL = 64u;
 const GENERAL = 128u;
 const FIRST = 256u;
 const LAST = 512u;
+const CLOSED = 1024u;
 // The host chose its parameters.
 const LISTED = 2048u;
+// It chose them on the span's reverse.
+const LISTED_IN_REVERSE = 4096u;
 
 // The rule.
 const EQUAL = 0u;
@@ -46,11 +51,6 @@ const TOLERANCE = 1u;
 const COMPACT = 2u;
 
 @group(0) @binding(0) var<uniform> params: CurveParams;
-
-fn has(span: Span, flag: u32) -> bool {
-    // The flags that no span of the batch has are known beforehand.
-    return (span.info & flag & FLAGS) != 0u;
-}
 
 // The invocation's number, in a dispatch that may be folded into rows.
 fn invocation(id: vec3<u32>, groups: vec3<u32>) -> u32 {

@@ -15,7 +15,7 @@ struct Pen {
 const ROUND_JOIN = 1u;
 const ROUND_CAP = 2u;
 const SQUARE_CAP = 4u;
-const CLOSED = 8u;
+const PEN_CLOSED = 8u;
 const MOST_STEPS = 1024u;
 const SMOOTH = 0.999;
 
@@ -60,7 +60,7 @@ fn segment_at(index: u32) -> Segment {
 // The nearest segment with a length, forward or back, among the curve's `count` from `first` on.
 fn neighbour(index: u32, first: u32, count: u32, forward: bool) -> Segment {
     let own = index - first;
-    let reach = select(select(own, count - 1u - own, forward), count, (pen.flags & CLOSED) != 0u);
+    let reach = select(select(own, count - 1u - own, forward), count, (pen.flags & PEN_CLOSED) != 0u);
     var found = Segment();
     for (var i = 1u; i <= reach && !found.exists; i++) {
         found = segment_at(first + select(own + count - i, own + i, forward) % count);

@@ -1,10 +1,9 @@
 //! How many steps cubics need, with a span in each lane. `count.wgsl` is its twin.
 
 use super::lanes::{Floats, splat};
-use crate::curve::CubicBlock;
+use super::span_lanes::{SpanLanes, Vector, dot};
+use crate::curve::MOST_OF_THE_REST;
 use fearless_simd::prelude::*;
-
-type Vector<S, const D: usize> = [Floats<S>; D];
 
 /// The square of the error, over the tolerance, that a compact step aims for, and the least that it
 /// settles for without trying a longer one.
@@ -14,64 +13,87 @@ const ENOUGH: f32 = 0.5;
 const PATIENCE: f32 = 2.0;
 const LAST_TRY: f32 = 6.0;
 
-#[inline(always)]
-fn dot<S: Simd, const D: usize>(a: &Vector<S, D>, b: &Vector<S, D>) -> Floats<S> {
-    let mut sum = a[0] * b[0];
-    for axis in 1..D {
-        sum = a[axis].mul_add(b[axis], sum);
-    }
-    sum
+/// Spans, with what they need to keep a tolerance. It is all the same for their reverses.
+pub(super) struct Measured<S: Simd, const D: usize> {
+    spans: SpanLanes<S, D>,
+    /// `Bezier::rounding`, over the tolerance.
+    pub rounding: Floats<S>,
+    /// One over the tolerance that rounding leaves.
+    scale: Floats<S>,
+    /// `Bezier::steps`: Wang's bound.
+    pub steps: Floats<S>,
 }
 
-/// Cubics as `c1·t + c2·t² + c3·t³`, in units of the tolerance that rounding leaves.
-pub(super) struct Cubics<S: Simd, const D: usize> {
+impl<S: Simd, const D: usize> Measured<S, D> {
+    #[inline(always)]
+    pub fn new(simd: S, spans: SpanLanes<S, D>, tolerance: f32) -> Self {
+        const ROUNDING: f32 = f32::EPSILON / 2.0;
+        let inverse = 1.0 / tolerance;
+        let zero = splat(simd, 0.0);
+        let mut errors = [zero; D];
+        let mut early_bend = [zero; D];
+        let mut late_bend = [zero; D];
+        let [p0, p1, p2, p3] = &spans.points;
+        for axis in 0..D {
+            let [a, b, c, d] = [p0[axis], p1[axis], p2[axis], p3[axis]];
+            let high = a.max(b).max(c.max(d));
+            let low = a.min(b).min(c.min(d));
+            let of_offsets = (high - low) * (8.0 * ROUNDING);
+            errors[axis] = high.max(-low).mul_add(3.0 * ROUNDING, of_offsets) * inverse;
+            early_bend[axis] = ((a - b) + (c - b)) * inverse;
+            late_bend[axis] = ((d - c) + (b - c)) * inverse;
+        }
+        let rounding = dot::<S, D>(&errors, &errors).sqrt();
+        let stretch = splat(simd, 1.0) / (-rounding + 1.0);
+        let early = dot::<S, D>(&early_bend, &early_bend);
+        let late = dot::<S, D>(&late_bend, &late_bend);
+        // The square of n(n − 1)/8 times the greater bend.
+        let of_lower_degree = spans.is_line.select(zero, early * (1.0 / 16.0));
+        let square = spans.is_cubic.select(early.max(late) * (9.0 / 16.0), of_lower_degree);
+        let steps = (square.sqrt() * stretch).sqrt();
+        let steps = (steps * steps.mul_add(1e-6, 1.0 + 1e-6)).max(1.0);
+        Self { spans, rounding, scale: stretch * inverse, steps }
+    }
+}
+
+/// Cubics in canonical form, as `c1·t + c2·t² + c3·t³`, in units of the tolerance that rounding leaves.
+struct Cubics<S: Simd, const D: usize> {
     c1: Vector<S, D>,
     c2: Vector<S, D>,
     c3: Vector<S, D>,
+    is_reversed: S::mask32s,
 }
 
 impl<S: Simd, const D: usize> Cubics<S, D> {
-    /// The spans of a block from `lane` on, one for each lane of a vector.
     #[inline(always)]
-    pub fn new(simd: S, block: &[CubicBlock], lane: usize, tolerance: f32) -> Self {
-        let zero = [splat(simd, 0.0); D];
-        let mut cubics = Self { c1: zero, c2: zero, c3: zero };
-        let mut rounding = zero;
+    fn new(simd: S, Measured { spans, scale, .. }: &Measured<S, D>) -> Self {
+        let [start, second, mut before_end, end] = spans.points;
         for axis in 0..D {
-            let lanes = lane..lane + Floats::<S>::LEN;
-            let start = Floats::<S>::from_slice(simd, &block[axis].start[lanes.clone()]);
-            let a = Floats::<S>::from_slice(simd, &block[axis].first[lanes.clone()]);
-            let b = Floats::<S>::from_slice(simd, &block[axis].second[lanes.clone()]);
-            let end = Floats::<S>::from_slice(simd, &block[axis].chord[lanes]);
-            cubics.c1[axis] = a;
-            cubics.c2[axis] = b - a - a;
-            cubics.c3[axis] = end - b + a;
-            // `Bezier::rounding`, over the tolerance.
-            let high = (a.max(b) * (1.0 / 3.0)).max(end).max(0.0);
-            let low = (a.min(b) * (1.0 / 3.0)).min(end).min(0.0);
-            let size = (start + high).max(-(start + low));
-            rounding[axis] =
-                size.mul_add(3.0, high.max(-low) * 16.0) * (f32::EPSILON / 2.0) * (1.0 / tolerance);
+            let of_lower_degree = spans.is_line.select(start[axis], second[axis]);
+            before_end[axis] = spans.is_cubic.select(before_end[axis], of_lower_degree);
         }
-        let scale = ((-dot::<S, D>(&rounding, &rounding).sqrt() + 1.0) * tolerance).recip();
+        // `Bezier::canonical`, from the least significant coordinate up.
+        let mut is_reversed = start[0].simd_gt(start[0]);
+        for (own, others) in [(&second, &before_end), (&start, &end)] {
+            for axis in (0..D).rev() {
+                let is_tied = own[axis].simd_eq(others[axis]);
+                is_reversed = own[axis].simd_gt(others[axis]) | (is_tied & is_reversed);
+            }
+        }
+        let lower_degree = spans.is_line.select(splat(simd, 1.0), splat(simd, 2.0));
+        let degree = spans.is_cubic.select(splat(simd, 3.0), lower_degree);
+        let mut cubics = Self { c1: start, c2: start, c3: start, is_reversed };
         for axis in 0..D {
-            cubics.c1[axis] *= scale;
-            cubics.c2[axis] *= scale;
-            cubics.c3[axis] *= scale;
+            let origin = is_reversed.select(end[axis], start[axis]);
+            let chord = is_reversed.select(start[axis], end[axis]) - origin;
+            let a = (is_reversed.select(before_end[axis], second[axis]) - origin) * degree;
+            let b = (is_reversed.select(second[axis], before_end[axis]) - origin) * degree;
+            let b = chord.mul_add(-degree + 3.0, b);
+            cubics.c1[axis] = a * *scale;
+            cubics.c2[axis] = (b - a - a) * *scale;
+            cubics.c3[axis] = (chord - b + a) * *scale;
         }
         cubics
-    }
-
-    /// `Bezier::steps`: Wang's bound.
-    #[inline(always)]
-    pub fn steps(&self) -> Floats<S> {
-        let mut at_end = self.c2;
-        for (bend, c3) in at_end.iter_mut().zip(&self.c3) {
-            *bend = c3.mul_add(3.0, *bend);
-        }
-        let steps =
-            dot::<S, D>(&self.c2, &self.c2).max(dot::<S, D>(&at_end, &at_end)).sqrt().sqrt() * 0.5;
-        steps * steps.mul_add(1e-6, 1.0 + 1e-6)
     }
 
     /// A bound on the square of the distance from the part `t..t + h` to its chord.
@@ -113,10 +135,22 @@ pub(super) struct AdaptiveWalk<S: Simd, const D: usize> {
 
 impl<S: Simd, const D: usize> AdaptiveWalk<S, D> {
     #[inline(always)]
-    pub fn new(simd: S, cubics: Cubics<S, D>) -> Self {
-        let safe = cubics.steps().max(1.0).recip();
+    pub fn new(simd: S, spans: &Measured<S, D>) -> Self {
         let zero = splat(simd, 0.0);
-        Self { cubics, safe, t: zero, guess: splat(simd, 1.0), tries: zero }
+        let one = splat(simd, 1.0);
+        Self {
+            cubics: Cubics::new(simd, spans),
+            safe: one / spans.steps,
+            t: zero,
+            guess: one,
+            tries: zero,
+        }
+    }
+
+    /// The lanes that walk from their span's end to its start.
+    #[inline(always)]
+    pub fn is_reversed(&self) -> S::mask32s {
+        self.cubics.is_reversed
     }
 
     /// Tries one step in each lane, and tells which lanes took it.
@@ -125,14 +159,15 @@ impl<S: Simd, const D: usize> AdaptiveWalk<S, D> {
         let rest = -self.t + 1.0;
         let zero = splat(simd, 0.0);
         let one = splat(simd, 1.0);
-        // A first try that would leave a sliver reaches for the end.
+        // A first try that would fall just short reaches for the end.
         let reach = self.tries.simd_eq(0.0).select(self.guess * 1.1, self.guess);
         let is_last = reach.simd_ge(rest);
-        let step = is_last.select(rest, self.guess);
+        let longest = rest * MOST_OF_THE_REST;
+        let step = is_last.select(rest, self.guess.min(longest));
         let stray = self.cubics.stray(self.t, step);
         let passes = stray.simd_le(0.999) | step.simd_le(self.safe);
         let takes = passes
-            & (is_last | stray.simd_ge(ENOUGH) | self.tries.simd_ge(PATIENCE))
+            & (step.simd_ge(longest) | stray.simd_ge(ENOUGH) | self.tries.simd_ge(PATIENCE))
             & rest.simd_gt(0.0);
         self.t = takes.select(is_last.select(one, self.t + step), self.t);
         self.tries = takes.select(zero, self.tries + 1.0);

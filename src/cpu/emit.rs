@@ -1,35 +1,32 @@
 //! Evaluating a span, with a parameter in each lane. `emit.wgsl` is its twin.
 
 use super::lanes::{Floats, MOST_LANES, put, splat};
-use crate::curve::{Bezier, CubicBlock, Curves, Span, Vertices};
+use crate::curve::Bezier;
 use fearless_simd::prelude::*;
+use std::array::from_fn;
+use std::hint::select_unpredictable;
 
-/// Where a span's vertices lie.
+/// Parameters on a span's canonical form.
 #[derive(Clone, Copy)]
 pub(super) enum Steps<'a> {
-    /// At multiples of this.
-    Equal(f32),
+    /// Those between this many equal steps.
+    Equal(u32),
     Listed(&'a [f32]),
 }
 
 impl Steps<'_> {
-    #[inline(always)]
-    fn at(self, i: usize) -> f32 {
-        match self {
-            Self::Equal(step) => i as f32 * step,
-            Self::Listed(list) => list[i],
-        }
-    }
-
     /// The parameters from `first` on. Those past the span's end are of no use, but finite.
     #[inline(always)]
-    fn vector<S: Simd>(self, simd: S, first: usize) -> Floats<S> {
-        const LANES: [f32; MOST_LANES] =
-            [0., 1., 2., 3., 4., 5., 6., 7., 8., 9., 10., 11., 12., 13., 14., 15.];
+    fn vector<S: Simd>(self, simd: S, first: usize, is_reversed: bool) -> Floats<S> {
+        const LANES: [u32; MOST_LANES] = [1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16];
         let lanes = Floats::<S>::LEN;
         match self {
-            Self::Equal(step) => {
-                (Floats::<S>::from_slice(simd, &LANES[..lanes]) + first as i32 as f32) * step
+            Self::Equal(steps) => {
+                // Counted from the other end, step i is |i − steps|. Integers keep that exact.
+                let shift = (first as u32).wrapping_sub(steps * u32::from(is_reversed));
+                let counts: S::i32s =
+                    (S::u32s::from_slice(simd, &LANES[..lanes]) + shift).bitcast();
+                counts.to_float::<Floats<S>>().abs() * (1.0 / steps as f32)
             }
             Self::Listed(list) => match list.get(first..first + lanes) {
                 Some(whole) => Floats::<S>::from_slice(simd, whole),
@@ -56,27 +53,46 @@ fn store<S: Simd, const D: usize>(points: &[Floats<S>; D], out: &mut [f32]) {
     }
 }
 
-/// The first `count` vertices of the cubic in one lane of a block.
+/// `Bezier::canonical`, for a polynomial span of degree 3 or less.
+#[inline(always)]
+pub(super) fn is_reversed<const D: usize>(points: &[[f32; D]]) -> bool {
+    let degree = points.len() - 1;
+    if points[0][0] != points[degree][0] {
+        return points[0][0] > points[degree][0];
+    }
+    [points[0], points[1]] > [points[degree], points[degree - 1]]
+}
+
+/// `count` vertices of a polynomial span of degree 3 or less.
 #[inline(always)]
 pub(super) fn cubic<S: Simd, const D: usize>(
     simd: S,
-    block: &[CubicBlock; D],
-    lane: usize,
+    points: &[[f32; D]],
     steps: Steps,
     count: usize,
     out: &mut [f32],
 ) {
+    let degree = points.len() - 1;
+    let is_reversed = is_reversed(points);
+    let point = |i: usize| points[select_unpredictable(is_reversed, degree - i, i)];
+    let (start, second, before_end, end) = (point(0), point(1), point(degree - 1), point(degree));
+    let n = degree as i32 as f32;
+    // As a cubic it is start + t·(s·(s·a + t·b) + t²·chord), with s = 1 − t.
+    let chord: [f32; D] = from_fn(|axis| end[axis] - start[axis]);
+    let a: [f32; D] = from_fn(|axis| n * (second[axis] - start[axis]));
+    let b: [f32; D] =
+        from_fn(|axis| n * (before_end[axis] - start[axis]) + (3.0 - n) * chord[axis]);
     let mut first = 0;
     while first < count {
-        let t = steps.vector(simd, first);
+        let t = steps.vector(simd, first, is_reversed);
         let s = -t + 1.0;
         let square = t * t;
-        let mut points = [t; D];
-        for (point, axis) in points.iter_mut().zip(block) {
-            let inner = s.mul_add(axis.first[lane], t * axis.second[lane]);
-            *point = t.mul_add(s.mul_add(inner, square * axis.chord[lane]), axis.start[lane]);
+        let mut vertices = [t; D];
+        for (axis, vertex) in vertices.iter_mut().enumerate() {
+            let inner = s.mul_add(a[axis], t * b[axis]);
+            *vertex = t.mul_add(s.mul_add(inner, square * chord[axis]), start[axis]);
         }
-        store::<S, D>(&points, &mut out[first * D..]);
+        store::<S, D>(&vertices, &mut out[first * D..]);
         first += Floats::<S>::LEN;
     }
 }
@@ -109,7 +125,7 @@ fn mean<S: Simd, const D: usize>(
     mean
 }
 
-/// The first `count` vertices of a span of any degree, polynomial or rational.
+/// `count` vertices of a span in canonical form, of any degree, polynomial or rational.
 #[inline(always)]
 pub(super) fn general<S: Simd, const D: usize>(
     simd: S,
@@ -119,36 +135,28 @@ pub(super) fn general<S: Simd, const D: usize>(
     out: &mut [f32],
 ) {
     for first in (0..count).step_by(Floats::<S>::LEN) {
-        let mut points =
-            mean::<S, D>(simd, span, 0, span.degree(), steps.vector(simd, first).min(1.0));
+        let t = steps.vector(simd, first, span.is_reversed).min(1.0);
+        let mut points = mean::<S, D>(simd, span, 0, span.degree(), t);
         (0..D).for_each(|axis| points[axis] += span.control(0)[axis] as f32);
         store::<S, D>(&points, &mut out[first * D..]);
     }
 }
 
-/// A span's tangents and parameters, where they are asked for. `out` is just its vertices.
+/// Fills `out` with a span's unit tangents at these parameters.
 #[inline(always)]
-pub(super) fn extras<S: Simd, const D: usize>(
+pub(super) fn tangents<S: Simd, const D: usize>(
     simd: S,
-    curves: &Curves,
-    span: &Span,
-    steps: Steps,
-    out: Vertices,
+    bezier: &Bezier,
+    along: &[f32],
+    out: &mut [f32],
 ) {
-    let bezier = curves.bezier(span);
-    let last = span.has(Span::LAST);
-    let count = out.parameters.len();
-    for (i, parameter) in out.parameters.iter_mut().enumerate() {
-        *parameter =
-            if last && i + 1 == count { 1.0 } else { steps.at(i).mul_add(span.width, span.start) };
-    }
-    let count = out.tangents.len() / D;
+    let count = out.len() / D;
     let degree = bezier.degree() - 1;
     for first in (0..count).step_by(Floats::<S>::LEN) {
         // The tangent runs between the two curves of one degree less.
-        let t = steps.vector(simd, first).min(1.0);
-        let behind = mean::<S, D>(simd, &bezier, 0, degree, t);
-        let mut direction = mean::<S, D>(simd, &bezier, 1, degree, t);
+        let t = Steps::Listed(along).vector(simd, first, false);
+        let behind = mean::<S, D>(simd, bezier, 0, degree, t);
+        let mut direction = mean::<S, D>(simd, bezier, 1, degree, t);
         let mut largest = splat(simd, 0.0);
         let mut square = splat(simd, 0.0);
         for axis in 0..D {
@@ -162,12 +170,11 @@ pub(super) fn extras<S: Simd, const D: usize>(
         for component in &mut direction {
             *component /= square.sqrt();
         }
-        store::<S, D>(&direction, &mut out.tangents[first * D..]);
+        store::<S, D>(&direction, &mut out[first * D..]);
     }
-    for (i, tangent) in out.tangents.chunks_exact_mut(D).enumerate() {
-        let is_end = last && i + 1 == count;
-        if is_end || tangent[0].is_nan() {
-            let exact = bezier.tangent(if is_end { 1.0 } else { steps.at(i).into() });
+    for (tangent, &t) in out.chunks_exact_mut(D).zip(along) {
+        if t == 1.0 || tangent[0].is_nan() {
+            let exact = bezier.tangent(t.into());
             tangent.iter_mut().zip(exact).for_each(|(float, value)| *float = value as f32);
         }
     }

@@ -35,6 +35,16 @@ pub(super) fn splat<S: Simd>(simd: S, value: f32) -> Floats<S> {
     Floats::<S>::splat(simd, value)
 }
 
+/// The index of each bit that is set, from the lowest up.
+#[inline(always)]
+pub(super) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then_some(bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}
+
 /// Moves `value` toward the range of `a` and `b`.
 #[inline(always)]
 pub(super) fn pull<S: Simd>(value: Floats<S>, [a, b]: [Floats<S>; 2], strength: f32) -> Floats<S> {

@@ -2,7 +2,9 @@
 
 mod compose;
 mod count;
+mod count_sweep;
 mod emit;
+mod emit_sweep;
 mod enlarged_rows;
 pub(crate) mod gather;
 mod horizontal;
@@ -13,6 +15,7 @@ mod native;
 mod network;
 mod pixels;
 pub(crate) mod resize;
+mod span_lanes;
 pub(crate) mod tessellate;
 mod tone;
 mod transpose;

@@ -1,28 +1,16 @@
 //! Many curves, packed as the back ends read them.
+//!
+//! Adding a curve only copies it. Whatever can be derived is left to the back ends, which do that
+//! in SIMD lanes or on the device.
 
-use super::{Bezier, Curve};
+use super::bezier::Coordinates;
+use super::tolerance_floor::ToleranceFloor;
+use super::{Bezier, Curve, Point};
 use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
+use std::sync::OnceLock;
 
-/// Spans in one block of [`Curves::cubics`].
-pub(crate) const BLOCK: usize = 16;
-
-/// One axis of such a block: each span as a cubic P₀ … P₃, in a lane of its own.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct CubicBlock {
-    /// P₀.
-    pub start: [f32; BLOCK],
-    /// 3(P₁ − P₀).
-    pub first: [f32; BLOCK],
-    /// 3(P₂ − P₀).
-    pub second: [f32; BLOCK],
-    /// P₃ − P₀.
-    pub chord: [f32; BLOCK],
-    /// P₃ itself, so that spans meet bit for bit.
-    pub end: [f32; BLOCK],
-}
-
-/// One span of a batch. The shaders read this as it is.
+/// One span of a batch.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 pub(crate) struct Span {
@@ -30,14 +18,10 @@ pub(crate) struct Span {
     pub first: u32,
     /// Its degree, and the flags below.
     pub info: u32,
-    pub curve: u32,
-    /// The curve's parameter at its start, and its share of the parameter.
-    pub start: f32,
-    pub width: f32,
 }
 
 impl Span {
-    const DEGREE: u32 = 63;
+    pub const DEGREE: u32 = 63;
     pub const RATIONAL: u32 = 1 << 6;
     /// Not a polynomial of degree 3 or less.
     pub const GENERAL: u32 = 1 << 7;
@@ -46,13 +30,29 @@ impl Span {
     pub const LAST: u32 = 1 << 9;
     pub const CLOSED: u32 = 1 << 10;
 
+    #[inline]
     pub fn has(&self, flag: u32) -> bool {
         self.info & flag != 0
     }
 
-    pub fn points(&self) -> Range<usize> {
-        self.first as usize..(self.first + (self.info & Self::DEGREE)) as usize + 1
+    #[inline]
+    pub fn degree(&self) -> usize {
+        (self.info & Self::DEGREE) as usize
     }
+
+    #[inline]
+    pub fn points(&self) -> Range<usize> {
+        self.first as usize..self.first as usize + self.degree() + 1
+    }
+}
+
+/// A span's place in its batch.
+#[derive(Clone, Copy)]
+pub(crate) struct Placement {
+    pub curve: usize,
+    /// The curve's parameter at the span's start, and the span's share of that parameter.
+    pub start: f32,
+    pub width: f32,
 }
 
 /// A batch of curves, of any mix of families. It is 3-D if any of them is.
@@ -67,24 +67,20 @@ impl Span {
 #[derive(Clone, Debug, Default)]
 pub struct Curves {
     is_3d: bool,
-    pub(crate) coordinates: Vec<f64>,
-    /// One for each point, as far as the last rational curve.
+    /// Every control point's, in f32.
+    pub(crate) coordinates: Vec<f32>,
+    /// The same in f64, as far as the last curve that was given so.
+    pub(super) exact: Vec<f64>,
+    /// One for each point and one more for each span, so that a shared point can have two. They go
+    /// as far as the last rational curve.
     pub(crate) weights: Vec<f64>,
     pub(crate) spans: Vec<Span>,
     /// The index of each curve's first span.
     pub(crate) firsts: Vec<u32>,
-    /// The spans in f32: for each [`BLOCK`] of them, a block for each axis.
-    pub(crate) cubics: Vec<CubicBlock>,
-    /// For each block, a bit for each lane whose span ends its curve.
-    pub(crate) lasts: Vec<u16>,
-    /// The spans that are not cubics, whose lanes hold only their ends.
+    /// The spans that are [`Span::GENERAL`].
     pub(crate) general: Vec<u32>,
-    /// The smallest tolerance that f32 can keep.
-    pub(crate) tolerance_floor: f64,
-    /// The curve that sets it.
-    pub(crate) floor_curve: usize,
-    /// The sum of the roots of the spans' flatness, which tells about how many vertices they need.
-    pub(crate) bends: f64,
+    /// Found when it is first needed.
+    pub(super) floor: OnceLock<ToleranceFloor>,
 }
 
 impl Curves {
@@ -93,87 +89,115 @@ impl Curves {
         Self::default()
     }
 
+    /// Removes every curve, and keeps the memory for the next ones.
+    pub fn clear(&mut self) {
+        self.truncate(0);
+        self.is_3d = false;
+    }
+
+    /// Keeps only the first `len` curves.
+    pub(super) fn truncate(&mut self, len: usize) {
+        let spans = self.spans_of(0..len).end;
+        self.spans.truncate(spans);
+        let points = self.spans.last().map_or(0, |span| span.points().end);
+        let coordinates = points * self.dimensions();
+        self.firsts.truncate(len);
+        self.coordinates.truncate(coordinates);
+        self.exact.truncate(coordinates);
+        self.weights.truncate(points + spans);
+        self.general.truncate(self.general.partition_point(|span| (*span as usize) < spans));
+        self.floor.take();
+    }
+
     /// Adds a curve.
+    #[inline]
     pub fn push(&mut self, curve: &Curve) {
-        if curve.dimensions == 3 && !self.is_3d {
-            self.is_3d = true;
-            self.coordinates =
-                self.coordinates.chunks(2).flat_map(|point| [point[0], point[1], 0.0]).collect();
-            self.cubics = self
-                .cubics
-                .chunks(2)
-                .flat_map(|block| [block[0], block[1], Default::default()])
-                .collect();
+        self.admit(curve.dimensions);
+        let first = self.control_points() as u32;
+        self.push_points(&curve.points);
+        self.firsts.push(self.spans.len() as u32);
+        let closed = if curve.closed { Span::CLOSED } else { 0 };
+        if curve.points.len() <= 4 && curve.joints.is_empty() && curve.weights.is_empty() {
+            let degree = curve.points.len() as u32 - 1;
+            self.spans.push(Span { first, info: degree | Span::FIRST | Span::LAST | closed });
+        } else {
+            self.push_spans(curve, first, closed);
         }
-        let dimensions = self.dimensions();
-        let base = self.control_points();
-        self.coordinates.extend(curve.points.iter().flat_map(|point| &point[..dimensions]));
+    }
+
+    fn push_spans(&mut self, curve: &Curve, first: u32, closed: u32) {
         if !curve.weights.is_empty() {
-            self.weights.resize(base, 1.0);
+            self.weights.resize(first as usize + self.spans.len(), 1.0);
             self.weights.extend(&curve.weights);
         }
-        self.firsts.push(self.spans.len() as u32);
-        let count = curve.spans();
-        for (i, end) in curve.ends.iter().enumerate() {
+        for i in 0..curve.spans() {
             let bezier = curve.span(i);
             let flags = [
                 (bezier.is_rational(), Span::RATIONAL),
                 (!bezier.is_cubic(), Span::GENERAL),
                 (i == 0, Span::FIRST),
-                (i + 1 == count, Span::LAST),
-                (curve.closed, Span::CLOSED),
+                (i + 1 == curve.spans(), Span::LAST),
             ];
-            let info = flags
-                .iter()
-                .filter(|(is_set, _)| *is_set)
-                .fold(bezier.degree() as u32, |info, (_, flag)| info | flag);
-            let start = (i as f64 / count as f64) as f32;
-            let width = (1.0 / count as f64) as f32;
-            self.add_span(
-                Span {
-                    first: (base + end - bezier.degree()) as u32,
-                    info,
-                    curve: self.len() as u32 - 1,
-                    start,
-                    width,
-                },
-                bezier,
-            );
+            let flags: u32 = flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).sum();
+            self.general.extend((!bezier.is_cubic()).then_some(self.spans.len() as u32));
+            self.spans.push(Span {
+                first: first.wrapping_add(curve.range(i).start as u32),
+                info: bezier.degree() as u32 | flags | closed,
+            });
         }
     }
 
-    fn add_span(&mut self, span: Span, bezier: Bezier) {
-        let dimensions = self.dimensions();
-        let index = self.spans.len();
-        self.spans.push(span);
-        self.bends += bezier.flatness().sqrt();
-        let smallest = bezier.smallest_tolerance();
-        if smallest > self.tolerance_floor {
-            self.tolerance_floor = smallest;
-            self.floor_curve = span.curve as usize;
+    /// Prepares for curves of this many dimensions.
+    #[inline]
+    pub(super) fn admit(&mut self, dimensions: usize) {
+        self.floor.take();
+        if dimensions > self.dimensions() {
+            self.make_3d();
         }
-        self.cubics.resize((index / BLOCK + 1) * dimensions, Default::default());
-        self.lasts.resize(index / BLOCK + 1, 0);
-        self.lasts[index / BLOCK] |= u16::from(span.has(Span::LAST)) << (index % BLOCK);
-        self.general.extend(span.has(Span::GENERAL).then_some(index as u32));
-        for (axis, block) in self.cubics[index / BLOCK * dimensions..].iter_mut().enumerate() {
-            let offset = |i: usize| bezier.offset(i)[axis];
-            let [first, second, chord] = match bezier.degree() {
-                _ if span.has(Span::GENERAL) => [0.0; 3],
-                1 => [offset(1), 2.0 * offset(1), offset(1)],
-                2 => [2.0 * offset(1), 2.0 * offset(1) + offset(2), offset(2)],
-                _ => [3.0 * offset(1), 3.0 * offset(2), offset(3)],
-            };
-            let lane = index % BLOCK;
-            block.start[lane] = bezier.control(0)[axis] as f32;
-            block.first[lane] = first as f32;
-            block.second[lane] = second as f32;
-            block.chord[lane] = chord as f32;
-            block.end[lane] = bezier.control(bezier.degree())[axis] as f32;
+    }
+
+    #[cold]
+    fn make_3d(&mut self) {
+        fn with_z<T: Copy + Default>(coordinates: &[T]) -> Vec<T> {
+            coordinates.chunks(2).flat_map(|point| [point[0], point[1], T::default()]).collect()
         }
+        self.is_3d = true;
+        if !self.is_empty() {
+            self.coordinates = with_z(&self.coordinates);
+            self.exact = with_z(&self.exact);
+        }
+    }
+
+    /// Brings `exact` up to date, before f64 points are added.
+    #[inline]
+    pub(super) fn fill_exact(&mut self) {
+        if self.exact.len() < self.coordinates.len() {
+            self.exact.extend(self.coordinates[self.exact.len()..].iter().map(|x| f64::from(*x)));
+        }
+    }
+
+    #[inline]
+    pub(super) fn push_points(&mut self, points: &[Point]) {
+        self.fill_exact();
+        match *points {
+            // The commonest spans, in lengths that the compiler knows.
+            [a, b, c] if !self.is_3d => self.push_coordinates([a[0], a[1], b[0], b[1], c[0], c[1]]),
+            [a, b, c, d] if !self.is_3d => {
+                self.push_coordinates([a[0], a[1], b[0], b[1], c[0], c[1], d[0], d[1]])
+            }
+            _ if self.is_3d => points.iter().for_each(|point| self.push_coordinates(*point)),
+            _ => points.iter().for_each(|&[x, y, _]| self.push_coordinates([x, y])),
+        }
+    }
+
+    #[inline]
+    fn push_coordinates<const N: usize>(&mut self, coordinates: [f64; N]) {
+        self.exact.extend_from_slice(&coordinates);
+        self.coordinates.extend_from_slice(&coordinates.map(|x| x as f32));
     }
 
     /// The number of curves.
+    #[inline]
     pub fn len(&self) -> usize {
         self.firsts.len()
     }
@@ -184,43 +208,81 @@ impl Curves {
     }
 
     /// 3 if any curve is 3-D, else 2.
+    #[inline]
     pub fn dimensions(&self) -> usize {
         2 + usize::from(self.is_3d)
     }
 
     /// The number of [control points](Curve::control_points) in all the curves.
+    #[inline]
     pub fn control_points(&self) -> usize {
-        self.coordinates.len() / self.dimensions()
+        if self.is_3d { self.coordinates.len() / 3 } else { self.coordinates.len() / 2 }
     }
 
-    /// The smallest tolerance that f32 vertices can keep for these curves, to two digits.
-    pub fn smallest_tolerance(&self) -> f64 {
-        let smallest = self.tolerance_floor.max(2e-30);
-        // Through text, so that the number that is printed is the number that works.
-        let exponent = smallest.log10().floor() - 1.0;
-        format!("{}e{exponent}", (smallest / 10_f64.powf(exponent)).ceil())
-            .parse()
-            .unwrap_or(smallest)
-    }
-
-    pub(crate) fn bezier(&self, span: &Span) -> Bezier<'_> {
+    pub(crate) fn bezier(&self, index: usize) -> Bezier<'_> {
+        let span = &self.spans[index];
         let points = span.points();
         let stride = self.dimensions();
-        let weights = if span.has(Span::RATIONAL) { &self.weights[points.clone()] } else { &[] };
-        Bezier::new(&self.coordinates[points.start * stride..points.end * stride], stride, weights)
+        let floats = points.start * stride..points.end * stride;
+        let coordinates = match self.exact.get(floats.clone()) {
+            Some(exact) => Coordinates::Double(exact),
+            None => Coordinates::Single(&self.coordinates[floats]),
+        };
+        let weights = if span.has(Span::RATIONAL) {
+            &self.weights[self.first_weight(index)..][..points.len()]
+        } else {
+            &[]
+        };
+        Bezier::new(coordinates, stride, weights)
+    }
+
+    /// Where a span's weights start.
+    pub(crate) fn first_weight(&self, span: usize) -> usize {
+        self.spans[span].first as usize + span
+    }
+
+    pub(crate) fn curve_of(&self, span: usize) -> usize {
+        self.firsts.partition_point(|first| *first as usize <= span).saturating_sub(1)
     }
 
     /// The spans of these curves.
+    #[inline]
     pub(crate) fn spans_of(&self, curves: Range<usize>) -> Range<usize> {
         let first =
             |curve: usize| self.firsts.get(curve).map_or(self.spans.len(), |first| *first as usize);
         first(curves.start)..first(curves.end)
     }
+
+    /// The placement of each span from `first` on.
+    pub(crate) fn placements(&self, first: usize) -> impl Iterator<Item = Placement> {
+        let mut curve = self.curve_of(first);
+        (first..self.spans.len()).map(move |index| {
+            curve += usize::from(index > first && self.spans[index].has(Span::FIRST));
+            let spans = self.spans_of(curve..curve + 1);
+            let width = 1.0 / spans.len() as f64;
+            let start = (index - spans.start) as f64 * width;
+            Placement { curve, start: start as f32, width: width as f32 }
+        })
+    }
+
+    /// Makes room for `count` more curves, supposing that they are like this one.
+    fn reserve_like(&mut self, curve: &Curve, count: usize) {
+        // One long curve says little of the rest. A refusal is no error, as the room may not be needed.
+        let coordinates = count.saturating_mul(curve.points.len().min(4) * curve.dimensions);
+        let _ = (self.coordinates.try_reserve(coordinates))
+            .and(self.exact.try_reserve(coordinates))
+            .and(self.spans.try_reserve(count))
+            .and(self.firsts.try_reserve(count));
+    }
 }
 
 impl<C: std::borrow::Borrow<Curve>> Extend<C> for Curves {
     fn extend<I: IntoIterator<Item = C>>(&mut self, curves: I) {
-        curves.into_iter().for_each(|curve| self.push(curve.borrow()));
+        let mut curves = curves.into_iter();
+        let Some(first) = curves.next() else { return };
+        self.reserve_like(first.borrow(), curves.size_hint().0.saturating_add(1));
+        self.push(first.borrow());
+        curves.for_each(|curve| self.push(curve.borrow()));
     }
 }
 

@@ -1,5 +1,8 @@
 //! One Bézier span in f64: its points, and the bounds that tessellation rests on.
 
+use smallvec::SmallVec;
+use std::array::from_fn;
+
 pub(crate) type Point = [f64; 3];
 
 /// A point times its weight, and the weight.
@@ -8,6 +11,8 @@ type Homogeneous = [f64; 4];
 pub(super) const MAX_DEGREE: usize = 63;
 /// The most steps in a span. Past this, f32 parameters are too coarse for equal steps.
 const MOST_STEPS: f64 = (1 << 19) as f64;
+/// Below this, GPUs flush the terms of any span to zero.
+pub(crate) const LEAST_TOLERANCE: f64 = 2.02e-30;
 
 pub(super) fn subtract(a: Point, b: Point) -> Point {
     [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
@@ -38,29 +43,59 @@ pub(crate) fn distance_to_segment(point: Point, start: Point, end: Point) -> f64
 }
 
 fn mix(a: Homogeneous, b: Homogeneous, t: f64) -> Homogeneous {
-    std::array::from_fn(|i| (1.0 - t) * a[i] + t * b[i])
+    from_fn(|i| (1.0 - t) * a[i] + t * b[i])
 }
 
 fn project([x, y, z, w]: Homogeneous) -> Point {
     [x / w, y / w, z / w]
 }
 
+/// Control points as the caller gave them.
+#[derive(Clone, Copy)]
+pub(super) enum Coordinates<'a> {
+    Single(&'a [f32]),
+    Double(&'a [f64]),
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Bezier<'a> {
-    coordinates: &'a [f64],
+    coordinates: Coordinates<'a>,
     stride: usize,
+    degree: usize,
     /// Empty unless they differ.
     weights: &'a [f64],
+    /// Whether it runs from the last of the coordinates to the first.
+    pub is_reversed: bool,
 }
 
 impl<'a> Bezier<'a> {
-    pub fn new(coordinates: &'a [f64], stride: usize, weights: &'a [f64]) -> Self {
+    pub(super) fn new(coordinates: Coordinates<'a>, stride: usize, weights: &'a [f64]) -> Self {
+        let len = match coordinates {
+            Coordinates::Single(floats) => floats.len(),
+            Coordinates::Double(floats) => floats.len(),
+        };
         let differ = weights.windows(2).any(|pair| pair[0] != pair[1]);
-        Self { coordinates, stride, weights: if differ { weights } else { &[] } }
+        let weights = if differ { weights } else { &[] };
+        Self { coordinates, stride, degree: len / stride - 1, weights, is_reversed: false }
+    }
+
+    pub fn reversed(self) -> Self {
+        Self { is_reversed: !self.is_reversed, ..self }
+    }
+
+    /// The span or its reverse, whichever comes first in the order of their f32 coordinates, and
+    /// then of their weights. Every back end works on this one, so both get the same vertices.
+    pub fn canonical(self) -> Self {
+        let other = self.reversed();
+        let points =
+            (0..=self.degree).flat_map(|i| self.control(i).into_iter().zip(other.control(i)));
+        let weights = (0..=self.degree).map(|i| (self.weight(i), other.weight(i)));
+        let differing = points.chain(weights).find(|(own, others)| *own as f32 != *others as f32);
+        if differing.is_some_and(|(own, others)| own > others) { other } else { self }
     }
 
     pub fn degree(&self) -> usize {
-        self.coordinates.len() / self.stride - 1
+        self.degree
     }
 
     pub fn is_rational(&self) -> bool {
@@ -69,16 +104,29 @@ impl<'a> Bezier<'a> {
 
     /// Whether it is a polynomial of degree 3 or less, which the back ends have fast paths for.
     pub fn is_cubic(&self) -> bool {
-        self.degree() <= 3 && !self.is_rational()
+        self.degree <= 3 && !self.is_rational()
     }
 
+    #[inline]
+    fn stored_index(&self, i: usize) -> usize {
+        if self.is_reversed { self.degree - i } else { i }
+    }
+
+    #[inline]
     pub fn control(&self, i: usize) -> Point {
-        let point = &self.coordinates[i * self.stride..][..self.stride];
-        [point[0], point[1], point.get(2).copied().unwrap_or(0.0)]
+        fn widen<T: Copy + Into<f64>>(point: &[T]) -> Point {
+            [point[0].into(), point[1].into(), point.get(2).map_or(0.0, |z| (*z).into())]
+        }
+        let start = self.stored_index(i) * self.stride;
+        match self.coordinates {
+            Coordinates::Single(floats) => widen(&floats[start..start + self.stride]),
+            Coordinates::Double(floats) => widen(&floats[start..start + self.stride]),
+        }
     }
 
+    #[inline]
     pub fn weight(&self, i: usize) -> f64 {
-        self.weights.get(i).copied().unwrap_or(1.0)
+        self.weights.get(self.stored_index(i)).copied().unwrap_or(1.0)
     }
 
     /// A control point, measured from the first.
@@ -131,8 +179,18 @@ impl<'a> Bezier<'a> {
     /// With n equal steps, the chords are within `flatness / n²` of the curve.
     ///
     /// For a polynomial this is Wang's bound. For a rational span, the same bound holds for the
-    /// numerator and for the denominator, and the two errors add (Zheng and Sederberg).
+    /// numerator and for the denominator, and the two errors add (Zheng and Sederberg). That sum
+    /// depends on the end that it is measured from, and the lesser holds.
     pub fn flatness(&self) -> f64 {
+        let from_start = self.flatness_from_start();
+        if self.is_rational() {
+            from_start.min(self.reversed().flatness_from_start())
+        } else {
+            from_start
+        }
+    }
+
+    fn flatness_from_start(&self) -> f64 {
         let n = self.degree();
         let radius = if self.is_rational() {
             (1..=n).map(|i| length(self.offset(i))).fold(0.0, f64::max)
@@ -142,33 +200,36 @@ impl<'a> Bezier<'a> {
         let lightest = (0..=n).map(|i| self.weight(i)).fold(f64::INFINITY, f64::min);
         let bend = |i: usize| {
             let [a, b, c] = [i - 1, i, i + 1].map(|i| self.homogeneous(i));
-            let [x, y, z, w] = std::array::from_fn(|k| (a[k] - 2.0 * b[k] + c[k]) / lightest);
+            let [x, y, z, w] = from_fn(|k| (a[k] - 2.0 * b[k] + c[k]) / lightest);
             length([x, y, z]) + radius * w.abs()
         };
         (n * (n - 1)) as f64 / 8.0 * (1..n).map(bend).fold(0.0, f64::max)
     }
 
     /// How far f32 may move a vertex off the curve. Storing the control points, the last addition
-    /// and printing the result each round at the coordinates' size; the rest works on offsets.
+    /// and printing the result each round at the coordinates' size; the rest works on offsets,
+    /// which the bounding box's width bounds.
     /// `count.wgsl` and `cpu/count.rs` use the same sum.
     pub fn rounding(&self) -> f64 {
         let n = self.degree();
-        let operations =
-            if self.is_cubic() { 16 } else { 40 + n * if self.is_rational() { 5 } else { 2 } }
-                as f64;
-        let mut size = [0.0; 3];
-        let mut extent = [0.0; 3];
-        for (point, offset) in (0..=n).map(|i| (self.control(i), self.offset(i))) {
-            size = std::array::from_fn(|axis| point[axis].abs().max(size[axis]));
-            extent = std::array::from_fn(|axis| offset[axis].abs().max(extent[axis]));
+        let operations = match (self.is_cubic(), self.is_rational()) {
+            (true, _) => 8.0,
+            (false, false) => 20.0 + n as f64,
+            (false, true) => 20.0 + 2.5 * n as f64,
+        };
+        let mut low = self.control(0);
+        let mut high = low;
+        for point in (1..=n).map(|i| self.control(i)) {
+            low = from_fn(|axis| point[axis].min(low[axis]));
+            high = from_fn(|axis| point[axis].max(high[axis]));
         }
-        length(add_scaled(size.map(|x| 3.0 * x), extent, operations)) * f64::from(f32::EPSILON)
-            / 2.0
+        let size: Point = from_fn(|axis| 3.0 * high[axis].max(-low[axis]));
+        length(add_scaled(size, subtract(high, low), operations)) * f64::from(f32::EPSILON) / 2.0
     }
 
-    /// Half of a tolerance may go to rounding. Below 10⁻³⁰, GPUs flush the terms to zero.
+    /// Half of a tolerance may go to rounding.
     pub fn smallest_tolerance(&self) -> f64 {
-        2.02 * self.rounding().max(self.flatness() / MOST_STEPS.powi(2)).max(1e-30)
+        (2.02 * self.rounding().max(self.flatness() / MOST_STEPS.powi(2))).max(LEAST_TOLERANCE)
     }
 
     /// The equal steps that keep the tolerance, not yet rounded up. The margin allows for f32
@@ -186,7 +247,7 @@ impl<'a> Bezier<'a> {
     /// A bound on how far the part from `start` to `end` strays from its chord.
     pub fn stray(&self, start: f64, end: f64) -> f64 {
         let n = self.degree();
-        let mut part: Vec<Homogeneous> = (0..=n).map(|i| self.homogeneous(i)).collect();
+        let mut part: SmallVec<[Homogeneous; 8]> = (0..=n).map(|i| self.homogeneous(i)).collect();
         for first in 1..=n {
             (first..=n).rev().for_each(|i| part[i] = mix(part[i - 1], part[i], end));
         }

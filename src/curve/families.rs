@@ -1,12 +1,31 @@
 //! Each family of curves, as Bézier spans.
 
 use super::bezier::{MAX_DEGREE, add_scaled, length, subtract};
-use super::{Curve, Point, SlopeKind, SlopeSpline, knot_slopes, widen};
+use super::{Curve, Point, SlopeKind, SlopeSpline, in_space, is_in_range, knot_slopes, widen};
 use crate::Result;
 use crate::error::ensure;
+use smallvec::SmallVec;
 
 /// The most that one weight may be of another. f32 holds their products up to here.
 const WEIGHT_RATIO: f64 = 1e12;
+
+/// Checks the caller's weights, and scales the heaviest to 1.
+pub(super) fn normalised_weights(weights: &[f64], points: usize) -> Result<Vec<f64>> {
+    ensure!(weights.len() == points, "weights: there are {} for {points} points", weights.len());
+    for (i, weight) in weights.iter().enumerate() {
+        ensure!(
+            *weight > 0.0 && weight.is_finite(),
+            "weights[{i}] is {weight}; weights must be finite and above 0"
+        );
+    }
+    let heaviest = weights.iter().copied().fold(0.0, f64::max);
+    let weights: Vec<f64> = weights.iter().map(|weight| weight / heaviest).collect();
+    ensure!(
+        weights.iter().all(|weight| weight * WEIGHT_RATIO >= 1.0),
+        "weights: they differ by more than {WEIGHT_RATIO:e} times"
+    );
+    Ok(weights)
+}
 
 /// Cubics through `points`, where `tangents` gives a span's derivatives at its start and its end.
 fn cubics(points: &[Point], tangents: impl Fn(usize) -> [Point; 2]) -> Vec<Point> {
@@ -24,39 +43,30 @@ fn around(points: &[Point], before: usize, after: usize) -> Vec<Point> {
 }
 
 impl Curve {
-    /// The Bézier curve on 2 to 64 control points.
+    /// The Bézier curve on 2 to 64 control points. Up to four, it allocates nothing.
+    #[inline]
     pub fn bezier<const D: usize>(points: &[[f64; D]]) -> Result<Self> {
+        if !((2..=4).contains(&points.len()) && is_in_range(points.as_flattened())) {
+            return Self::any_bezier(points);
+        }
+        let padded = std::array::from_fn(|i| points.get(i).map_or([0.0; 3], in_space));
+        Ok(Self::from_span(D, SmallVec::from_buf_and_len(padded, points.len())))
+    }
+
+    #[inline(never)]
+    fn any_bezier<const D: usize>(points: &[[f64; D]]) -> Result<Self> {
         let count = points.len();
         ensure!(
             count <= MAX_DEGREE + 1,
             "points: a Bézier curve has degree {MAX_DEGREE} at most, so 64 points, not {count}"
         );
-        let points = widen("points", points, 2)?;
-        Self::from_spans(D, count - 1, points, false)
+        Ok(Self::from_span(D, widen("points", points, 2)?.into()))
     }
 
     /// The rational Bézier curve with a positive weight for each point, all within a ratio of 10¹².
     pub fn rational_bezier<const D: usize>(points: &[[f64; D]], weights: &[f64]) -> Result<Self> {
         let curve = Self::bezier(points)?;
-        ensure!(
-            weights.len() == points.len(),
-            "weights: there are {} for {} points",
-            weights.len(),
-            points.len()
-        );
-        for (i, weight) in weights.iter().enumerate() {
-            ensure!(
-                *weight > 0.0 && weight.is_finite(),
-                "weights[{i}] is {weight}; weights must be finite and above 0"
-            );
-        }
-        let heaviest = weights.iter().copied().fold(0.0, f64::max);
-        let weights: Vec<f64> = weights.iter().map(|weight| weight / heaviest).collect();
-        ensure!(
-            weights.iter().all(|weight| weight * WEIGHT_RATIO >= 1.0),
-            "weights: they differ by more than {WEIGHT_RATIO:e} times"
-        );
-        Ok(Self { weights, ..curve })
+        Ok(Self { weights: normalised_weights(weights, points.len())?, ..curve })
     }
 
     /// Straight lines through the points.

@@ -10,25 +10,30 @@ pub(crate) mod knot_slopes;
 mod parameter_lists;
 mod pen;
 mod polylines;
+mod sampling;
 mod slope_spline;
+mod spacing;
 mod stroke;
 mod tessellate;
+mod tolerance_floor;
 
 pub use batch::Curves;
-pub(crate) use batch::{BLOCK, CubicBlock, Span};
-pub(crate) use bezier::{Bezier, Point, distance_to_segment};
-pub(crate) use parameter_lists::ParameterLists;
+pub(crate) use batch::{Placement, Span};
+pub(crate) use bezier::{Bezier, LEAST_TOLERANCE, Point, distance_to_segment};
+pub(crate) use parameter_lists::{MOST_OF_THE_REST, ParameterLists};
 pub(crate) use pen::Pen;
 pub use pen::{Cap, Join, Stroke, StrokeVertex};
 pub use polylines::Polylines;
 pub(crate) use polylines::Vertices;
+pub(crate) use sampling::{Sampling, Tolerance};
 pub use slope_spline::{SlopeKind, SlopeSpline};
 pub(crate) use stroke::stroke_curve;
-pub(crate) use tessellate::Sampling;
 pub use tessellate::Tessellate;
 
-use crate::Result;
-use crate::error::ensure;
+use crate::error::{ensure, invalid};
+use crate::{Error, Result};
+use smallvec::SmallVec;
+use std::ops::Range;
 
 /// The largest coordinate. Sums and differences of a few stay finite in f32.
 const LARGEST: f64 = 1e36;
@@ -47,32 +52,47 @@ const LARGEST: f64 = 1e36;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Curve {
     dimensions: usize,
-    /// Neighbouring spans share a point.
-    points: Vec<Point>,
-    /// One for each point, or none if no span is rational.
+    /// Neighbouring spans share a point. One span of a low degree allocates nothing.
+    points: SmallVec<[Point; 4]>,
+    /// Each span's own in turn, so that a shared point has two. None if no span is rational.
     weights: Vec<f64>,
-    /// The index of each span's last point.
-    ends: Vec<usize>,
+    /// The index of each point at which two spans meet.
+    joints: Vec<usize>,
     closed: bool,
+}
+
+#[inline]
+fn is_in_range(coordinates: &[f64]) -> bool {
+    coordinates.iter().fold(true, |all, x| all & (x.abs() <= LARGEST))
+}
+
+#[cold]
+fn out_of_range(place: std::fmt::Arguments, point: &[f64]) -> Error {
+    invalid!("{place} is {point:?}; coordinates must be finite and within ±{LARGEST:e}")
+}
+
+#[inline]
+fn in_space<const D: usize>(point: &[f64; D]) -> Point {
+    const { assert!(D == 2 || D == 3, "a point has two or three coordinates") };
+    std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0))
 }
 
 /// Checks the caller's points, and gives them three coordinates.
 fn widen<const D: usize>(field: &str, points: &[[f64; D]], least: usize) -> Result<Vec<Point>> {
-    const { assert!(D == 2 || D == 3, "a point has two or three coordinates") };
     ensure!(points.len() >= least, "{field}: at least {least} are needed, not {}", points.len());
-    for (i, point) in points.iter().enumerate() {
-        ensure!(
-            point.iter().all(|x| x.abs() <= LARGEST),
-            "{field}[{i}] is {point:?}; coordinates must be finite and within ±{LARGEST:e}"
-        );
+    match points.iter().position(|point| !is_in_range(point)) {
+        Some(i) => Err(out_of_range(format_args!("{field}[{i}]"), &points[i])),
+        None => Ok(points.iter().map(in_space).collect()),
     }
-    Ok(points
-        .iter()
-        .map(|point| std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0)))
-        .collect())
 }
 
 impl Curve {
+    /// One polynomial span, from points that have been checked.
+    #[inline]
+    fn from_span(dimensions: usize, points: SmallVec<[Point; 4]>) -> Self {
+        Self { dimensions, points, weights: Vec::new(), joints: Vec::new(), closed: false }
+    }
+
     /// Spans of one degree.
     fn from_spans(
         dimensions: usize,
@@ -80,30 +100,39 @@ impl Curve {
         points: Vec<Point>,
         closed: bool,
     ) -> Result<Self> {
-        let is_in_range = points.as_flattened().iter().all(|x| x.abs() <= LARGEST);
-        ensure!(is_in_range, "points: the curve through them reaches beyond ±{LARGEST:e}");
-        Ok(Self {
-            dimensions,
-            ends: (degree..points.len()).step_by(degree).collect(),
-            points,
-            weights: Vec::new(),
-            closed,
-        })
+        ensure!(
+            is_in_range(points.as_flattened()),
+            "points: the curve through them reaches beyond ±{LARGEST:e}"
+        );
+        let joints = (degree..points.len() - 1).step_by(degree).collect();
+        Ok(Self { joints, closed, ..Self::from_span(dimensions, points.into()) })
+    }
+
+    /// Adds a span, through a straight line if it starts somewhere else. It has a weight for each
+    /// point, or none.
+    fn push_span(&mut self, points: &[Point], weights: &[f64]) {
+        self.line_to(points[0]);
+        if !(self.weights.is_empty() && weights.is_empty()) {
+            self.weights.resize(self.points.len() + self.joints.len(), 1.0);
+            self.weights.extend((0..points.len()).map(|i| weights.get(i).map_or(1.0, |w| *w)));
+        }
+        self.joints.push(self.points.len() - 1);
+        self.points.extend_from_slice(&points[1..]);
+    }
+
+    fn line_to(&mut self, point: Point) {
+        let last = self.points[self.points.len() - 1];
+        if last != point {
+            self.push_span(&[last, point], &[]);
+        }
     }
 
     /// Goes on along `next`, through a straight line if that starts somewhere else.
     #[must_use]
     pub fn then(mut self, next: &Self) -> Self {
-        self.line_to(next.points[0]);
-        if !(self.weights.is_empty() && next.weights.is_empty()) {
-            // Scaling a span's weights leaves it as it is, so the shared point can keep its own.
-            self.weights.resize(self.points.len(), 1.0);
-            let weight = |i: usize| next.weights.get(i).copied().unwrap_or(1.0);
-            let scale = self.weights[self.points.len() - 1] / weight(0);
-            self.weights.extend((1..next.points.len()).map(|i| scale * weight(i)));
+        for span in 0..next.spans() {
+            self.push_span(&next.points[next.range(span)], next.span_weights(span));
         }
-        self.ends.extend(next.ends.iter().map(|end| end + self.points.len() - 1));
-        self.points.extend(&next.points[1..]);
         Self { dimensions: self.dimensions.max(next.dimensions), closed: false, ..self }
     }
 
@@ -114,21 +143,13 @@ impl Curve {
         Self { closed: true, ..self }
     }
 
-    fn line_to(&mut self, point: Point) {
-        if self.points.last() != Some(&point) {
-            self.ends.push(self.points.len());
-            self.points.push(point);
-            self.weights.extend(self.weights.last().copied());
-        }
-    }
-
     /// The same curve, measured from `origin`. Far from 0, f32 is coarse: tessellate this, and add
     /// the origin to the vertices in f64.
     pub fn relative_to(&self, origin: [f64; 3]) -> Result<Self> {
         let origin = [origin[0], origin[1], if self.dimensions == 3 { origin[2] } else { 0.0 }];
         let points: Vec<Point> =
             self.points.iter().map(|point| bezier::subtract(*point, origin)).collect();
-        Ok(Self { points: widen("points", &points, 2)?, ..self.clone() })
+        Ok(Self { points: widen("points", &points, 2)?.into(), ..self.clone() })
     }
 
     /// 2 or 3.
@@ -138,7 +159,7 @@ impl Curve {
 
     /// The number of spans.
     pub fn spans(&self) -> usize {
-        self.ends.len()
+        self.joints.len() + 1
     }
 
     /// Whether it was made as a loop.
@@ -174,16 +195,19 @@ impl Curve {
         (self.span(index), along - index as f64)
     }
 
-    fn range(&self, span: usize) -> std::ops::Range<usize> {
-        span.checked_sub(1).map_or(0, |before| self.ends[before])..self.ends[span] + 1
+    fn range(&self, span: usize) -> Range<usize> {
+        let start = span.checked_sub(1).map_or(0, |before| self.joints[before]);
+        start..self.joints.get(span).map_or(self.points.len(), |joint| joint + 1)
+    }
+
+    fn span_weights(&self, span: usize) -> &[f64] {
+        let points = self.range(span);
+        self.weights.get(points.start + span..points.end + span).unwrap_or_default()
     }
 
     fn span(&self, index: usize) -> Bezier<'_> {
-        let range = self.range(index);
-        Bezier::new(
-            self.points[range.clone()].as_flattened(),
-            3,
-            self.weights.get(range).unwrap_or_default(),
-        )
+        let coordinates =
+            bezier::Coordinates::Double(self.points[self.range(index)].as_flattened());
+        Bezier::new(coordinates, 3, self.span_weights(index))
     }
 }

@@ -1,11 +1,16 @@
 //! Vertex parameters that the host chooses, in f64, and the back ends only evaluate.
 
-use super::arc_length::ArcLengths;
+use super::spacing::Spacing;
 use super::{Bezier, Curves, Span};
 use crate::parallel;
 use crate::{Limits, Result};
 
-/// Each span's own parameters. A curve's last span includes 1; no other does.
+/// The most of what is left of a span that a compact step takes, unless it takes all. The last step
+/// is then no sliver, which a stroke could not join smoothly.
+pub(crate) const MOST_OF_THE_REST: f32 = 0.75;
+
+/// For each span, its vertices' parameters on its [canonical](Bezier::canonical) form. So they fall,
+/// if that is its reverse. Only a curve's last span has a vertex at its end.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ParameterLists {
     /// Where each span's parameters start, and then their number.
@@ -18,19 +23,24 @@ impl ParameterLists {
         &self.parameters[self.starts[span] as usize..self.starts[span + 1] as usize]
     }
 
-    /// From each curve's vertices but the last, as a span of the curve and a parameter in it.
-    fn from_curves<I: Iterator<Item = (usize, f64)>>(
+    /// `vertices` visits each of a curve's vertices but the last, in order, with the index of its span
+    /// in the curve and its parameter. It is given the curve's spans in canonical form.
+    fn from_curves(
         curves: &Curves,
-        vertices: impl Fn(usize, &[Span]) -> I + Sync,
+        vertices: impl Fn(usize, &[Bezier], &mut dyn FnMut(usize, f64)) + Sync,
     ) -> Self {
         let add_curve = |(mut counts, mut parameters): (Vec<u32>, Vec<f32>), curve: usize| {
-            let spans = &curves.spans[curves.spans_of(curve..curve + 1)];
+            let canonical = |span: usize| curves.bezier(span).canonical();
+            let spans: Vec<Bezier> = curves.spans_of(curve..curve + 1).map(canonical).collect();
             let first = counts.len();
             counts.resize(first + spans.len(), 0);
-            for (span, t) in vertices(curve, spans).chain([(spans.len() - 1, 1.0)]) {
+            let mut add = |span: usize, t: f64| {
                 counts[first + span] += 1;
                 parameters.push(t as f32);
-            }
+            };
+            vertices(curve, &spans, &mut add);
+            let last = spans.len() - 1;
+            add(last, if spans[last].is_reversed { 0.0 } else { 1.0 });
             (counts, parameters)
         };
         let parts: Vec<(Vec<u32>, Vec<f32>)> =
@@ -47,33 +57,30 @@ impl ParameterLists {
     pub fn steps(curves: &Curves, count: u32, limits: &Limits) -> Result<Self> {
         limits.check_vertices((f64::from(count) + 1.0) * curves.len() as f64)?;
         let count = u64::from(count);
-        Ok(Self::from_curves(curves, |_, spans| {
-            let spans = spans.len() as u64;
-            (0..count).map(move |j| {
-                ((j * spans / count) as usize, (j * spans % count) as f64 / count as f64)
-            })
+        Ok(Self::from_curves(curves, |_, spans, add| {
+            for along in (0..count).map(|j| j * spans.len() as u64) {
+                let span = (along / count) as usize;
+                let into = along % count;
+                let into = if spans[span].is_reversed { count - into } else { into };
+                add(span, into as f64 / count as f64);
+            }
         }))
     }
 
-    pub fn spacing(curves: &Curves, distance: f64, limits: &Limits) -> Result<Self> {
-        let lengths = |curve: usize| {
-            ArcLengths::new(
-                curves.spans[curves.spans_of(curve..curve + 1)]
-                    .iter()
-                    .map(|span| curves.bezier(span))
-                    .collect(),
-            )
+    /// `corner` is the turn, in degrees, above which a joint keeps a vertex.
+    pub fn spacing(
+        curves: &Curves,
+        distance: f64,
+        corner: Option<f64>,
+        limits: &Limits,
+    ) -> Result<Self> {
+        let spacing = |curve: usize| {
+            let spans = curves.spans_of(curve..curve + 1).map(|span| curves.bezier(span));
+            Spacing::new(&spans.collect::<Vec<Bezier>>(), distance, corner)
         };
-        // A length that is a whole number of steps must not gain one from rounding.
-        let steps = parallel::map(0..curves.len(), |curve| {
-            (lengths(curve).total() / distance * (1.0 - 1e-12)).ceil().max(1.0)
-        });
+        let steps = parallel::map(0..curves.len(), |curve| spacing(curve).steps());
         limits.check_vertices(steps.iter().sum::<f64>() + curves.len() as f64)?;
-        Ok(Self::from_curves(curves, |curve, _| {
-            let lengths = lengths(curve);
-            let steps = steps[curve];
-            (0..steps as u64).map(move |j| lengths.locate(lengths.total() * j as f64 / steps))
-        }))
+        Ok(Self::from_curves(curves, |curve, _, add| spacing(curve).for_each_vertex(add)))
     }
 
     /// The longest steps that keep the tolerance, for the spans in `which`, and none for the rest.
@@ -82,9 +89,14 @@ impl ParameterLists {
             return Self::default();
         }
         let walk = |index: &u32| {
-            let span = &curves.spans[*index as usize];
-            let mut parameters = longest_steps(curves.bezier(span), tolerance);
-            parameters.extend(span.has(Span::LAST).then_some(1.0));
+            let span = curves.bezier(*index as usize).canonical();
+            let mut parameters = longest_steps(span, tolerance);
+            if span.is_reversed {
+                parameters.reverse();
+            }
+            if !curves.spans[*index as usize].has(Span::LAST) {
+                parameters.pop();
+            }
             parameters
         };
         let lists: Vec<Vec<f32>> = parallel::map(which, walk);
@@ -105,15 +117,14 @@ fn running_sum(counts: impl Iterator<Item = u32>) -> Vec<u32> {
     std::iter::once(0).chain(sums).collect()
 }
 
-/// The start of each step. An equal step is always safe, and longer ones are tried.
+/// The parameters from 0 to 1. An equal step is always safe, and longer ones are tried.
 fn longest_steps(span: Bezier, tolerance: f64) -> Vec<f32> {
     let safe = 1.0 / span.steps(tolerance);
     let allowed = tolerance - span.rounding();
-    let mut starts = Vec::new();
+    let mut parameters = vec![0.0];
     let mut start = 0.0;
     let mut guess = 1.0_f64;
     while start < 1.0 {
-        starts.push(start as f32);
         // Each end is tested as the f32 that will be evaluated.
         let end_of = |step: f64| f64::from((start + step).min(1.0) as f32);
         let (mut good, mut bad) = (safe, f64::INFINITY);
@@ -127,8 +138,15 @@ fn longest_steps(span: Bezier, tolerance: f64) -> Vec<f32> {
             };
             *if span.stray(start, end_of(guess)) <= allowed { &mut good } else { &mut bad } = guess;
         }
-        start = if span.stray(start, 1.0) <= allowed { 1.0 } else { end_of(good) };
         guess = good;
+        let longest = f64::from(MOST_OF_THE_REST) * (1.0 - start);
+        let passes = |step: f64| step <= safe || span.stray(start, end_of(step)) <= allowed;
+        start = if end_of(good) == 1.0 || span.stray(start, 1.0) <= allowed {
+            1.0
+        } else {
+            end_of(if good > longest && passes(longest) { longest } else { good })
+        };
+        parameters.push(start as f32);
     }
-    starts
+    parameters
 }

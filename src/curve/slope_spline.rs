@@ -146,8 +146,9 @@ impl SlopeSpline {
         let controls = self.kind.spans(first, &points, &slopes)?;
         self.points.push(point);
         self.slopes.splice(first.., slopes);
-        self.curve.points.splice(3 * first + 1.., controls);
-        self.curve.ends.push(self.curve.points.len() - 1);
+        self.curve.joints.push(self.curve.points.len() - 1);
+        self.curve.points.truncate(3 * first + 1);
+        self.curve.points.extend(controls);
         Ok(())
     }
 

@@ -64,7 +64,7 @@ pub(crate) fn stroke_curve(
     for span in curves.spans_of(curve..curve + 1) {
         let first = polylines.span_offsets[span];
         let end = polylines.span_offsets[span + 1].min(polylines.offsets()[curve + 1] - 1);
-        let bezier = curves.bezier(&curves.spans[span]);
+        let bezier = curves.bezier(span);
         let tangent =
             |is_end: bool, t: f64| is_end.then(|| bezier.tangent(t)).map(|[x, y, _]| [x, y]);
         for index in first..end {

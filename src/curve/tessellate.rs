@@ -1,6 +1,6 @@
 //! What a tessellation is asked to do.
 
-use super::{Curves, ParameterLists};
+use super::{Curves, ParameterLists, Sampling, Tolerance};
 use crate::error::ensure;
 use crate::{Error, Limits, Result};
 
@@ -14,6 +14,8 @@ enum SamplingRule {
 
 /// Where the vertices go, and what comes with them.
 ///
+/// Under every rule, a curve and its reverse get the same vertices, bit for bit.
+///
 /// ```
 /// let few_and_directed = respline::Tessellate::tolerance(0.25).compact(true).tangents(true);
 /// ```
@@ -22,26 +24,24 @@ enum SamplingRule {
 pub struct Tessellate {
     rule: SamplingRule,
     compact: bool,
+    /// The turn, in degrees, above which a joint keeps a vertex.
+    corner: Option<f64>,
+    /// [`Tolerance::required`], if it is not the tolerance itself.
+    pub(crate) required_tolerance: Option<f64>,
     pub(crate) tangents: bool,
     pub(crate) parameters: bool,
 }
 
-/// A rule as the back ends take it.
-#[derive(Clone, Debug)]
-pub(crate) enum Sampling {
-    /// This many equal steps in each span.
-    Equal(u32),
-    /// In each span, the equal steps that keep this tolerance.
-    Tolerance(f64),
-    /// The longest steps that keep it. The host lists them for spans that are not cubics.
-    Compact(f64, ParameterLists),
-    /// The host's parameters for every span.
-    Listed(ParameterLists),
-}
-
 impl Tessellate {
     fn new(rule: SamplingRule) -> Self {
-        Self { rule, compact: false, tangents: false, parameters: false }
+        Self {
+            rule,
+            compact: false,
+            corner: None,
+            required_tolerance: None,
+            tangents: false,
+            parameters: false,
+        }
     }
 
     /// Every point of each curve is within `tolerance` of its polyline, f32 rounding included.
@@ -68,6 +68,12 @@ impl Tessellate {
     /// With a tolerance, spends more time to make fewer segments. The guarantee is the same.
     pub fn compact(self, compact: bool) -> Self {
         Self { compact, ..self }
+    }
+
+    /// With a spacing, keeps a vertex wherever two spans meet at a turn of more than `degrees`, and
+    /// spaces each stretch between such corners evenly.
+    pub fn keep_corners(self, degrees: f64) -> Self {
+        Self { corner: Some(degrees), ..self }
     }
 
     /// Also gives each vertex's unit tangent. Where two spans meet, it is the later one's.
@@ -99,6 +105,16 @@ impl Tessellate {
             !self.compact || self.guaranteed_tolerance().is_some(),
             "compact goes only with a tolerance"
         );
+        if let Some(degrees) = self.corner {
+            ensure!(
+                matches!(self.rule, SamplingRule::Spacing(_)),
+                "keeping corners goes only with a spacing"
+            );
+            ensure!(
+                (0.0..=180.0).contains(&degrees),
+                "a corner's turn must be from 0 to 180 degrees, not {degrees}"
+            );
+        }
         Ok(())
     }
 
@@ -115,15 +131,22 @@ impl Tessellate {
     /// The rule for curves whose control points the host may never see.
     pub(crate) fn unchecked_sampling(&self, curves: &Curves, limits: &Limits) -> Result<Sampling> {
         self.check()?;
-        if curves.control_points() >= u32::MAX as usize {
+        if curves.control_points() + curves.spans.len() >= u32::MAX as usize {
             return Err(Error::TooLarge("a batch holds fewer than 2³² control points".into()));
         }
         Ok(match self.rule {
-            // No curve is this large, and f32 holds the tolerance.
-            SamplingRule::Tolerance(tolerance) if self.compact => {
-                Sampling::Compact(tolerance.min(1e38), ParameterLists::default())
+            SamplingRule::Tolerance(distance) => {
+                // No curve is this large, and f32 holds the tolerance.
+                let tolerance = Tolerance {
+                    distance: distance.min(1e38),
+                    required: self.required_tolerance.unwrap_or(distance).min(1e38),
+                };
+                if self.compact {
+                    Sampling::Compact(tolerance, ParameterLists::default())
+                } else {
+                    Sampling::Tolerance(tolerance)
+                }
             }
-            SamplingRule::Tolerance(tolerance) => Sampling::Tolerance(tolerance.min(1e38)),
             SamplingRule::Segments(count) => {
                 limits.check_vertices(
                     f64::from(count) * curves.spans.len() as f64 + curves.len() as f64,
@@ -134,67 +157,20 @@ impl Tessellate {
                 Sampling::Listed(ParameterLists::steps(curves, count, limits)?)
             }
             SamplingRule::Spacing(distance) => {
-                Sampling::Listed(ParameterLists::spacing(curves, distance, limits)?)
+                Sampling::Listed(ParameterLists::spacing(curves, distance, self.corner, limits)?)
             }
         })
     }
 
+    /// The rule for curves in main memory. Their cubics are left for [`Sampling::check`].
     pub(crate) fn sampling(&self, curves: &Curves, limits: &Limits) -> Result<Sampling> {
-        let sampling = self.unchecked_sampling(curves, limits)?;
-        if let Some(tolerance) =
-            self.guaranteed_tolerance().filter(|tolerance| *tolerance < curves.tolerance_floor)
-        {
-            return Err(Error::Tolerance {
-                curve: curves.floor_curve,
-                tolerance,
-                smallest: curves.smallest_tolerance(),
-            });
+        let mut sampling = self.unchecked_sampling(curves, limits)?;
+        if let Some(tolerance) = sampling.tolerance() {
+            curves.check_general_spans(tolerance.required)?;
         }
-        Ok(match sampling {
-            Sampling::Compact(tolerance, _) => Sampling::Compact(
-                tolerance,
-                ParameterLists::longest_steps(curves, &curves.general, tolerance),
-            ),
-            Sampling::Tolerance(tolerance)
-                if limits.check_vertices(sampling.most_vertices(curves)).is_err() =>
-            {
-                let steps = curves
-                    .spans
-                    .iter()
-                    .map(|span| f64::from(curves.bezier(span).step_count(tolerance)));
-                limits.check_vertices(steps.sum::<f64>() + curves.len() as f64)?;
-                sampling
-            }
-            sampling => sampling,
-        })
-    }
-}
-
-impl Sampling {
-    /// The vertices that the curves need at most, where rounding takes little of the tolerance.
-    pub fn most_vertices(&self, curves: &Curves) -> f64 {
-        let spans = curves.spans.len() as f64;
-        let ends = curves.len() as f64;
-        match self {
-            Self::Equal(count) => f64::from(*count) * spans + ends,
-            Self::Tolerance(tolerance) | Self::Compact(tolerance, _) => {
-                (1.5 * curves.bends / tolerance.sqrt()).ceil() + spans + ends
-            }
-            Self::Listed(listed) => listed.parameters.len() as f64,
+        if let Sampling::Compact(tolerance, listed) = &mut sampling {
+            *listed = ParameterLists::longest_steps(curves, &curves.general, tolerance.distance);
         }
-    }
-
-    /// The parameters that the host chose for a span, if it did.
-    #[inline]
-    pub fn listed(&self, index: usize, span: &super::Span) -> Option<&[f32]> {
-        match self {
-            Self::Listed(listed) => Some(listed.of(index)),
-            Self::Compact(_, listed)
-                if span.has(super::Span::GENERAL) && !listed.starts.is_empty() =>
-            {
-                Some(listed.of(index))
-            }
-            _ => None,
-        }
+        Ok(sampling)
     }
 }

@@ -48,12 +48,12 @@ impl Engine {
             Executor::Cpu(set) => {
                 cpu::tessellate::tessellate(set.level, curves, &sampling, limits, result)
             }
-            Executor::Gpu(gpu) => {
+            Executor::Gpu(gpu) => sampling.check(curves, limits).and_then(|()| {
                 gpu::curves::tessellate(gpu, curves, &sampling, options, limits, result)
-            }
-            Executor::Reference => {
-                reference::tessellate::tessellate(curves, sampling, limits, result)
-            }
+            }),
+            Executor::Reference => sampling
+                .check(curves, limits)
+                .and_then(|()| reference::tessellate::tessellate(curves, sampling, limits, result)),
         };
         match outcome {
             Ok(()) => result.finish(curves),
@@ -77,11 +77,9 @@ impl Engine {
             polylines.len(),
             curves.len()
         );
-        Ok(reference::tessellate::compare(
-            curves,
-            &options.compact(false).sampling(curves, &self.limits)?,
-            polylines,
-        ))
+        let sampling = options.compact(false).sampling(curves, &self.limits)?;
+        sampling.check(curves, &self.limits)?;
+        Ok(reference::tessellate::compare(curves, &sampling, polylines))
     }
 
     /// Turns 2-D curves into a list of triangles, with one stroke for all or one each. The outline
@@ -102,12 +100,15 @@ impl Engine {
     ) -> Result<Vec<StrokeVertex>> {
         let options = Stroke::centre_line(tolerance)?;
         let pens = Pen::for_curves(curves, strokes, &options)?;
-        let sampling = options.sampling(curves, &self.limits).map_err(|error| match error {
-            Error::Tolerance { curve, smallest, .. } => {
-                Error::Tolerance { curve, tolerance, smallest: 2.0 * smallest }
-            }
-            other => other,
-        })?;
+        let sampling = options
+            .sampling(curves, &self.limits)
+            .and_then(|sampling| sampling.check(curves, &self.limits).map(|()| sampling))
+            .map_err(|error| match error {
+                Error::Tolerance { curve, smallest, .. } => {
+                    Error::Tolerance { curve, tolerance, smallest: 2.0 * smallest }
+                }
+                other => other,
+            })?;
         if let Executor::Gpu(gpu) = &self.executor {
             return gpu::curves::stroke(gpu, curves, &sampling, &pens, &self.limits);
         }

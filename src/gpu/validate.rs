@@ -1,14 +1,14 @@
 //! Checks of the shaders that need no adapter.
 
 use super::binder::Bound;
-use super::curves::{self, CurveParams, ScanLevel, Status};
+use super::curves::{self, CurveParams, ScanLevel, SpanRecord, Status};
 use super::gather::{GatherParams, gather_shader};
 use super::network::{FeatureLayout, LayerParams, layer_shader};
 use super::passes::{Access, BufferLayout, ImageParams, Surface};
 use super::separable::{EnlargeConstants, FilterParams, convolve_shader, enlarge_shader};
 use super::shader::Shader;
 use super::upscale::{ModelParams, compose_shader, input_shader};
-use crate::curve::{Pen, Span};
+use crate::curve::Pen;
 use crate::kernel::TableEntry;
 use crate::model::Network;
 use crate::raster::SampleType;
@@ -215,6 +215,7 @@ fn host_structs_have_the_layouts_of_the_shaders() {
             base,
             capacity,
             tolerance,
+            required_tolerance,
             steps,
             weights,
             list_starts,
@@ -223,7 +224,7 @@ fn host_structs_have_the_layouts_of_the_shaders() {
             writing,
             triangles
         }),
-        layout!(Span { first, info, curve, start, width }),
+        layout!(SpanRecord { first, info, curve, start, width }),
         layout!(ScanLevel { start, count, above }),
         layout!(Pen { radius, miter, cos, sin, flags }),
         layout!(Status {

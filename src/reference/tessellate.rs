@@ -1,19 +1,26 @@
 //! Tessellation one vertex at a time, and the measurement of anyone's polylines.
 
-use crate::curve::{Curves, ParameterLists, Point, Polylines, Sampling, Span, distance_to_segment};
+use crate::curve::{
+    Bezier, Curves, ParameterLists, Point, Polylines, Sampling, Span, Tolerance,
+    distance_to_segment,
+};
 use crate::parallel;
 use crate::{Difference, Limits, Result};
 
-fn parameters(curves: &Curves, sampling: &Sampling, index: usize) -> Vec<f64> {
-    let span = &curves.spans[index];
+/// A span in canonical form, and its vertices' parameters on that.
+fn parameters<'a>(curves: &'a Curves, sampling: &Sampling, index: usize) -> (Bezier<'a>, Vec<f64>) {
+    let bezier = curves.bezier(index).canonical();
     let steps = match sampling {
         Sampling::Listed(listed) | Sampling::Compact(_, listed) => {
-            return listed.of(index).iter().map(|t| f64::from(*t)).collect();
+            return (bezier, listed.of(index).iter().map(|t| f64::from(*t)).collect());
         }
         Sampling::Equal(steps) => *steps,
-        Sampling::Tolerance(tolerance) => curves.bezier(span).step_count(*tolerance),
+        Sampling::Tolerance(tolerance) => bezier.step_count(tolerance.distance),
     };
-    (0..steps + u32::from(span.has(Span::LAST))).map(|i| f64::from(i) / f64::from(steps)).collect()
+    let parameter =
+        |i: u32| f64::from(if bezier.is_reversed { steps - i } else { i }) / f64::from(steps);
+    let vertices = steps + u32::from(curves.spans[index].has(Span::LAST));
+    (bezier, (0..vertices).map(parameter).collect())
 }
 
 pub(crate) fn tessellate(
@@ -25,13 +32,12 @@ pub(crate) fn tessellate(
     let sampling = match sampling {
         Sampling::Compact(tolerance, _) => {
             let all: Vec<u32> = (0..curves.spans.len() as u32).collect();
-            Sampling::Listed(ParameterLists::longest_steps(curves, &all, tolerance))
+            Sampling::Listed(ParameterLists::longest_steps(curves, &all, tolerance.distance))
         }
         other => other,
     };
-    for (index, span) in curves.spans.iter().enumerate() {
-        let bezier = curves.bezier(span);
-        let parameters = parameters(curves, &sampling, index);
+    for (index, placement) in curves.placements(0).enumerate() {
+        let (bezier, parameters) = parameters(curves, &sampling, index);
         let first = result.vertex_count();
         let (mut vertices, offsets) = result.grow(parameters.len(), limits)?;
         offsets[index] = first as u32;
@@ -41,14 +47,13 @@ pub(crate) fn tessellate(
                 floats.iter_mut().zip(values).for_each(|(float, value)| *float = *value as f32)
             };
             put(vertex.coordinates, &bezier.evaluate(t).0);
+            let t = if bezier.is_reversed { 1.0 - t } else { t };
             if !vertex.tangents.is_empty() {
-                put(vertex.tangents, &bezier.tangent(t));
+                put(vertex.tangents, &curves.bezier(index).tangent(t));
             }
-            let is_end = span.has(Span::LAST) && t == 1.0;
-            put(
-                vertex.parameters,
-                &[if is_end { 1.0 } else { f64::from(span.start) + t * f64::from(span.width) }],
-            );
+            let is_end = curves.spans[index].has(Span::LAST) && t == 1.0;
+            let along = f64::from(placement.start) + t * f64::from(placement.width);
+            put(vertex.parameters, &[if is_end { 1.0 } else { along }]);
         }
     }
     Ok(())
@@ -81,26 +86,23 @@ fn furthest(points: &[Point], polyline: &[Point], bound: f64) -> Difference {
 
 fn compare_curve(curves: &Curves, sampling: &Sampling, curve: usize, got: &[Point]) -> Difference {
     let spans = curves.spans_of(curve..curve + 1);
-    if let Sampling::Tolerance(tolerance) | Sampling::Compact(tolerance, _) = *sampling {
+    if let Some(Tolerance { distance: tolerance, .. }) = sampling.tolerance() {
         // So dense that it stands for the curve, to a part in 256 of the tolerance.
-        let sample = |span: &Span| {
+        let sample = |span: usize| {
             let bezier = curves.bezier(span);
             let steps = 16 * bezier.step_count(tolerance);
             (0..=steps).map(move |i| bezier.evaluate(f64::from(i) / f64::from(steps)).0)
         };
-        let dense: Vec<Point> = curves.spans[spans.clone()].iter().flat_map(sample).collect();
-        let rounding = curves.spans[spans]
-            .iter()
-            .map(|span| curves.bezier(span).rounding())
-            .fold(0.0, f64::max);
+        let dense: Vec<Point> = spans.clone().flat_map(sample).collect();
+        let rounding = spans.map(|span| curves.bezier(span).rounding()).fold(0.0, f64::max);
         let off_curve = furthest(got, &dense, rounding + tolerance / 256.0);
         return off_curve.check().map_or(off_curve, |_| furthest(&dense, got, tolerance));
     }
     let mut got = got.iter();
     let mut worst = Difference::NONE;
     for index in spans {
-        let bezier = curves.bezier(&curves.spans[index]);
-        for t in parameters(curves, sampling, index) {
+        let (bezier, parameters) = parameters(curves, sampling, index);
+        for t in parameters {
             let (point, derivative) = bezier.evaluate(t);
             let origin = [0.0; 3];
             // An f32 parameter is a little off too, which moves the vertex along the curve.

@@ -78,10 +78,9 @@ impl CurveJob {
     }
 }
 
-/// About how many vertices some of the spans need.
-fn estimate(curves: &Curves, sampling: &Sampling, spans: &Range<usize>) -> usize {
-    (sampling.most_vertices(curves) * spans.len() as f64 / curves.spans.len() as f64).ceil()
-        as usize
+/// About how many vertices some of the spans need, if all need `vertices`.
+fn estimate(curves: &Curves, vertices: f64, spans: &Range<usize>) -> usize {
+    (vertices * spans.len() as f64 / curves.spans.len() as f64).ceil() as usize
 }
 
 /// A part whose vertices do not fit its buffers is emitted again, a window at a time, into buffers
@@ -95,9 +94,10 @@ pub(crate) fn tessellate(
     result: &mut Polylines,
 ) -> Result<()> {
     let spans = curves.spans.len();
+    let all_vertices = sampling.most_vertices(curves);
     let most = gpu.part_bytes() / (4 * curves.dimensions());
     let part_spans =
-        (spans.saturating_mul(most) / estimate(curves, sampling, &(0..spans)).max(1)).max(1);
+        (spans.saturating_mul(most) / estimate(curves, all_vertices, &(0..spans)).max(1)).max(1);
     let outputs = Variant {
         tangents: options.tangents,
         parameters: options.parameters,
@@ -115,7 +115,7 @@ pub(crate) fn tessellate(
             let mut offsets = vec![0_u32; input.spans.len() + 1];
             job.run(
                 gpu,
-                room_for(estimate(curves, sampling, &input.range)),
+                room_for(estimate(curves, all_vertices, &input.range)),
                 CurveBuffer::SpanOffsets,
                 &mut offsets,
             )?;
@@ -154,10 +154,11 @@ pub(crate) fn stroke(
     pens: &[Pen],
     limits: &Limits,
 ) -> Result<Vec<StrokeVertex>> {
+    let all_vertices = sampling.most_vertices(curves);
     let mut mesh: Vec<StrokeVertex> = Vec::new();
     let mut stroke_part = |job: &mut CurveJob, part: Range<usize>| -> Result<Result<()>> {
         let spans = curves.spans_of(part.clone());
-        let vertices = u32::try_from(estimate(curves, sampling, &spans)).unwrap_or(u32::MAX);
+        let vertices = u32::try_from(estimate(curves, all_vertices, &spans)).unwrap_or(u32::MAX);
         let mut capacity = Capacity { vertices, triangles: vertices.saturating_mul(5) };
         job.load(
             gpu,

@@ -1,19 +1,33 @@
 //! A batch's spans, packed for the device, in parts if it is too large for one.
 
-use crate::curve::{Curves, Sampling, Span};
+use crate::curve::{Curves, Placement, Sampling, Span};
+use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
 
 /// In `Span::info`: the host chose this span's parameters.
 pub(super) const LISTED: u32 = 1 << 11;
+/// It chose them on the span's reverse.
+const LISTED_IN_REVERSE: u32 = 1 << 12;
+
+/// `SpanRecord` in `span.wgsl`: a [`Span`] and its placement.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+pub(in crate::gpu) struct SpanRecord {
+    pub first: u32,
+    pub info: u32,
+    pub curve: u32,
+    pub start: f32,
+    pub width: f32,
+}
 
 /// Consecutive spans, with points and curves counted from their first.
 #[derive(Default)]
-pub(super) struct PackedSpans {
+pub(super) struct PackedSpans<'a> {
     /// Which spans of the batch. One with a long list may go on in the next part.
     pub range: Range<usize>,
-    pub spans: Vec<Span>,
-    pub points: Vec<f32>,
-    /// The bits of a float for each point, if any span is rational.
+    pub spans: Vec<SpanRecord>,
+    pub points: &'a [f32],
+    /// The bits of the batch's weights, if any span is rational.
     pub weights: Vec<u32>,
     /// Where each span's list of parameters starts, if any has one.
     pub list_starts: Vec<u32>,
@@ -31,80 +45,88 @@ pub(super) struct Cursor {
     pub listed: usize,
 }
 
-impl PackedSpans {
+impl<'a> PackedSpans<'a> {
     /// All of these spans.
-    pub fn whole(curves: &Curves, sampling: &Sampling, spans: Range<usize>) -> Self {
-        Self::next(
-            curves,
-            sampling,
-            &mut Cursor { span: spans.start, listed: 0 },
-            spans.end,
-            usize::MAX,
-        )
+    pub fn whole(curves: &'a Curves, sampling: &Sampling, spans: Range<usize>) -> Self {
+        let mut cursor = Cursor { span: spans.start, listed: 0 };
+        Self::next(curves, sampling, &mut cursor, spans.end, usize::MAX)
     }
 
     /// The spans from the cursor on, up to `end`, while no buffer needs more than `words`.
     pub fn next(
-        curves: &Curves,
+        curves: &'a Curves,
         sampling: &Sampling,
         cursor: &mut Cursor,
         end: usize,
         words: usize,
     ) -> Self {
         let dimensions = curves.dimensions();
-        let mut input = Self { range: cursor.span..cursor.span, dimensions, ..Self::default() };
-        let Some(origin) = curves.spans.get(cursor.span).copied() else { return input };
-        let starts = &mut input.list_starts;
-        let lists = &mut input.lists;
-        let mut points = 0;
-        while cursor.span < end {
-            let mut span = curves.spans[cursor.span];
-            let reach = span.points().end - origin.first as usize;
-            if (reach * dimensions).max(5 * (input.spans.len() + 1)) > words
-                || lists.len() >= words / 3
-            {
-                break;
-            }
-            starts.push(lists.len() as u32);
-            let list = sampling.listed(cursor.span, &span);
-            let mut is_whole = true;
-            if let Some(list) = list {
-                let rest = &list[cursor.listed..];
-                let taken = &rest[..rest.len().min(words / 3 - lists.len())];
-                lists.extend_from_slice(bytemuck::cast_slice(taken));
-                is_whole = taken.len() == rest.len();
-                cursor.listed += taken.len();
-                span.info = (span.info | LISTED) & if is_whole { !0 } else { !Span::LAST };
-            }
-            input.spans.push(Span {
-                first: span.first - origin.first,
-                curve: span.curve - origin.curve,
-                ..span
-            });
-            input.flags |= span.info;
-            input.range.end = cursor.span + 1;
-            points = reach;
-            if is_whole {
-                *cursor = Cursor { span: cursor.span + 1, listed: 0 };
-            }
+        let first_span = cursor.span;
+        let mut input = Self { range: first_span..first_span, dimensions, ..Self::default() };
+        let Some(origin) = curves.spans.get(first_span) else { return input };
+        let first_point = origin.first as usize;
+        let first_curve = curves.curve_of(first_span);
+
+        // Weights, the lists' starts and the lists share a buffer, and each may take a third of it.
+        let spans = &curves.spans[first_span..end.min(first_span + words / 6)];
+        let fitting = spans.partition_point(|span| span.points().end - first_point <= words / 6);
+        let record = |(span, placement): (&Span, Placement)| SpanRecord {
+            first: span.first - origin.first,
+            info: span.info,
+            curve: (placement.curve - first_curve) as u32,
+            start: placement.start,
+            width: placement.width,
+        };
+        input.spans =
+            spans[..fitting].iter().zip(curves.placements(first_span)).map(record).collect();
+        if sampling.has_lists() {
+            input.take_lists(curves, sampling, cursor, words / 3);
+        } else {
+            cursor.span += fitting;
         }
-        starts.push(lists.len() as u32);
-        if input.flags & LISTED == 0 {
-            starts.clear();
-        }
-        let first = origin.first as usize;
-        input.points = curves.coordinates[first * dimensions..][..points * dimensions]
-            .iter()
-            .map(|x| *x as f32)
-            .collect();
+
+        input.range.end = first_span + input.spans.len();
+        input.flags = input.spans.iter().fold(0, |flags, span| flags | span.info);
+        let points =
+            spans[..input.spans.len()].last().map_or(0, |span| span.points().end - first_point);
+        input.points = &curves.coordinates[first_point * dimensions..][..points * dimensions];
         if input.flags & Span::RATIONAL != 0 {
-            input.weights = curves.weights[first..]
-                .iter()
-                .take(points)
-                .map(|weight| (*weight as f32).to_bits())
-                .collect();
+            let weights = curves.weights[curves.first_weight(first_span)..].iter();
+            let bits = |weight: &f64| (*weight as f32).to_bits();
+            input.weights = weights.take(points + input.spans.len()).map(bits).collect();
         }
         input
+    }
+
+    /// Adds the spans' lists, as far as `words` of them, and drops the spans beyond.
+    fn take_lists(
+        &mut self,
+        curves: &Curves,
+        sampling: &Sampling,
+        cursor: &mut Cursor,
+        words: usize,
+    ) {
+        for record in &mut self.spans {
+            if self.lists.len() >= words {
+                break;
+            }
+            self.list_starts.push(self.lists.len() as u32);
+            if let Some(list) = sampling.listed(cursor.span, &curves.spans[cursor.span]) {
+                let is_reversed = curves.bezier(cursor.span).canonical().is_reversed;
+                record.info |= LISTED | if is_reversed { LISTED_IN_REVERSE } else { 0 };
+                let rest = &list[cursor.listed..];
+                let taken = &rest[..rest.len().min(words - self.lists.len())];
+                self.lists.extend_from_slice(bytemuck::cast_slice(taken));
+                if taken.len() < rest.len() {
+                    record.info &= !Span::LAST;
+                    cursor.listed += taken.len();
+                    break;
+                }
+            }
+            *cursor = Cursor { span: cursor.span + 1, listed: 0 };
+        }
+        self.spans.truncate(self.list_starts.len());
+        self.list_starts.push(self.lists.len() as u32);
     }
 
     pub fn curves(&self) -> usize {

@@ -36,6 +36,7 @@ pub(in crate::gpu) struct CurveParams {
     pub base: u32,
     pub capacity: u32,
     pub tolerance: f32,
+    pub required_tolerance: f32,
     pub steps: u32,
     pub weights: u32,
     pub list_starts: u32,
@@ -43,6 +44,7 @@ pub(in crate::gpu) struct CurveParams {
     pub transform_rounding: f32,
     pub writing: u32,
     pub triangles: u32,
+    pub padding: [u32; 3],
 }
 
 pub(super) struct CurveJob {
@@ -107,21 +109,23 @@ impl CurveJob {
         // Until `prepare`, the job records nothing, so that a failure here leaves it safe.
         self.steps.clear();
         let extras = [input.weights.as_slice(), &input.list_starts, &input.lists].concat();
-        self.upload(gpu, CurveBuffer::Points, &input.points)?;
+        self.upload(gpu, CurveBuffer::Points, input.points)?;
         self.upload(gpu, CurveBuffer::Spans, &input.spans)?;
         self.upload(gpu, CurveBuffer::Extras, &extras)?;
         self.upload(gpu, CurveBuffer::Pens, pens)?;
-        let (rule, tolerance, steps) = match *sampling {
-            Sampling::Equal(steps) => (StepRule::Equal, 0.0, steps),
-            Sampling::Listed(_) => (StepRule::Equal, 0.0, 0),
-            Sampling::Tolerance(tolerance) => (StepRule::Tolerance, tolerance, 0),
-            Sampling::Compact(tolerance, _) => (StepRule::Compact, tolerance, 0),
+        let (rule, steps) = match *sampling {
+            Sampling::Equal(steps) => (StepRule::Equal, steps),
+            Sampling::Listed(_) => (StepRule::Equal, 0),
+            Sampling::Tolerance(_) => (StepRule::Tolerance, 0),
+            Sampling::Compact(..) => (StepRule::Compact, 0),
         };
+        let tolerance = sampling.tolerance();
         self.params = CurveParams {
             spans: input.spans.len() as u32,
             curves: input.curves() as u32,
             base: 0,
-            tolerance: tolerance as f32,
+            tolerance: tolerance.map_or(0.0, |tolerance| tolerance.distance as f32),
+            required_tolerance: tolerance.map_or(0.0, |tolerance| tolerance.required as f32),
             steps,
             weights: 0,
             list_starts: input.weights.len() as u32,
@@ -131,7 +135,7 @@ impl CurveJob {
         self.variant =
             Variant { is_3d: input.dimensions == 3, rule, flags: input.flags, ..outputs };
         self.points = None;
-        self.point_bytes = size_of_val(input.points.as_slice());
+        self.point_bytes = size_of_val(input.points);
         Ok(())
     }
 

@@ -15,6 +15,6 @@ pub use status::GpuStatus;
 
 #[cfg(test)]
 pub(super) use {
-    job::CurveParams, scan::ScanLevel, scan::shaders as scan_shaders, status::Status,
-    variant::shader_variants,
+    input::SpanRecord, job::CurveParams, scan::ScanLevel, scan::shaders as scan_shaders,
+    status::Status, variant::shader_variants,
 };
