@@ -141,6 +141,31 @@ def curves() -> dict[str, Any]:
     }
 
 
+def nurbs() -> list[Case]:
+    """Each curve at four equal steps in each knot interval."""
+
+    def case(degree: int, knots: list[float], rational: bool) -> Case:
+        count = len(knots) - degree - 1
+        points = RANDOM.uniform(-50, 50, (count, 3)).round(2)
+        weights = (10 ** RANDOM.uniform(-1, 1, count)).round(3) if rational else np.ones(count)
+        homogeneous = np.column_stack([points * weights[:, None], weights])
+        distinct = np.unique(knots[degree : count + 1])
+        at = np.interp(np.arange(4 * len(distinct) - 3) / 4, range(len(distinct)), distinct)
+        values = interpolate.BSpline(knots, homogeneous, degree)(at)
+        curve = {"type": "nurbs", "degree": degree, "points": listed(points), "knots": knots}
+        curve |= {"weights": listed(weights)} if rational else {}
+        return {"curve": curve, "values": listed(values[:, :3] / values[:, 3:])}
+
+    return [
+        case(1, [0, 0, 1, 4, 4], True),
+        case(2, [0, 0, 0, 1, 1, 2.5, 3, 3, 3], True),
+        case(3, [0, 0, 0, 0, 0.1, 0.5, 0.5, 2, 2, 2, 7, 7, 7, 7], False),
+        case(3, [-9, -4, -3.5, -1, 0, 0, 2, 6, 6.5, 8, 20], True),
+        case(3, [0, 1, 2, 3, 3, 4, 5, 5, 6, 7], True),
+        case(7, sorted(listed(RANDOM.uniform(0, 9, 20).round(2))), True),
+    ]
+
+
 def agree(a: Any, b: Any) -> bool:
     if isinstance(a, dict):
         return a.keys() == b.keys() and all(agree(a[key], b[key]) for key in a)
@@ -153,6 +178,7 @@ def main() -> int:
     expected: dict[str, Any] = {"image": listed(IMAGE.ravel()), **scipy_cases()}
     expected["resize"] += pillow_resizes()
     expected |= {"area-spline": area_spline(), "ewa-lanczos": ewa_lanczos(), "curves": curves()}
+    expected["nurbs"] = nurbs()
     text = json.dumps(expected, separators=(",", ":")).replace("},", "},\n") + "\n"
     if "--check" not in sys.argv:
         TARGET.write_text(text)

@@ -24,7 +24,8 @@
 //!
 //! - `image`: calls that take the `image` crate's buffers, with no codec.
 //! - `files`: the module of that name, for batches of image files, and JSON, SVG and CSV.
-//! - `cli`, the default: all of the above, and the `respline` command.
+//! - `cli`, the default: both of those, and the `respline` command.
+//! - `kurbo` and `lyon`: calls that add those crates' paths to [`Curves`].
 
 #![deny(unsafe_code)]
 #![warn(missing_docs, missing_debug_implementations)]
@@ -49,7 +50,8 @@ mod signal;
 pub use affine::Affine;
 pub use cpu::InstructionSet;
 pub use curve::{
-    Cap, Curve, Curves, Join, Polylines, SlopeKind, SlopeSpline, Stroke, StrokeVertex, Tessellate,
+    Cap, Coordinate, Curve, Curves, Join, PathBuilder, Polylines, SlopeKind, SlopeSpline, Stroke,
+    StrokeVertex, Tessellate,
 };
 pub use difference::Difference;
 #[cfg(feature = "image")]

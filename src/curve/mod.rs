@@ -2,15 +2,20 @@
 //!
 //! Every family becomes Bézier spans here, in f64.
 
+mod arc;
 mod arc_length;
 mod batch;
 mod bezier;
 mod families;
 pub(crate) mod knot_slopes;
+mod nurbs;
 mod parameter_lists;
+mod path;
+mod path_writer;
 mod pen;
 mod polylines;
 mod sampling;
+mod slices;
 mod slope_spline;
 mod spacing;
 mod stroke;
@@ -21,14 +26,18 @@ pub use batch::Curves;
 pub(crate) use batch::{Placement, Span};
 pub(crate) use bezier::{Bezier, LEAST_TOLERANCE, Point, distance_to_segment};
 pub(crate) use parameter_lists::{MOST_OF_THE_REST, ParameterLists};
+pub use path::PathBuilder;
 pub(crate) use pen::Pen;
 pub use pen::{Cap, Join, Stroke, StrokeVertex};
 pub use polylines::Polylines;
 pub(crate) use polylines::Vertices;
 pub(crate) use sampling::{Sampling, Tolerance};
+pub use slices::Coordinate;
 pub use slope_spline::{SlopeKind, SlopeSpline};
 pub(crate) use stroke::stroke_curve;
 pub use tessellate::Tessellate;
+#[cfg(feature = "files")]
+pub(crate) use tolerance_floor::two_digits_up;
 
 use crate::error::{ensure, invalid};
 use crate::{Error, Result};
@@ -63,7 +72,9 @@ pub struct Curve {
 
 #[inline]
 fn is_in_range(coordinates: &[f64]) -> bool {
-    coordinates.iter().fold(true, |all, x| all & (x.abs() <= LARGEST))
+    // Without its sign, a float's bits order as it does, and NaN's come last.
+    let margin = |x: &f64| LARGEST.to_bits().wrapping_sub(x.abs().to_bits());
+    coordinates.iter().fold(0, |signs, x| signs | margin(x)).cast_signed() >= 0
 }
 
 #[cold]
@@ -93,6 +104,11 @@ impl Curve {
         Self { dimensions, points, weights: Vec::new(), joints: Vec::new(), closed: false }
     }
 
+    /// No curve yet: it must be given a span.
+    fn starting(dimensions: usize) -> Self {
+        Self::from_span(dimensions, SmallVec::new())
+    }
+
     /// Spans of one degree.
     fn from_spans(
         dimensions: usize,
@@ -111,6 +127,10 @@ impl Curve {
     /// Adds a span, through a straight line if it starts somewhere else. It has a weight for each
     /// point, or none.
     fn push_span(&mut self, points: &[Point], weights: &[f64]) {
+        if self.points.is_empty() {
+            self.points.extend_from_slice(points);
+            return self.weights.extend(weights);
+        }
         self.line_to(points[0]);
         if !(self.weights.is_empty() && weights.is_empty()) {
             self.weights.resize(self.points.len() + self.joints.len(), 1.0);
@@ -150,6 +170,16 @@ impl Curve {
         let points: Vec<Point> =
             self.points.iter().map(|point| bezier::subtract(*point, origin)).collect();
         Ok(Self { points: widen("points", &points, 2)?.into(), ..self.clone() })
+    }
+
+    /// Some of its spans, as an open curve.
+    #[cfg(feature = "files")]
+    pub(crate) fn part(&self, spans: Range<usize>) -> Self {
+        let mut part = Self::starting(self.dimensions);
+        spans.for_each(|span| {
+            part.push_span(&self.points[self.range(span)], self.span_weights(span))
+        });
+        part
     }
 
     /// 2 or 3.

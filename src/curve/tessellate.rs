@@ -123,6 +123,12 @@ impl Tessellate {
         Self { rule: SamplingRule::Tolerance(tolerance), ..self }
     }
 
+    /// Whether each span's vertices depend on that span alone.
+    #[cfg(feature = "files")]
+    pub(crate) fn takes_spans_apart(&self) -> bool {
+        matches!(self.rule, SamplingRule::Tolerance(_) | SamplingRule::Segments(_))
+    }
+
     /// The tolerance, if that is the rule.
     pub(crate) fn guaranteed_tolerance(&self) -> Option<f64> {
         if let SamplingRule::Tolerance(tolerance) = self.rule { Some(tolerance) } else { None }

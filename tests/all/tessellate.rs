@@ -228,6 +228,27 @@ fn spacing_makes_steps_of_equal_arc_length() {
 }
 
 #[test]
+fn spacing_can_keep_the_corners() {
+    // One side has a repeated point and a joint that is no corner.
+    let corners = [[0.0, 0.0], [25.0, 0.0], [25.0, 0.0], [25.0, 3.0], [25.0, 17.0], [0.0, 17.0]];
+    let rectangle = Curves::from_iter([Curve::lines(&corners).unwrap().close()]);
+    let third = 25.0 / 3.0;
+    let x = [0.0, third, 2.0 * third, 25.0, 25.0, 25.0, 2.0 * third, third, 0.0, 0.0, 0.0];
+    let y = [0.0, 0.0, 0.0, 0.0, 8.5, 17.0, 17.0, 17.0, 17.0, 8.5, 0.0];
+    let expected: Vec<f64> = x.into_iter().zip(y).flat_map(|(x, y)| [x, y]).collect();
+    for engine in engines() {
+        let spaced = |degrees| {
+            engine.tessellate(&rectangle, &Tessellate::spacing(10.0).keep_corners(degrees)).unwrap()
+        };
+        assert_close(spaced(0.0).coordinates(), &expected, 1e-5, &engine);
+        assert_close(spaced(89.0).coordinates(), &expected, 1e-5, &engine);
+        assert_eq!(spaced(91.0).vertex_count(), 10, "{engine}");
+    }
+    assert_says(Tessellate::steps(3).keep_corners(5.0).check(), "only with a spacing");
+    assert_says(Tessellate::spacing(3.0).keep_corners(f64::NAN).check(), "degrees");
+}
+
+#[test]
 fn the_comparison_catches_a_coarse_or_foreign_polyline() {
     let batch = Curves::from_iter(random_cubics(3, 500.0));
     let fine = Tessellate::tolerance(0.25);
