@@ -1,6 +1,6 @@
 //! `respline tessellate` and `respline interpolate`.
 
-use crate::oracles::{assert_close, numbers};
+use crate::oracles::{EXPECTED, assert_close, numbers};
 use crate::support::command::{Folder, damaged};
 use crate::support::*;
 use respline::files::{Decimal, Drawing, Table};
@@ -65,6 +65,80 @@ fn map_coordinates_keep_a_fine_tolerance() {
 }
 
 #[test]
+fn a_small_curve_far_along_one_axis_keeps_the_tolerance_or_names_one() {
+    let arch = |z: [f64; 3]| {
+        json!({"curves": [{"type": "bezier", "points": [[0, 0, z[0]], [1, 2, z[1]], [2, 0, z[2]]]}]}).to_string()
+    };
+    for z in [1e12, -1e12 - 0.3, 1e30] {
+        let vertices = numbers(&tessellate(arch([z; 3]), "--tolerance 0.001"));
+        assert!(vertices.len() > 60 && vertices.chunks(3).all(|vertex| vertex[2] == z), "{z}");
+    }
+    let rising = arch([1e12, 1e12 + 1.0, 1e12 + 2.0]);
+    let vertices = numbers(&tessellate(&rising, "--tolerance 0.001"));
+    assert!(vertices.chunks(3).all(|vertex| (vertex[2] - 1e12 - vertex[0]).abs() < 2e-4));
+
+    let folder = Folder::new();
+    folder.write("in.json", &rising);
+    folder.run("tessellate in.json -o out.json --tolerance 1e-5").says(1, &["works is 4.5e-4"]);
+    tessellate(&rising, "--tolerance 4.5e-4");
+}
+
+#[test]
+fn shapes_that_share_an_edge_share_its_vertices_near_the_origin_and_on_a_map() {
+    for [x, y] in [[0.0, 0.0], [500_000.0, 4_600_000.0]] {
+        let at = |across: f64, down: f64| [x + across + 0.123_456_789, y + down];
+        let edge = [at(211.4, 137.82), at(983.75, 2.75), at(365.84, 58.42), at(640.01, 46.53)];
+        let around = [
+            at(9.0, 9.0),
+            at(70.0, 0.0),
+            at(700.0, 0.0),
+            edge[3],
+            edge[2],
+            edge[1],
+            edge[0],
+            at(0.0, 300.0),
+            at(5.0, 200.0),
+            at(9.0, 9.0),
+        ];
+        let file = json!({"curves": [
+            {"type": "bezier", "points": edge},
+            {"type": "nurbs", "degree": 3, "points": around, "knots": [0, 0, 0, 0, 1, 1, 1, 2, 2, 2, 3, 3, 3, 3]},
+        ]});
+        for options in ["--tolerance 0.01", "--tolerance 0.01 --compact"] {
+            let polylines = tessellate(file.to_string(), options);
+            let mut shared = polylines[0].as_array().unwrap().clone();
+            shared.reverse();
+            assert!(
+                polylines[1].as_array().unwrap().windows(shared.len()).any(|part| part == shared),
+                "{x} {options}"
+            );
+        }
+    }
+}
+
+#[test]
+fn nurbs_in_json_are_scipys() {
+    let cases = EXPECTED["nurbs"].as_array().unwrap();
+    let field = |key: &str| cases.iter().map(|case| case[key].clone()).collect::<Value>();
+    let polylines = tessellate(json!({"curves": field("curve")}).to_string(), "--segments 4");
+    assert_close(&numbers(&polylines), &numbers(&field("values")), 1e-4, "nurbs");
+}
+
+#[test]
+fn keep_corners_keeps_a_rectangles() {
+    let rectangle = r#"{"polylines": [[[0,0],[25,0],[25,17],[0,17],[0,0]]]}"#;
+    let polyline = &tessellate(rectangle, "--spacing 10 --keep-corners")[0];
+    assert_eq!(
+        [&polyline[3], &polyline[5], &polyline[8]],
+        [&json!([25, 0]), &json!([25, 17]), &json!([0, 17])]
+    );
+    assert_eq!(
+        tessellate(rectangle, "--spacing 10 --keep-corners=100"),
+        tessellate(rectangle, "--spacing 10")
+    );
+}
+
+#[test]
 fn errors_name_the_curve_and_the_field() {
     let folder = Folder::new();
     for (curve, words) in [
@@ -81,6 +155,11 @@ fn errors_name_the_curve_and_the_field() {
         ),
         (r#"{"type": "hermite", "points": [[0,0],[1,1]]}"#, "curve 1: tangents is missing"),
         (r#"{"type": "monotone", "points": [[0,0],[0,1]]}"#, "curve 1: points: span 0"),
+        (r#"{"type": "nurbs", "degree": 1, "points": [[0,0],[1,1]]}"#, "curve 1: knots is missing"),
+        (
+            r#"{"type": "nurbs", "degree": 1.5, "points": [[0,0],[1,1]], "knots": [0,0,1,1]}"#,
+            "curve 1: degree",
+        ),
         (r#"{"type": "spiral", "points": []}"#, "curve 1: type"),
         (
             r#"{"type": "bezier", "points": [[0,0],[2e19,1],[5,5]]}"#,
@@ -100,6 +179,7 @@ fn errors_name_the_curve_and_the_field() {
         "-o out.json --tolerance nan",
         "-o out.json --steps 0",
         "-o out.json --steps 3 --compact",
+        "-o out.json --keep-corners",
         "-o out.png",
     ] {
         folder.run(&format!("tessellate in.json {options}")).says(2, &["error"]);

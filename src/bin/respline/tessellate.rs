@@ -30,6 +30,9 @@ pub struct Arguments {
     /// Steps of equal arc length, at most D
     #[arg(long, value_name = "D")]
     spacing: Option<f64>,
+    /// With --spacing, keep a vertex where spans meet at a turn of more than DEGREES [default: 5]
+    #[arg(long, value_name = "DEGREES", num_args = 0..=1, require_equals = true, default_missing_value = "5")]
+    keep_corners: Option<f64>,
     #[command(flatten)]
     text: TextArguments,
     #[command(flatten)]
@@ -44,6 +47,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
         .unwrap_or(
             Tessellate::tolerance(arguments.tolerance.unwrap_or(0.25)).compact(arguments.compact),
         );
+    let options = arguments.keep_corners.map_or(options, |degrees| options.keep_corners(degrees));
     options.check().and_then(|()| FlatDrawing::check_path(output)).map_err(usage)?;
     let engine = arguments.engine.engine(text.limits())?;
     let drawing = Drawing::read(input, &text.limits())?;

@@ -1,6 +1,8 @@
-//! A file's curves, and their polylines.
+//! A file's curves.
 
-use crate::{Affine, Curve, Curves, Difference, Engine, Error, Polylines, Result, Tessellate};
+use super::FlatDrawing;
+use super::pieces::Origin;
+use crate::{Affine, Curve, Engine, Error, Result, Tessellate};
 
 /// An SVG output's markup, with holes for the polylines.
 #[derive(Clone, Debug, Default)]
@@ -45,33 +47,6 @@ pub struct Drawing {
     pub(super) reading_error: ReadingError,
 }
 
-/// A [`Drawing`]'s polylines, each kept relative to an origin of its own.
-#[derive(Debug)]
-pub struct FlatDrawing<'a> {
-    pub(super) drawing: &'a Drawing,
-    options: Tessellate,
-    origins: Vec<[f64; 3]>,
-    curves: Curves,
-    polylines: Polylines,
-    warnings: Vec<String>,
-}
-
-/// A round origin near a curve that is far from 0. Appending points to a curve does not move it.
-fn round_origin(curve: &Curve) -> [f64; 3] {
-    curve.control_points()[0]
-        .map(|x| if x.abs() < 4096.0 { 0.0 } else { (x / 64.0).round() * 64.0 })
-}
-
-/// The origin that leaves f32 the most precision.
-fn middle(curve: &Curve) -> [f64; 3] {
-    let along = |axis: usize| curve.control_points().iter().map(move |point| point[axis]);
-    [0, 1, 2].map(|axis| {
-        along(axis)
-            .fold(f64::INFINITY, f64::min)
-            .midpoint(along(axis).fold(f64::NEG_INFINITY, f64::max))
-    })
-}
-
 impl Drawing {
     /// The curves. From an SVG, there is one for each subpath, in the pixels of its viewport.
     pub fn curves(&self) -> &[Curve] {
@@ -102,99 +77,14 @@ impl Drawing {
         (*options, vec![warning])
     }
 
-    /// Tessellates each curve relative to an origin near it, so that map coordinates keep a fine
+    /// Tessellates each span relative to an origin near it, so that map coordinates keep a fine
     /// tolerance although vertices are f32.
     pub fn tessellate(&self, engine: &Engine, options: &Tessellate) -> Result<FlatDrawing<'_>> {
-        let (options, warnings) = &self.allow_for_misreading(options);
-        let attempt = |origin_of: fn(&Curve) -> [f64; 3]| {
-            // Adding the origin back rounds too, in f64. One that f32 could tell from 0 is no use.
-            let usable = |curve: &Curve| {
-                let origin = origin_of(curve);
-                let points = curve.control_points();
-                let extent = |axis: usize| {
-                    points
-                        .iter()
-                        .map(|point| (point[axis] - origin[axis]).abs())
-                        .fold(0.0, f64::max)
-                };
-                let extent = extent(0).max(extent(1)).max(extent(2));
-                origin.map(|x| {
-                    if extent == 0.0
-                        || x.abs() < extent * 1e8
-                        || options.guaranteed_tolerance().is_none_or(|t| x.abs() < t * 1e12)
-                    {
-                        x
-                    } else {
-                        0.0
-                    }
-                })
-            };
-            let origins: Vec<[f64; 3]> = self.curves.iter().map(usable).collect();
-            let curves: Curves = self
-                .curves
-                .iter()
-                .zip(&origins)
-                .map(|(curve, origin)| curve.relative_to(*origin))
-                .collect::<Result<_>>()?;
-            let polylines = engine.tessellate(&curves, options)?;
-            Ok(FlatDrawing {
-                drawing: self,
-                options: *options,
-                origins,
-                curves,
-                polylines,
-                warnings: warnings.clone(),
-            })
-        };
-        attempt(round_origin).or_else(|error| {
-            if matches!(error, Error::Tolerance { .. }) { attempt(middle) } else { Err(error) }
-        })
+        let (options, warnings) = self.allow_for_misreading(options);
+        let attempt = |origin: Origin| FlatDrawing::new(self, engine, options, origin, &warnings);
+        match attempt(Origin::Round) {
+            Err(Error::Tolerance { .. }) => attempt(Origin::Middle),
+            result => result,
+        }
     }
-}
-
-impl FlatDrawing<'_> {
-    /// The number of vertices in all the polylines.
-    pub fn vertex_count(&self) -> usize {
-        self.polylines.vertex_count()
-    }
-
-    /// Says so if reading an SVG was too rough for the tolerance to hold against the file itself.
-    pub fn warnings(&self) -> &[String] {
-        &self.warnings
-    }
-
-    /// See [`Engine::compare_polylines`].
-    pub fn compare(&self, engine: &Engine) -> Result<Difference> {
-        engine.compare_polylines(&self.curves, &self.options, &self.polylines)
-    }
-
-    /// A curve's vertices, with its origin added. The ends are the curve's own, in f64.
-    pub(super) fn vertices(&self, curve: usize) -> impl Iterator<Item = [f64; 3]> {
-        let origin = self.origins[curve];
-        let points = self.drawing.curves[curve].control_points();
-        let vertices =
-            self.polylines.get(curve).unwrap_or_default().chunks(self.polylines.dimensions());
-        let last = vertices.len() - 1;
-        vertices.enumerate().map(move |(i, vertex)| match i {
-            0 => points[0],
-            _ if i == last => points[points.len() - 1],
-            _ => std::array::from_fn(|axis| {
-                vertex.get(axis).map_or(0.0, |offset| shortest_sum(origin[axis], *offset))
-            }),
-        })
-    }
-}
-
-/// A short decimal that is within half a unit of `offset`'s last place from `origin + offset`.
-fn shortest_sum(origin: f64, offset: f32) -> f64 {
-    let sum = origin + f64::from(offset);
-    let slack = f64::from(offset.abs().next_up() - offset.abs()) / 2.0;
-    let finest = (-slack.log10()).ceil() as i32;
-    // Powers of ten are exact up to here, and so each quotient prints as its few digits.
-    let rounded = |digits: i32| (sum * 10_f64.powi(digits)).round() / 10_f64.powi(digits);
-    (finest - 2..=finest)
-        .filter(|digits| (0..=22).contains(digits))
-        .map(rounded)
-        .find(|short| (short - sum).abs() <= slack)
-        .unwrap_or(sum)
 }

@@ -1,6 +1,6 @@
 //! Curves and polylines in JSON, format version 1.
 
-use super::drawing::FlatDrawing;
+use super::FlatDrawing;
 use crate::error::{ensure, invalid};
 use crate::files::text::{Number, write_list};
 use crate::{Curve, Result, SlopeKind, SlopeSpline};
@@ -12,12 +12,13 @@ use std::io::Write;
 const VERSION: f64 = 1.0;
 
 /// Each type of curve, with its keys beyond `type` and `points`.
-const TYPES: [(&str, &[&str]); 9] = [
+const TYPES: [(&str, &[&str]); 10] = [
     ("bezier", &["weights"]),
     ("hermite", &["tangents"]),
     ("catmull-rom", &["alpha", "closed"]),
     ("natural", &["closed"]),
     ("b-spline", &["closed"]),
+    ("nurbs", &["degree", "knots", "weights"]),
     ("monotone", &[]),
     ("slope-cubic", &["slopes"]),
     ("slope-rotated", &["slopes"]),
@@ -36,6 +37,15 @@ impl Fields {
         self.get(key).map_or(Ok(default), |value| {
             value.as_f64().ok_or_else(|| invalid!("{key} must be a number, not {value}"))
         })
+    }
+
+    fn whole_number(&self, key: &str) -> Result<usize> {
+        let value = self.get(key).ok_or_else(|| invalid!("{key} is missing"))?;
+        let whole =
+            value.as_f64().filter(|number| number.fract() == 0.0 && (0.0..1e9).contains(number));
+        whole
+            .map(|number| number as usize)
+            .ok_or_else(|| invalid!("{key} must be a small whole number, not {value}"))
     }
 
     fn numbers(&self, key: &str) -> Result<Option<Vec<f64>>> {
@@ -97,6 +107,10 @@ impl Fields {
         match (name, self.numbers("weights")?) {
             ("bezier", Some(weights)) => Curve::rational_bezier(&points, &weights),
             ("bezier", None) => Curve::bezier(&points),
+            ("nurbs", weights) => {
+                let knots = self.numbers("knots")?.ok_or_else(|| invalid!("knots is missing"))?;
+                Curve::nurbs(self.whole_number("degree")?, &points, &knots, weights.as_deref())
+            }
             ("hermite", _) => Curve::hermite(&points, &self.points("tangents")?),
             ("catmull-rom", _) => Curve::catmull_rom(&points, self.number("alpha", 0.5)?, closed),
             ("natural", _) => Curve::natural(&points, closed),

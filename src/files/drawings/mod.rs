@@ -1,10 +1,13 @@
 //! Curves in from JSON and SVG, and polylines out.
 
 mod drawing;
+mod flat_drawing;
 mod json;
+mod pieces;
 mod svg;
 
-pub use drawing::{Drawing, FlatDrawing};
+pub use drawing::Drawing;
+pub use flat_drawing::FlatDrawing;
 
 use super::output::{check_extension, extension, write_whole};
 use super::text;

@@ -1,7 +1,8 @@
 //! Polylines as SVG.
 
 use crate::Affine;
-use crate::files::drawings::drawing::{FlatDrawing, Hole, Markup};
+use crate::files::drawings::FlatDrawing;
+use crate::files::drawings::drawing::{Hole, Markup};
 use crate::files::text::{Number, write_list};
 use std::io::Write;
 
