@@ -23,6 +23,8 @@ struct CurveParams {
     writing: u32,
     // The triangles that a stroke's buffer holds.
     triangles: u32,
+    // One for all curves, or one each.
+    pens: u32,
 }
 
 struct SpanRecord {

@@ -9,7 +9,7 @@ struct Status {
     // As a float's bits, which order as the floats do. 0 if the tolerance was kept.
     smallest_tolerance: atomic<u32>,
     triangles: u32,
-    // The arguments of a stroke's draw.
+    // The arguments of a stroke's draw with no indices.
     stroke_vertex_count: u32,
     stroke_instance_count: u32,
     stroke_first_vertex: u32,

@@ -1,209 +1,204 @@
-// A stroke's triangles, with an invocation for each segment. `curve/stroke.rs` is its twin, and
-// explains the shapes.
-//
-// It runs twice: to count, and after the prefix sum to write. One pipeline does both, so both
-// round alike and make the same triangles.
+// The shapes of a stroke's joins and caps. `curve/stroke.rs` is its twin, and explains them.
 
 struct Pen {
     radius: f32,
     miter: f32,
+    rounded: f32,
+    steepest: f32,
+    steps: u32,
     cos: f32,
     sin: f32,
     flags: u32,
 }
 
-const ROUND_JOIN = 1u;
-const ROUND_CAP = 2u;
-const SQUARE_CAP = 4u;
-const PEN_CLOSED = 8u;
-const MOST_STEPS = 1024u;
-const SMOOTH = 0.999;
-
-@group(0) @binding(1) var<storage, read> vertices: array<vec2<f32>>;
-@group(0) @binding(2) var<storage, read> end_tangents: array<vec4<f32>>;
-@group(0) @binding(3) var<storage, read> owners: array<u32>;
-@group(0) @binding(4) var<storage, read> curve_offsets: array<u32>;
-@group(0) @binding(5) var<storage, read> pens: array<Pen>;
-// Each vertex's number of triangles, which the prefix sum turns into its first triangle.
-@group(0) @binding(6) var<storage, read_write> offsets: array<u32>;
-// Three words a corner: x, y and the curve.
-@group(0) @binding(7) var<storage, read_write> mesh: array<u32>;
-@group(0) @binding(8) var<storage, read_write> status: Status;
+const ROUND_CAP = 1u;
+const SQUARE_CAP = 2u;
+const STRAIGHT = 1e-6;
 
 var<private> pen: Pen;
-var<private> curve: u32;
-var<private> next_triangle: u32;
+var<private> centre: vec2<f32>;
 
-struct Segment {
-    exists: bool,
-    start: vec2<f32>,
-    end: vec2<f32>,
-    size: f32,
+struct Arm {
     direction: vec2<f32>,
-    // The curve's direction at each end, and whether a span ends there.
-    leaving: vec2<f32>,
-    arriving: vec2<f32>,
-    span_ends: vec2<bool>,
+    size: f32,
+    slant: f32,
 }
 
-fn segment_at(index: u32) -> Segment {
-    let start = vertices[index];
-    let end = vertices[index + 1u];
-    let scaled = (end - start) / params.tolerance;
-    let direction = normalize(scaled);
-    let ends = end_tangents[index];
-    let span_ends = vec2(any(ends.xy != vec2(0.0)), any(ends.zw != vec2(0.0)));
-    let exists = length(scaled) > 1.0 / 2048.0;
-    return Segment(exists, start, end, length(scaled) * params.tolerance, direction, select(direction, ends.xy, span_ends.x), select(direction, ends.zw, span_ends.y), span_ends);
-}
-
-// The nearest segment with a length, forward or back, among the curve's `count` from `first` on.
-fn neighbour(index: u32, first: u32, count: u32, forward: bool) -> Segment {
-    let own = index - first;
-    let reach = select(select(own, count - 1u - own, forward), count, (pen.flags & PEN_CLOSED) != 0u);
-    var found = Segment();
-    for (var i = 1u; i <= reach && !found.exists; i++) {
-        found = segment_at(first + select(own + count - i, own + i, forward) % count);
-    }
-    return found;
+// A slant, and whether it may be used.
+struct Slant {
+    fits: bool,
+    value: f32,
 }
 
 fn left(v: vec2<f32>) -> vec2<f32> {
     return vec2(-v.y, v.x);
 }
 
-fn put_corner(at: u32, corner: vec2<f32>) {
-    mesh[at] = bitcast<u32>(corner.x);
-    mesh[at + 1u] = bitcast<u32>(corner.y);
-    mesh[at + 2u] = curve;
+fn outside(before: vec2<f32>, after: vec2<f32>) -> f32 {
+    return select(LEFT, RIGHT, dot(left(before), after) >= 0.0);
 }
 
-fn triangle(a: vec2<f32>, b: vec2<f32>, c: vec2<f32>) {
-    if params.writing == 1u && next_triangle < params.triangles {
-        put_corner(9u * next_triangle, a);
-        put_corner(9u * next_triangle + 3u, b);
-        put_corner(9u * next_triangle + 6u, c);
+fn miter_slant(before: vec2<f32>, after: vec2<f32>) -> f32 {
+    return -outside(before, after) * length(after - before) / max(length(after + before), 1e-15);
+}
+
+fn put(side: f32, direction: vec2<f32>, slant: f32) {
+    put_point(side, centre + (side * pen.radius) * (left(direction) - slant * direction));
+}
+
+fn put_both(direction: vec2<f32>, slant: f32) {
+    put(LEFT, direction, slant);
+    put(RIGHT, direction, slant);
+}
+
+fn has_room(slant: f32, size: f32) -> bool {
+    return 2.0 * pen.radius * abs(slant) <= size;
+}
+
+fn slight_turn(before: vec2<f32>, after: vec2<f32>) -> Slant {
+    let slant = dot(left(before), after) / max(1.0 + dot(before, after), 0.5);
+    return Slant(dot(before, after) > -0.5 && abs(slant) <= pen.steepest, slant);
+}
+
+fn pivot_of(before: Arm, after: Arm) -> Slant {
+    let slant = miter_slant(before.direction, after.direction);
+    return Slant(has_room(slant, min(before.size, after.size)), slant);
+}
+
+fn step_slant(outer: f32) -> f32 {
+    return -outer * pen.sin / (1.0 + pen.cos);
+}
+
+fn after_step(direction: vec2<f32>, outer: f32) -> vec2<f32> {
+    return normalize(pen.cos * direction - (outer * pen.sin) * left(direction));
+}
+
+// A round join. A slight turn is its shortest case: the pivot, and one outer corner.
+fn bend(before: Arm, after: Arm) {
+    let outer = outside(before.direction, after.direction);
+    let pivot = pivot_of(before, after);
+    put(-outer, before.direction, select(before.slant, pivot.value, pivot.fits));
+    if !pivot.fits {
+        put(outer, before.direction, 0.0);
+        put_point(-outer, centre);
     }
-    next_triangle++;
-}
-
-fn turn_of(arriving: vec2<f32>, leaving: vec2<f32>) -> f32 {
-    return select(-1.0, 1.0, dot(left(arriving), leaving) >= 0.0);
-}
-
-fn fan(centre: vec2<f32>, arriving: vec2<f32>, leaving: vec2<f32>) {
-    let turn = turn_of(arriving, leaving);
-    let last = -turn * left(leaving);
-    var normal = -turn * left(arriving);
-    var is_done = dot(last - normal, last - normal) < 1e-13;
-    for (var i = 0u; i <= MOST_STEPS && !is_done; i++) {
-        is_done = i == MOST_STEPS || dot(last - normal, last - normal) <= pen.sin * pen.sin + (1.0 - pen.cos) * (1.0 - pen.cos);
-        let next = select(normalize(pen.cos * normal + turn * pen.sin * left(normal)), last, is_done);
-        triangle(centre, centre + pen.radius * normal, centre + pen.radius * next);
-        normal = next;
+    var direction = before.direction;
+    var rest = slight_turn(direction, after.direction);
+    for (var i = 0u; i < pen.steps && !rest.fits; i++) {
+        put(outer, direction, step_slant(outer));
+        direction = after_step(direction, outer);
+        rest = slight_turn(direction, after.direction);
+    }
+    put(outer, direction, select(0.0, rest.value, rest.fits));
+    if !pivot.fits {
+        put(outer, after.direction, 0.0);
+        put(-outer, after.direction, after.slant);
     }
 }
 
-fn corner(centre: vec2<f32>, arriving: vec2<f32>, leaving: vec2<f32>) {
-    let outward = -turn_of(arriving, leaving) * pen.radius;
-    let a = centre + outward * left(arriving);
-    let b = centre + outward * left(leaving);
-    triangle(centre, a, b);
-    let cosine = dot(arriving, leaving);
-    if cosine >= pen.miter {
-        triangle(a, centre + outward * left(arriving + leaving) / (1.0 + cosine), b);
+// The slant of a cut across the tangent. If two corners cannot make that cut, it only draws the
+// inner one back.
+fn cut(arm: Arm, tangent: vec2<f32>) -> Slant {
+    let cosine = dot(arm.direction, tangent);
+    let slant = select(0.0, dot(left(arm.direction), tangent) / max(cosine, 1e-15), cosine > 0.0);
+    let most = arm.size / pen.radius;
+    return Slant(cosine > 0.0 && abs(slant) <= pen.steepest && has_room(slant, arm.size), clamp(slant, -most, most));
+}
+
+fn slanted(arm: Arm, slant: f32) -> Arm {
+    return Arm(arm.direction, arm.size, slant);
+}
+
+fn of_no_length(direction: vec2<f32>) -> Arm {
+    return Arm(direction, 0.0, 0.0);
+}
+
+// A miter or a bevel, between arms that are cut across their tangents.
+fn corner(before: Arm, arriving: vec2<f32>, leaving: vec2<f32>, after: Arm) {
+    let outer = outside(arriving, leaving);
+    let pivot = pivot_of(before, after);
+    let has_pivot = pivot.fits && outside(before.direction, after.direction) == outer;
+    let is_mitred = dot(arriving, leaving) >= pen.miter;
+    put(-outer, before.direction, select(before.slant, pivot.value, has_pivot));
+    if !(is_mitred && has_pivot && abs(before.slant) < STRAIGHT) {
+        put(outer, before.direction, before.slant);
+    }
+    if !has_pivot {
+        put_point(-outer, centre);
+    }
+    if is_mitred {
+        put(outer, arriving, miter_slant(arriving, leaving));
+    }
+    if !(is_mitred && has_pivot && abs(after.slant) < STRAIGHT) {
+        put(outer, after.direction, after.slant);
+    }
+    if !has_pivot {
+        put(-outer, after.direction, after.slant);
     }
 }
 
-fn cap(centre: vec2<f32>, outward: vec2<f32>) {
+// The join of two spans that meet in a corner.
+fn join(before: Arm, arriving: vec2<f32>, leaving: vec2<f32>, after: Arm) {
+    let first_cut = cut(before, arriving);
+    let second_cut = cut(after, leaving);
+    var first = slanted(before, first_cut.value);
+    var second = slanted(after, second_cut.value);
+    if !first_cut.fits {
+        bend(first, of_no_length(arriving));
+        first = of_no_length(arriving);
+    }
+    if !second_cut.fits {
+        second = of_no_length(leaving);
+    }
+    corner(first, arriving, leaving, second);
+    if !second_cut.fits {
+        bend(of_no_length(leaving), slanted(after, second_cut.value));
+    }
+}
+
+fn round_cap(outward: vec2<f32>) {
+    var direction = outward;
+    for (var i = 2u; i < pen.steps; i++) {
+        direction = after_step(direction, LEFT);
+        put(LEFT, direction, step_slant(LEFT));
+    }
+}
+
+fn square_cap(tangent: vec2<f32>, ahead: f32) {
+    if (pen.flags & SQUARE_CAP) != 0u {
+        put(LEFT, tangent, -ahead);
+        put(RIGHT, tangent, ahead);
+    }
+}
+
+fn start(tangent: vec2<f32>, after: Arm) {
     if (pen.flags & ROUND_CAP) != 0u {
-        fan(centre, outward, left(outward));
-        fan(centre, outward, -left(outward));
-    } else if (pen.flags & SQUARE_CAP) != 0u {
-        let a = centre + pen.radius * left(outward);
-        let d = centre - pen.radius * left(outward);
-        triangle(centre, a, a + pen.radius * outward);
-        triangle(centre, a + pen.radius * outward, d + pen.radius * outward);
-        triangle(centre, d + pen.radius * outward, d);
-    }
-}
-
-// Whether the stroke is cut straight across between these two. Either may not exist.
-fn is_cut(a: Segment, b: Segment) -> bool {
-    if !a.exists || !b.exists {
-        return (pen.flags & ROUND_CAP) == 0u;
-    }
-    return (a.span_ends.y || b.span_ends.x) && (pen.flags & ROUND_JOIN) == 0u && dot(a.arriving, b.leaving) < SMOOTH;
-}
-
-// A corner of the rectangle, drawn back if it would reach past a cut across `heading`.
-fn side_corner(own: Segment, end: vec2<f32>, heading: vec2<f32>, side: f32, inward: f32, cut: bool) -> vec2<f32> {
-    let cosine = dot(heading, own.direction);
-    let past = -inward * side * dot(heading, left(own.direction));
-    let back = select(0.0, min(past / cosine, own.size), cut && cosine > 0.0 && past > 0.0);
-    return (end + side * left(own.direction)) + inward * back * own.direction;
-}
-
-fn stroke(index: u32) {
-    curve = owners[index];
-    pen = pens[curve];
-    let first = curve_offsets[curve];
-    let count = clamp(curve_offsets[curve + 1u] - first, 1u, params.capacity) - 1u;
-    if index - first >= count || pen.radius == 0.0 {
+        put(RIGHT, after.direction, -step_slant(RIGHT));
+        round_cap(-after.direction);
+        put(LEFT, after.direction, -step_slant(LEFT));
         return;
     }
-    let own = segment_at(index);
-    if !own.exists && index != first {
-        return;
-    }
-    let after = neighbour(index, first, count, true);
-    if !own.exists {
-        if !after.exists {
-            cap(own.start, vec2(1.0, 0.0));
-            cap(own.start, vec2(-1.0, 0.0));
-        }
-        return;
-    }
-    let before = neighbour(index, first, count, false);
-    let cuts = vec2(is_cut(before, own), is_cut(own, after));
-    if !before.exists {
-        cap(own.start, -own.leaving);
-    } else if cuts.x {
-        corner(own.start, before.arriving, own.leaving);
+    square_cap(tangent, -1.0);
+    let slant = cut(after, tangent);
+    if slant.fits {
+        put_both(after.direction, slant.value);
     } else {
-        fan(own.start, before.arriving, own.leaving);
-    }
-    fan(own.start, own.leaving, own.direction);
-    for (var i = 0u; i < 2u; i++) {
-        let side = select(-pen.radius, pen.radius, i == 0u);
-        let far = side_corner(own, own.end, own.arriving, side, -1.0, cuts.y);
-        triangle(own.start, side_corner(own, own.start, own.leaving, side, 1.0, cuts.x), far);
-        triangle(own.start, far, own.end);
-    }
-    fan(own.end, own.direction, own.arriving);
-    if !after.exists {
-        cap(own.end, own.arriving);
+        bend(of_no_length(tangent), slanted(after, slant.value));
     }
 }
 
-@compute @workgroup_size(64)
-fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) groups: vec3<u32>) {
-    let index = invocation(id, groups);
-    if index >= params.capacity {
+fn end(before: Arm, tangent: vec2<f32>) {
+    if (pen.flags & ROUND_CAP) != 0u {
+        put(LEFT, before.direction, step_slant(LEFT));
+        put(RIGHT, before.direction, step_slant(RIGHT));
+        round_cap(before.direction);
         return;
     }
-    next_triangle = select(0u, offsets[index], params.writing == 1u);
-    // With too many vertices for their buffer, there is nothing whole to stroke.
-    let total = curve_offsets[params.curves];
-    if index < total && total <= params.capacity {
-        stroke(index);
+    let slant = cut(before, tangent);
+    if slant.fits {
+        put_both(before.direction, slant.value);
+    } else {
+        bend(slanted(before, slant.value), of_no_length(tangent));
     }
-    if params.writing == 0u {
-        offsets[index] = next_triangle;
-    } else if index == 0u {
-        let triangles = offsets[params.capacity];
-        status.triangles = triangles;
-        status.stroke_vertex_count = select(0u, 3u * triangles, triangles <= params.triangles);
-        status.stroke_instance_count = 1u;
-    }
+    square_cap(tangent, 1.0);
 }

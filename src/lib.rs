@@ -8,8 +8,8 @@
 //! | Rotate, shear, or read at any point | [`Engine::warp`], [`Engine::read_image`] |
 //! | Resample a signal | [`Engine::resample`], [`Engine::stream`], [`Engine::read_signal`] |
 //! | Interpolate a table | [`Interpolant`] |
-//! | Turn curves into polylines or triangles | [`Curve`], [`Engine::tessellate`], [`Engine::stroke`] |
-//! | Record into your own encoder | [`Gpu::plan_resize`], [`Gpu::plan_curves`], [`Gpu::plan_strokes`] |
+//! | Turn curves into polylines or triangles | [`Curve`], [`Engine::tessellate`], [`Engine::stroke_mesh`] |
+//! | Record into your own encoder | [`Gpu::plan_resize`], [`Gpu::plan_curves`], [`Gpu::plan_stroke_mesh`] |
 //!
 //! ```
 //! use respline::{Backend, Engine, ImageView, Resize};
@@ -51,14 +51,16 @@ pub use affine::Affine;
 pub use cpu::InstructionSet;
 pub use curve::{
     Cap, Coordinate, Curve, Curves, Join, PathBuilder, Polylines, SlopeKind, SlopeSpline, Stroke,
-    StrokeVertex, Tessellate,
+    StrokeMesh, StrokeVertex, Tessellate,
 };
 pub use difference::Difference;
 #[cfg(feature = "image")]
 pub use engine::resize;
 pub use engine::{Backend, Engine, ResizePlan, Stream};
 pub use error::{Error, Result};
-pub use gpu::{Gpu, GpuCurves, GpuImage, GpuResize, GpuStatus, GpuStrokes, adapters};
+pub use gpu::{
+    Gpu, GpuCurves, GpuImage, GpuResize, GpuStatus, GpuStrokeMesh, GpuStrokes, adapters,
+};
 #[cfg(feature = "image")]
 pub use image;
 pub use kernel::{Edge, FourPointCubic, Kernel, PhaseTable};

@@ -102,3 +102,50 @@ fn out_of_memory<T>(len: usize) -> Error {
 pub(crate) fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
     bytemuck::allocation::try_zeroed_vec(len).map_err(|()| out_of_memory::<T>(len))
 }
+
+/// Items whose memory serves one job after another, and is not cleared in between.
+#[derive(Clone)]
+pub(crate) struct Recycled<T> {
+    memory: Vec<T>,
+    len: usize,
+}
+
+impl<T> Default for Recycled<T> {
+    fn default() -> Self {
+        Self { memory: Vec::new(), len: 0 }
+    }
+}
+
+impl<T: std::fmt::Debug> std::fmt::Debug for Recycled<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.memory[..self.len].fmt(f)
+    }
+}
+
+impl<T: bytemuck::Pod> Recycled<T> {
+    pub fn items(&self) -> &[T] {
+        &self.memory[..self.len]
+    }
+
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    /// Adds `count` items of any value, for the caller to write.
+    pub fn extend(&mut self, count: usize) -> Result<&mut [T]> {
+        let added = self.len..self.len + count;
+        let missing = added.end.saturating_sub(self.memory.len());
+        if missing > 0 && self.len == 0 {
+            // Fresh zeroed pages are first touched by the threads that fill them. Some to spare
+            // serve a next job that is a little larger.
+            let spare = if self.memory.is_empty() { 0 } else { count / 8 };
+            self.memory = Vec::new();
+            self.memory = zeroed(count + spare)?;
+        } else if missing > 0 {
+            reserve(&mut self.memory, missing)?;
+            self.memory.resize(added.end, T::zeroed());
+        }
+        self.len = added.end;
+        Ok(&mut self.memory[added])
+    }
+}

@@ -1,9 +1,10 @@
 //! How curves are stroked.
 
-use super::{Curves, Span, Tessellate};
+use super::{Curves, Tessellate};
 use crate::Result;
 use crate::error::ensure;
 use bytemuck::{Pod, Zeroable};
+use std::f32::consts::PI;
 
 /// The shape of a corner between two spans. Inside a span, even a cusp is round.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,26 +44,6 @@ pub struct Stroke {
     cap: Cap,
 }
 
-/// A corner of a stroke's triangle: 12 bytes, `Float32x2` and then `Uint32`.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, PartialEq, Pod, Zeroable)]
-pub struct StrokeVertex {
-    pub(super) position: [f32; 2],
-    pub(crate) curve: u32,
-}
-
-impl StrokeVertex {
-    /// Where it is.
-    pub fn position(&self) -> [f32; 2] {
-        self.position
-    }
-
-    /// The index of its curve in the batch.
-    pub fn curve(&self) -> u32 {
-        self.curve
-    }
-}
-
 /// A curve's stroke as the back ends take it. The shaders read this as it is.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
@@ -70,32 +51,49 @@ pub(crate) struct Pen {
     pub radius: f32,
     /// The least cosine between two directions that are mitred. Above 1, none is.
     pub miter: f32,
-    /// The cosine and sine of an arc's step. Shaders get these from the host, as theirs are rough.
+    /// The least cosine between two spans that do not meet in a corner.
+    pub rounded: f32,
+    /// The steepest slant whose corners are within the tolerance of the pen's circle.
+    pub steepest: f32,
+    /// An arc's steps in half a circle.
+    pub steps: u32,
+    /// The cosine and sine of one. Shaders get these from the host, as theirs are rough.
     pub cos: f32,
     pub sin: f32,
     pub flags: u32,
 }
 
 impl Pen {
-    pub const ROUND_JOIN: u32 = 1;
-    pub const ROUND_CAP: u32 = 2;
-    pub const SQUARE_CAP: u32 = 4;
-    pub const CLOSED: u32 = 8;
-    /// The most steps in half a circle.
-    pub const MOST_STEPS: usize = 1024;
+    pub const ROUND_CAP: u32 = 1;
+    pub const SQUARE_CAP: u32 = 2;
 
     pub fn has(&self, flag: u32) -> bool {
         self.flags & flag != 0
     }
+}
 
-    /// Each curve's pen, from one stroke for all or one each. Arcs get the same
-    /// tolerance as the centre line.
-    pub fn for_curves(
-        curves: &Curves,
-        strokes: &[Stroke],
-        centre_line: &Tessellate,
-    ) -> Result<Vec<Self>> {
-        let tolerance = centre_line.guaranteed_tolerance().unwrap_or_default();
+/// The pens of a batch, and how the lines that they follow are tessellated.
+pub(crate) struct Pens {
+    /// One for all curves, or one each.
+    pub list: Vec<Pen>,
+    pub centre_line: Tessellate,
+    /// A segment up to this long has no direction to trust, and is passed over.
+    pub shortest: f64,
+}
+
+impl Pens {
+    /// A stroke's tolerance over the smallest that f32 must keep for its centre line. So rounding
+    /// moves a vertex by a quarter of the tolerance at most.
+    pub const ROUNDING_MARGIN: f64 = 2.0;
+    /// The share of the tolerance by which an arc's corners stand out of the circle. The circles are
+    /// around vertices, which are on the curve, so this does not add to the centre line's error.
+    const ARC_SHARE: f64 = 0.65;
+    /// The width over the tolerance at which half a circle takes 870 steps, and rounding at the width's
+    /// size takes the last tenth of the tolerance.
+    const WIDEST: f64 = 796_830.0;
+
+    pub fn new(curves: &Curves, strokes: &[Stroke], tolerance: f64) -> Result<Self> {
+        Tessellate::tolerance(tolerance).check()?;
         ensure!(curves.dimensions() == 2, "only 2-D curves can be stroked");
         let count = curves.len();
         let given = strokes.len();
@@ -103,13 +101,28 @@ impl Pen {
             given == 1 || given == count,
             "there are {given} strokes for {count} curves; give one, or one each"
         );
-        let pen = |(index, (stroke, first)): (usize, (&Stroke, &u32))| {
-            let closed = curves.spans[*first as usize].has(Span::CLOSED);
-            stroke
-                .pen(tolerance, closed)
-                .map_err(|error| error.about(format_args!("curve {index}")))
-        };
-        strokes.iter().cycle().zip(&curves.firsts).enumerate().map(pen).collect()
+        let mut list: Vec<Pen> = Vec::with_capacity(given);
+        let mut widest = 0.0_f32;
+        for (index, stroke) in strokes.iter().take(count).enumerate() {
+            stroke.check(tolerance).map_err(|error| error.about(format_args!("curve {index}")))?;
+            let is_repeated = index > 0 && strokes[index - 1] == *stroke;
+            list.push(if is_repeated { list[index - 1] } else { stroke.pen(tolerance) });
+            widest = widest.max(stroke.width);
+        }
+        // Four roundings at the radius's size place a corner.
+        let mut centre_line =
+            Tessellate::tolerance(tolerance - f64::from(widest * f32::EPSILON)).compact(true);
+        centre_line.required_tolerance = Some(tolerance / Self::ROUNDING_MARGIN);
+        Ok(Self { list, centre_line, shortest: tolerance / 4096.0 })
+    }
+
+    pub fn of(&self, curve: usize) -> &Pen {
+        &self.list[curve.min(self.list.len() - 1)]
+    }
+
+    /// Those of some curves: again one for all, or one each.
+    pub fn part(&self, curves: std::ops::Range<usize>) -> &[Pen] {
+        if self.list.len() == 1 { &self.list } else { &self.list[curves] }
     }
 }
 
@@ -129,46 +142,57 @@ impl Stroke {
         Self { cap, ..self }
     }
 
-    /// How a stroke's curve is tessellated: with half the tolerance, as its arcs take the rest.
-    pub(crate) fn centre_line(tolerance: f64) -> Result<Tessellate> {
-        Tessellate::tolerance(tolerance).check()?;
-        Ok(Tessellate::tolerance(tolerance / 2.0).compact(true))
-    }
-
-    fn pen(&self, tolerance: f64, closed: bool) -> Result<Pen> {
+    #[inline]
+    fn check(&self, tolerance: f64) -> Result<()> {
         let width = self.width;
-        let radius = f64::from(self.width) / 2.0;
         ensure!(
             (0.0..=1e30).contains(&width),
             "the width must be finite and at least 0, not {width}"
         );
-        let step = 2.0 * (1.0 - tolerance / radius).max(0.5_f64.sqrt()).acos();
-        let widest = tolerance * (Pen::MOST_STEPS as f64 / std::f64::consts::PI).powi(2) * 15.0;
+        let widest = tolerance * Pens::WIDEST;
         ensure!(
             f64::from(width) <= widest,
             "a width of {width} needs a larger tolerance: this one allows {widest:.3e}"
         );
-        let miter = match self.join {
-            Join::Miter(limit) => {
-                ensure!(limit >= 1.0, "the miter limit must be at least 1, not {limit}");
+        if let Join::Miter(limit) = self.join {
+            ensure!(limit >= 1.0, "the miter limit must be at least 1, not {limit}");
+        }
+        Ok(())
+    }
+
+    fn pen(&self, tolerance: f64) -> Pen {
+        let radius = self.width / 2.0;
+        let relative_tolerance = (tolerance / f64::from(radius)).min(2.0) as f32;
+        // The secant and tangent of half the widest step.
+        let excess = Pens::ARC_SHARE as f32 * relative_tolerance;
+        let secant = 1.0 + excess;
+        let tangent = (excess * (2.0 + excess)).sqrt();
+        // Shafer's lower bound for the arctangent.
+        let half_step = 3.0 * tangent / (1.0 + 2.0 * secant);
+        let steps = (PI / 2.0 / half_step) as u32 + 1;
+        let steps = steps.max(2);
+        let (sin, cos) = (PI / steps as f32).sin_cos();
+        Pen {
+            radius,
+            miter: match self.join {
                 // f32 cannot place the point of a sharper corner than this allows.
-                2.0 / limit.min(256.0).powi(2) - 1.0
-            }
-            _ => 2.0,
-        };
-        let flags = [
-            (self.join == Join::Round, Pen::ROUND_JOIN),
-            (self.cap == Cap::Round, Pen::ROUND_CAP),
-            (self.cap == Cap::Square, Pen::SQUARE_CAP),
-            (closed, Pen::CLOSED),
-        ];
-        let flags = flags.iter().filter(|(is_set, _)| *is_set).map(|(_, flag)| flag).sum();
-        Ok(Pen {
-            radius: radius as f32,
-            miter,
-            cos: step.cos() as f32,
-            sin: step.sin() as f32,
-            flags,
-        })
+                Join::Miter(limit) => 2.0 / limit.min(256.0).powi(2) - 1.0,
+                _ => 2.0,
+            },
+            rounded: match self.join {
+                Join::Round => -2.0,
+                // Up to there, all joins are within a 64th of the tolerance of each other.
+                _ => 1.0 - relative_tolerance / 16.0,
+            },
+            steepest: tangent.min(1.0),
+            steps,
+            cos,
+            sin,
+            flags: match self.cap {
+                Cap::Butt => 0,
+                Cap::Round => Pen::ROUND_CAP,
+                Cap::Square => Pen::SQUARE_CAP,
+            },
+        }
     }
 }

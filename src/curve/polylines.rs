@@ -1,9 +1,8 @@
 //! The result of a tessellation.
 
 use super::{Curves, Tessellate};
-use crate::limits::{reserve, zeroed};
+use crate::limits::Recycled;
 use crate::{Limits, Result};
-use std::ops::Range;
 
 /// One polyline for each curve, in order, in one vertex buffer. A closed curve's repeats its first
 /// vertex. Passing it to [`Engine::tessellate_into`](crate::Engine::tessellate_into) again reuses its memory.
@@ -22,30 +21,19 @@ pub struct Polylines {
 /// Some floats for each vertex.
 #[derive(Clone, Debug, Default)]
 struct Attribute {
-    /// It may be longer than is in use.
-    floats: Vec<f32>,
+    floats: Recycled<f32>,
     /// The floats that a vertex has: 0 if they were not asked for.
     width: usize,
 }
 
 impl Attribute {
-    fn of(&self, vertices: usize) -> &[f32] {
-        &self.floats[..vertices * self.width]
+    fn start(&mut self, width: usize) {
+        self.floats.clear();
+        self.width = width;
     }
 
-    /// Makes room for these vertices, keeping those before them, and lends their floats.
-    fn extend(&mut self, vertices: Range<usize>) -> Result<&mut [f32]> {
-        let len = vertices.end * self.width;
-        let missing = len.saturating_sub(self.floats.len());
-        if missing > 0 && vertices.start == 0 {
-            // Fresh zeroed pages are first touched by the threads that fill them.
-            self.floats = Vec::new();
-            self.floats = zeroed(len)?;
-        } else if missing > 0 {
-            reserve(&mut self.floats, missing)?;
-            self.floats.resize(len, 0.0);
-        }
-        Ok(&mut self.floats[vertices.start * self.width..len])
+    fn extend(&mut self, vertices: usize) -> Result<&mut [f32]> {
+        self.floats.extend(vertices * self.width)
     }
 }
 
@@ -93,7 +81,7 @@ impl Polylines {
 
     /// The coordinates of every vertex in turn.
     pub fn coordinates(&self) -> &[f32] {
-        self.coordinates.of(self.vertices)
+        self.coordinates.floats.items()
     }
 
     /// The first vertex of each polyline, and then the number of vertices.
@@ -118,12 +106,12 @@ impl Polylines {
 
     /// A unit tangent for each vertex, laid out as the coordinates are; empty unless asked for.
     pub fn tangents(&self) -> &[f32] {
-        self.tangents.of(self.vertices)
+        self.tangents.floats.items()
     }
 
     /// Each vertex's parameter on its curve; empty unless asked for.
     pub fn parameters(&self) -> &[f32] {
-        self.parameters.of(self.vertices)
+        self.parameters.floats.items()
     }
 
     /// Empties it, for these curves.
@@ -131,9 +119,9 @@ impl Polylines {
         let dimensions = curves.dimensions();
         self.is_3d = dimensions == 3;
         self.vertices = 0;
-        self.coordinates.width = dimensions;
-        self.tangents.width = if options.tangents { dimensions } else { 0 };
-        self.parameters.width = usize::from(options.parameters);
+        self.coordinates.start(dimensions);
+        self.tangents.start(if options.tangents { dimensions } else { 0 });
+        self.parameters.start(usize::from(options.parameters));
         self.offsets.clear();
         self.span_offsets.resize(curves.spans.len() + 1, 0);
     }
@@ -144,15 +132,14 @@ impl Polylines {
         count: usize,
         limits: &Limits,
     ) -> Result<(Vertices<'_>, &mut [u32])> {
-        let added = self.vertices..self.vertices + count;
-        limits.check_vertices(added.end as f64)?;
+        limits.check_vertices((self.vertices + count) as f64)?;
         let vertices = Vertices {
             dimensions: self.dimensions(),
-            coordinates: self.coordinates.extend(added.clone())?,
-            tangents: self.tangents.extend(added.clone())?,
-            parameters: self.parameters.extend(added.clone())?,
+            coordinates: self.coordinates.extend(count)?,
+            tangents: self.tangents.extend(count)?,
+            parameters: self.parameters.extend(count)?,
         };
-        self.vertices = added.end;
+        self.vertices += count;
         Ok((vertices, &mut self.span_offsets))
     }
 

@@ -1,21 +1,24 @@
-//! A stroke's triangles, on the host. `stroke.wgsl` is its twin.
+//! The shapes of a stroke's joins and caps, on the host. `stroke.wgsl` is its twin.
 //!
-//! Each segment is a rectangle, and a fan fills the outer side wherever the direction changes.
-//! Together they cover just the points within the radius of the polyline, however tightly it turns.
-//! Joins and caps follow the curve's own tangents, not the segments' directions.
+//! A stroke is a strip: each point that is put on its left or right side makes a triangle with the
+//! latest of both sides. The sides run at the radius from the polyline, and arcs are polygons around
+//! the pen's circle, so a slight turn needs only the two points where the sides meet. However
+//! tightly it turns, the strip covers the points within the radius of the polyline. Corners and
+//! flat caps follow the curve's own tangents, not the segments' directions.
 
-use super::{Curves, Pen, Polylines, StrokeVertex};
+use super::Pen;
+use super::strip::{Side, Strip};
 
-type Vector = [f64; 2];
+pub(super) type Vector = [f64; 2];
 
-/// Below this cosine, two spans meet in a corner.
-const SMOOTH: f64 = 0.999;
+/// Below this slant, a segment runs along its tangent.
+const STRAIGHT: f64 = 1e-6;
 
 fn along(from: Vector, direction: Vector, distance: f64) -> Vector {
     [from[0] + direction[0] * distance, from[1] + direction[1] * distance]
 }
 
-fn dot(a: Vector, b: Vector) -> f64 {
+pub(super) fn dot(a: Vector, b: Vector) -> f64 {
     a[0] * b[0] + a[1] * b[1]
 }
 
@@ -23,193 +26,262 @@ fn left([x, y]: Vector) -> Vector {
     [-y, x]
 }
 
-fn reversed([x, y]: Vector) -> Vector {
-    [-x, -y]
+fn cross(a: Vector, b: Vector) -> f64 {
+    dot(left(a), b)
 }
 
+/// The side that is on the outside of a turn.
+fn outside(from: Vector, to: Vector) -> Side {
+    if cross(from, to) >= 0.0 { Side::Right } else { Side::Left }
+}
+
+/// The tangent of half a turn, at any angle: the slant of the line that halves it.
+fn miter_slant(from: Vector, to: Vector) -> f64 {
+    let difference = along(to, from, -1.0);
+    let sum = along(to, from, 1.0);
+    -outside(from, to).sign() * (dot(difference, difference) / dot(sum, sum)).sqrt()
+}
+
+/// One end of a segment.
 #[derive(Clone, Copy)]
-struct Segment {
-    ends: [Vector; 2],
-    length: f64,
-    direction: Vector,
-    /// The curve's direction at each end that is also a span's end.
-    tangents: [Option<Vector>; 2],
+pub(super) struct Arm {
+    pub direction: Vector,
+    pub length: f64,
+    /// How many radii its left corner is drawn back, and its right one forward.
+    pub slant: f64,
 }
 
-impl Segment {
-    fn heading(&self, end: usize) -> Vector {
-        self.tangents[end].unwrap_or(self.direction)
-    }
-}
-
-struct Stroker<'a> {
-    pen: &'a Pen,
-    radius: f64,
-    curve: u32,
-    out: &'a mut Vec<StrokeVertex>,
-}
-
-/// Appends one curve's triangles. Segments up to `shortest` long have no direction to trust.
-pub(crate) fn stroke_curve(
-    curves: &Curves,
-    polylines: &Polylines,
-    curve: usize,
-    pen: &Pen,
-    shortest: f64,
-    out: &mut Vec<StrokeVertex>,
-) {
-    let vertex =
-        |index: u32| polylines.coordinates().as_chunks::<2>().0[index as usize].map(f64::from);
-    let mut segments: Vec<Segment> = Vec::new();
-    for span in curves.spans_of(curve..curve + 1) {
-        let first = polylines.span_offsets[span];
-        let end = polylines.span_offsets[span + 1].min(polylines.offsets()[curve + 1] - 1);
-        let bezier = curves.bezier(span);
-        let tangent =
-            |is_end: bool, t: f64| is_end.then(|| bezier.tangent(t)).map(|[x, y, _]| [x, y]);
-        for index in first..end {
-            let ends = [vertex(index), vertex(index + 1)];
-            let chord = along(ends[1], ends[0], -1.0);
-            let length = dot(chord, chord).sqrt();
-            let tangents = [tangent(index == first, 0.0), tangent(index + 1 == end, 1.0)];
-            segments.extend((length > shortest).then_some(Segment {
-                ends,
-                length,
-                direction: chord.map(|x| x / length),
-                tangents,
-            }));
-        }
+impl Arm {
+    pub fn of_no_length(direction: Vector) -> Self {
+        Self { direction, length: 0.0, slant: 0.0 }
     }
 
-    let mut stroker = Stroker { pen, radius: pen.radius.into(), curve: curve as u32, out };
-    if pen.radius == 0.0 {
-        return;
-    }
-    if segments.is_empty() {
-        [[1.0, 0.0], [-1.0, 0.0]]
-            .into_iter()
-            .for_each(|direction| stroker.cap(vertex(polylines.offsets()[curve]), direction));
-    }
-    for (i, segment) in segments.iter().enumerate() {
-        let before = i
-            .checked_sub(1)
-            .map(|i| &segments[i])
-            .or(segments.last().filter(|_| pen.has(Pen::CLOSED)));
-        let after = segments.get(i + 1).or(segments.first().filter(|_| pen.has(Pen::CLOSED)));
-        stroker.segment(before, segment, after);
+    fn slanted(self, slant: f64) -> Self {
+        Self { slant, ..self }
     }
 }
 
-impl Stroker<'_> {
-    fn triangle(&mut self, corners: [Vector; 3]) {
-        self.out.extend(
-            corners.map(|corner| StrokeVertex {
-                position: corner.map(|x| x as f32),
-                curve: self.curve,
-            }),
-        );
+/// Draws what lies around one vertex of the polyline. Each shape starts with a point on each side.
+pub(super) struct Stroker<'a, 'b, const WRITES: bool> {
+    pub pen: &'a Pen,
+    pub strip: &'a mut Strip<'b, WRITES>,
+    pub centre: Vector,
+}
+
+impl<const WRITES: bool> Stroker<'_, '_, WRITES> {
+    #[inline(always)]
+    fn radius(&self) -> f64 {
+        self.pen.radius.into()
     }
 
-    fn is_sharp(&self, a: &Segment, b: &Segment) -> bool {
-        let spans_meet = a.tangents[1].is_some() || b.tangents[0].is_some();
-        spans_meet && !self.pen.has(Pen::ROUND_JOIN) && dot(a.heading(1), b.heading(0)) < SMOOTH
+    #[inline(always)]
+    fn corner_of(&self, arm: Arm, side: Side) -> Vector {
+        let offset = along(left(arm.direction), arm.direction, -arm.slant);
+        along(self.centre, offset, side.sign() * self.radius())
     }
 
-    fn segment(&mut self, before: Option<&Segment>, segment: &Segment, after: Option<&Segment>) {
-        let [start, end] = segment.ends;
-        let direction = segment.direction;
-        let is_flat_cap = !self.pen.has(Pen::ROUND_CAP);
-        let is_cut = [
-            before.map_or(is_flat_cap, |before| self.is_sharp(before, segment)),
-            after.map_or(is_flat_cap, |after| self.is_sharp(segment, after)),
-        ];
-        match before {
-            None => self.cap(start, reversed(segment.heading(0))),
-            Some(before) if is_cut[0] => self.corner(start, before.heading(1), segment.heading(0)),
-            Some(before) => self.fan(start, before.heading(1), segment.heading(0)),
-        }
-        self.fan(start, segment.heading(0), direction);
-        for side in [self.radius, -self.radius] {
-            // Where the stroke is cut across the tangent, the rectangle must not reach past the cut.
-            let corner = |end: usize, inward: f64| {
-                let heading = segment.heading(end);
-                let cos = dot(heading, direction);
-                let past = -inward * side * dot(heading, left(direction));
-                let back = if is_cut[end] && cos > 0.0 && past > 0.0 {
-                    (past / cos).min(segment.length)
-                } else {
-                    0.0
-                };
-                along(along(segment.ends[end], left(direction), side), direction, inward * back)
-            };
-            let [near, far] = [corner(0, 1.0), corner(1, -1.0)];
-            self.triangle([start, near, far]);
-            self.triangle([start, far, end]);
-        }
-        self.fan(end, direction, segment.heading(1));
-        if after.is_none() {
-            self.cap(end, segment.heading(1));
+    fn put(&mut self, side: Side, arm: Arm) {
+        self.strip.put(side, self.corner_of(arm, side));
+    }
+
+    #[inline(always)]
+    fn put_both(&mut self, arm: Arm) {
+        self.strip.put_both(self.corner_of(arm, Side::Left), self.corner_of(arm, Side::Right));
+    }
+
+    /// Whether a slant takes at most half of a length, and so leaves the other end its share.
+    #[inline(always)]
+    fn has_room(&self, slant: f64, length: f64) -> bool {
+        2.0 * self.radius() * slant.abs() <= length
+    }
+
+    /// The slant of the line that halves a turn, if its corners are near enough to the circle.
+    #[inline(always)]
+    fn slight_turn(&self, from: Vector, to: Vector) -> Option<f64> {
+        let cos = dot(from, to);
+        let slant = cross(from, to) / (1.0 + cos);
+        (cos > -0.5 && slant.abs() <= self.pen.steepest.into()).then_some(slant)
+    }
+
+    /// The arm whose corner is where the inner sides meet, if they do.
+    fn pivot(&self, from: Arm, to: Arm) -> Option<Arm> {
+        let slant = miter_slant(from.direction, to.direction);
+        self.has_room(slant, from.length.min(to.length)).then_some(from.slanted(slant))
+    }
+
+    /// A round join.
+    #[inline(always)]
+    pub fn bend(&mut self, from: Arm, to: Arm) {
+        match self.slight_turn(from.direction, to.direction) {
+            Some(slant) if self.has_room(slant, from.length.min(to.length)) => {
+                self.put_both(from.slanted(slant))
+            }
+            _ => self.tight_bend(from, to),
         }
     }
 
-    /// The normals on the outside of a turn, and the way that it turns.
-    fn outside(from: Vector, to: Vector) -> (Vector, Vector, f64) {
-        let turn = if dot(left(from), to) >= 0.0 { 1.0 } else { -1.0 };
-        (left(from).map(|x| -turn * x), left(to).map(|x| -turn * x), turn)
-    }
-
-    fn fan(&mut self, centre: Vector, from: Vector, to: Vector) {
-        let (mut normal, last, turn) = Self::outside(from, to);
-        let [cos, sin] = [self.pen.cos, self.pen.sin].map(f64::from);
-        let gap = |normal: Vector| dot(along(last, normal, -1.0), along(last, normal, -1.0));
-        if gap(normal) < 1e-13 {
-            return;
+    /// An arc, as a fan from the pivot or else from the centre. The arms' slants move only their
+    /// inner corners.
+    #[inline(never)]
+    fn tight_bend(&mut self, from: Arm, to: Arm) {
+        let outer = outside(from.direction, to.direction);
+        let inner = outer.other();
+        let pivot = self.pivot(from, to);
+        self.put(inner, pivot.unwrap_or(from));
+        if pivot.is_none() {
+            self.put(outer, from.slanted(0.0));
+            self.strip.put(inner, self.centre);
         }
-        for _ in 0..Pen::MOST_STEPS {
-            if gap(normal) <= sin * sin + (1.0 - cos) * (1.0 - cos) {
+        let mut direction = from.direction;
+        for _ in 0..self.pen.steps {
+            if self.slight_turn(direction, to.direction).is_some() || self.strip.is_full() {
                 break;
             }
-            let next = along(normal.map(|x| x * cos), left(normal), turn * sin);
-            let next = next.map(|x| x / dot(next, next).sqrt());
-            self.triangle([
-                centre,
-                along(centre, normal, self.radius),
-                along(centre, next, self.radius),
-            ]);
-            normal = next;
+            self.put(outer, self.step_from(direction, outer));
+            direction = self.after_step(direction, outer);
         }
-        self.triangle([
-            centre,
-            along(centre, normal, self.radius),
-            along(centre, last, self.radius),
-        ]);
-    }
-
-    fn corner(&mut self, centre: Vector, from: Vector, to: Vector) {
-        let (first, last, _) = Self::outside(from, to);
-        let cos = dot(from, to);
-        let [a, b] = [first, last].map(|normal| along(centre, normal, self.radius));
-        self.triangle([centre, a, b]);
-        if cos >= self.pen.miter.into() {
-            self.triangle([
-                a,
-                along(centre, along(first, last, 1.0), self.radius / (1.0 + cos)),
-                b,
-            ]);
+        let rest = self.slight_turn(direction, to.direction).unwrap_or(0.0);
+        self.put(outer, Arm::of_no_length(direction).slanted(rest));
+        if pivot.is_none() {
+            self.put(outer, to.slanted(0.0));
+            self.put(inner, to);
         }
     }
 
-    fn cap(&mut self, centre: Vector, outward: Vector) {
+    /// The arm whose outer corner is the corner of an arc's step.
+    fn step_from(&self, direction: Vector, outer: Side) -> Arm {
+        let slant = f64::from(self.pen.sin / (1.0 + self.pen.cos));
+        Arm::of_no_length(direction).slanted(-outer.sign() * slant)
+    }
+
+    fn after_step(&self, direction: Vector, outer: Side) -> Vector {
+        let [cos, sin] = [self.pen.cos, self.pen.sin].map(f64::from);
+        let next = along(direction.map(|x| x * cos), left(direction), -outer.sign() * sin);
+        // One step of Newton's method keeps it of unit length.
+        next.map(|x| x * (1.5 - 0.5 * dot(next, next)))
+    }
+
+    /// The arm, cut straight across a tangent, if two corners can do that.
+    #[inline(always)]
+    fn cut(&self, arm: Arm, tangent: Vector) -> Option<Arm> {
+        let cos = dot(arm.direction, tangent);
+        let slant = cross(arm.direction, tangent) / cos;
+        let fits = slant.abs() <= self.pen.steepest.into() && self.has_room(slant, arm.length);
+        (cos > 0.0 && fits).then_some(arm.slanted(slant))
+    }
+
+    /// The arm with its inner corner drawn back, so that it does not reach past a cut.
+    fn drawn_back(&self, arm: Arm, tangent: Vector) -> Arm {
+        let cos = dot(arm.direction, tangent);
+        let most = arm.length / self.radius();
+        let slant = if cos > 0.0 { cross(arm.direction, tangent) / cos } else { 0.0 };
+        arm.slanted(slant.min(most).max(-most))
+    }
+
+    fn bend_to_tangent(&mut self, from: Arm, tangent: Vector) {
+        self.tight_bend(self.drawn_back(from, tangent), Arm::of_no_length(tangent));
+    }
+
+    fn bend_from_tangent(&mut self, tangent: Vector, to: Arm) {
+        self.tight_bend(Arm::of_no_length(tangent), self.drawn_back(to, tangent));
+    }
+
+    /// The join of two spans with these tangents.
+    pub fn join(&mut self, from: Arm, arriving: Vector, leaving: Vector, to: Arm) {
+        if dot(arriving, leaving) >= self.pen.rounded.into() {
+            return self.bend(from, to);
+        }
+        let cut_from = self.cut(from, arriving);
+        let cut_to = self.cut(to, leaving);
+        if cut_from.is_none() {
+            self.bend_to_tangent(from, arriving);
+        }
+        self.corner(
+            cut_from.unwrap_or(Arm::of_no_length(arriving)),
+            arriving,
+            leaving,
+            cut_to.unwrap_or(Arm::of_no_length(leaving)),
+        );
+        if cut_to.is_none() {
+            self.bend_from_tangent(leaving, to);
+        }
+    }
+
+    /// A miter or a bevel, between arms that are cut across their tangents.
+    fn corner(&mut self, from: Arm, arriving: Vector, leaving: Vector, to: Arm) {
+        let outer = outside(arriving, leaving);
+        let inner = outer.other();
+        let turns_alike = outside(from.direction, to.direction) == outer;
+        let pivot = self.pivot(from, to).filter(|_| turns_alike);
+        let is_mitred = dot(arriving, leaving) >= self.pen.miter.into();
+        // A side that runs straight on to the point needs no corner of its own.
+        let is_needed = |arm: Arm| !(is_mitred && pivot.is_some() && arm.slant.abs() < STRAIGHT);
+        self.put(inner, pivot.unwrap_or(from));
+        if is_needed(from) {
+            self.put(outer, from);
+        }
+        if pivot.is_none() {
+            self.strip.put(inner, self.centre);
+        }
+        if is_mitred {
+            self.put(outer, Arm::of_no_length(arriving).slanted(miter_slant(arriving, leaving)));
+        }
+        if is_needed(to) {
+            self.put(outer, to);
+        }
+        if pivot.is_none() {
+            self.put(inner, to);
+        }
+    }
+
+    /// The cap before the first segment.
+    #[inline(always)]
+    pub fn start(&mut self, tangent: Vector, to: Arm) {
         if self.pen.has(Pen::ROUND_CAP) {
-            // In quarters, so that the way round is never in doubt.
-            self.fan(centre, outward, left(outward));
-            self.fan(centre, outward, reversed(left(outward)));
-        } else if self.pen.has(Pen::SQUARE_CAP) {
-            let [a, d] = [self.radius, -self.radius].map(|side| along(centre, left(outward), side));
-            let [b, c] = [a, d].map(|corner| along(corner, outward, self.radius));
-            [[centre, a, b], [centre, b, c], [centre, c, d]]
-                .into_iter()
-                .for_each(|corners| self.triangle(corners));
+            let last = self.step_from(to.direction, Side::Right);
+            self.put(Side::Right, last.slanted(-last.slant));
+            self.round_cap(to.direction.map(|x| -x));
+            return self.put(Side::Left, last);
+        }
+        self.square_cap(tangent, -1.0);
+        match self.cut(to, tangent) {
+            Some(cut) => self.put_both(cut),
+            None => self.bend_from_tangent(tangent, to),
+        }
+    }
+
+    /// The cap after the last segment.
+    #[inline(always)]
+    pub fn end(&mut self, from: Arm, tangent: Vector) {
+        if self.pen.has(Pen::ROUND_CAP) {
+            for side in [Side::Left, Side::Right] {
+                self.put(side, self.step_from(from.direction, side));
+            }
+            return self.round_cap(from.direction);
+        }
+        match self.cut(from, tangent) {
+            Some(cut) => self.put_both(cut),
+            None => self.bend_to_tangent(from, tangent),
+        }
+        self.square_cap(tangent, 1.0);
+    }
+
+    /// A half circle's corners, without the two that lie on the sides.
+    fn round_cap(&mut self, outward: Vector) {
+        let mut direction = outward;
+        for _ in 2..self.pen.steps {
+            direction = self.after_step(direction, Side::Left);
+            self.put(Side::Left, self.step_from(direction, Side::Left));
+        }
+    }
+
+    /// A square cap's far corners, if the pen has one, this many radii ahead.
+    #[inline(always)]
+    fn square_cap(&mut self, tangent: Vector, ahead: f64) {
+        if self.pen.has(Pen::SQUARE_CAP) {
+            for side in [Side::Left, Side::Right] {
+                self.put(side, Arm::of_no_length(tangent).slanted(-side.sign() * ahead));
+            }
         }
     }
 }

@@ -9,6 +9,7 @@ mod resize;
 mod rows;
 mod signal;
 mod stream;
+mod stroke;
 mod tables;
 mod tessellate;
 mod upscale;

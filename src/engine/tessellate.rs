@@ -1,10 +1,9 @@
-//! Tessellating and stroking curves.
+//! Tessellating curves.
 
 use super::{Engine, Executor};
-use crate::curve::{Pen, Sampling, stroke_curve};
+use crate::curve::Sampling;
 use crate::error::ensure;
-use crate::parallel;
-use crate::{Curves, Difference, Error, Polylines, Result, Stroke, StrokeVertex, Tessellate};
+use crate::{Curves, Difference, Polylines, Result, Tessellate};
 use crate::{cpu, gpu, reference};
 
 impl Engine {
@@ -80,64 +79,5 @@ impl Engine {
         let sampling = options.compact(false).sampling(curves, &self.limits)?;
         sampling.check(curves, &self.limits)?;
         Ok(reference::tessellate::compare(curves, &sampling, polylines))
-    }
-
-    /// Turns 2-D curves into a list of triangles, with one stroke for all or one each. The outline
-    /// is within `tolerance` of the true one. Triangles overlap, and face either way.
-    ///
-    /// ```
-    /// use respline::{Backend, Curve, Curves, Engine, Stroke};
-    /// let curves: Curves = [Curve::lines(&[[0.0, 0.0], [9.0, 0.0]])?].into_iter().collect();
-    /// let triangles = Engine::new(Backend::Auto)?.stroke(&curves, &[Stroke::new(2.0)], 0.25)?;
-    /// assert!(triangles.iter().any(|corner| corner.position() == [9.0, 1.0]));
-    /// # Ok::<(), respline::Error>(())
-    /// ```
-    pub fn stroke(
-        &self,
-        curves: &Curves,
-        strokes: &[Stroke],
-        tolerance: f64,
-    ) -> Result<Vec<StrokeVertex>> {
-        let options = Stroke::centre_line(tolerance)?;
-        let pens = Pen::for_curves(curves, strokes, &options)?;
-        let sampling = options
-            .sampling(curves, &self.limits)
-            .and_then(|sampling| sampling.check(curves, &self.limits).map(|()| sampling))
-            .map_err(|error| match error {
-                Error::Tolerance { curve, smallest, .. } => {
-                    Error::Tolerance { curve, tolerance, smallest: 2.0 * smallest }
-                }
-                other => other,
-            })?;
-        if let Executor::Gpu(gpu) = &self.executor {
-            return gpu::curves::stroke(gpu, curves, &sampling, &pens, &self.limits);
-        }
-        let mut polylines = Polylines::default();
-        polylines.start(curves, &options);
-        self.sample_curves(curves, &options, sampling, &mut polylines)?;
-        let mut mesh = Vec::new();
-        // A few curves at a time, so that the limit is met before much memory is taken.
-        for wave in parallel::ranges(pens.len(), 4096) {
-            let parts = parallel::map(parallel::shares(wave.len()), |share| {
-                let mut part: Vec<StrokeVertex> = Vec::new();
-                for curve in share.map(|i| wave.start + i) {
-                    stroke_curve(
-                        curves,
-                        &polylines,
-                        curve,
-                        &pens[curve],
-                        tolerance / 4096.0,
-                        &mut part,
-                    );
-                }
-                part
-            });
-            for part in parts {
-                self.limits.check_vertices((mesh.len() + part.len()) as f64)?;
-                crate::limits::reserve(&mut mesh, part.len())?;
-                mesh.extend(part);
-            }
-        }
-        Ok(mesh)
     }
 }

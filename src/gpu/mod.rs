@@ -25,7 +25,7 @@ mod work_buffers;
 
 pub use adapter::adapters;
 pub(crate) use adapter::{hardware_adapter, named_adapter};
-pub use curves::{GpuCurves, GpuStatus, GpuStrokes};
+pub use curves::{GpuCurves, GpuStatus, GpuStrokeMesh, GpuStrokes};
 pub use device::Gpu;
 pub use image::GpuImage;
 pub use recorded_resize::GpuResize;

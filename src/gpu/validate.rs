@@ -222,11 +222,12 @@ fn host_structs_have_the_layouts_of_the_shaders() {
             lists,
             transform_rounding,
             writing,
-            triangles
+            triangles,
+            pens
         }),
         layout!(SpanRecord { first, info, curve, start, width }),
         layout!(ScanLevel { start, count, above }),
-        layout!(Pen { radius, miter, cos, sin, flags }),
+        layout!(Pen { radius, miter, rounded, steepest, steps, cos, sin, flags }),
         layout!(Status {
             index_count,
             instance_count,

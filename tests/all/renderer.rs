@@ -106,6 +106,29 @@ fn too_little_room_is_reported_and_nothing_is_written_past_it() {
 }
 
 #[test]
+fn a_recorded_mesh_and_a_recorded_list_hold_the_engines_triangles_as_the_curves_change() {
+    let gpu = own_gpu();
+    let engine = Engine::from(gpu.clone());
+    let one = [Stroke::new(3.0).cap(Cap::Round)];
+    let each: Vec<Stroke> = (0..40).map(|i| Stroke::new(i as f32)).collect();
+    let mut mesh = gpu.plan_stroke_mesh(&Curves::new(), &one, 0.25).unwrap();
+    let mut list = gpu.plan_strokes(&Curves::new(), &one, 0.25).unwrap();
+    for (count, size, strokes) in [(40, 60.0, &one[..]), (40, 50.0, &each), (9, 900.0, &one)] {
+        let curves = Curves::from_iter(random_cubics(count, size));
+        mesh.set_curves(&curves, strokes).and(list.set_curves(&curves, strokes)).unwrap();
+        assert!(run!(&gpu, mesh).fits() && run!(&gpu, list).fits());
+        let expected = engine.stroke_mesh(&curves, strokes, 0.25).unwrap();
+        let corners = expected.indices().len();
+        assert_eq!(read::<u32>(&gpu, mesh.draw_arguments().0, 5), [corners as u32, 1, 0, 0, 0]);
+        assert_eq!(read::<u32>(&gpu, mesh.indices(), corners), expected.indices());
+        let vertices = expected.vertices();
+        assert_eq!(read::<StrokeVertex>(&gpu, mesh.vertices(), vertices.len()), vertices);
+        let expected = engine.stroke(&curves, strokes, 0.25).unwrap();
+        assert_eq!(read::<StrokeVertex>(&gpu, list.vertices(), corners), expected);
+    }
+}
+
+#[test]
 fn a_zoom_past_f32_is_reported_and_points_that_are_not_finite_do_no_harm() {
     let gpu = own_gpu();
     let curves = Curves::from_iter(random_cubics(40, 60.0));

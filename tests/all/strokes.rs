@@ -1,6 +1,6 @@
 //! Strokes, by the points that their triangles cover.
 
-use crate::support::curves::{cubic, degenerate, distance, random_cubics};
+use crate::support::curves::{cubic, degenerate, distance, mixed, random_cubics};
 use crate::support::*;
 use respline::*;
 
@@ -190,14 +190,137 @@ fn each_curve_has_its_own_width_and_index_also_when_the_batch_is_split() {
     let strokes: Vec<Stroke> = (0..4000).map(|i| Stroke::new((i % 5) as f32)).collect();
     for engine in [cpu(), gpu().into(), small_gpu().into()] {
         let mesh = engine.stroke(&curves, &strokes, 0.1).unwrap();
-        assert!(mesh.len() == 3200 * 12 && mesh.is_sorted_by_key(StrokeVertex::curve), "{engine}");
+        assert!(mesh.len() == 3200 * 6 && mesh.is_sorted_by_key(StrokeVertex::curve), "{engine}");
         let offset = |corner: &StrokeVertex| (corner.position()[1] - corner.curve() as f32).abs();
         assert!(
-            mesh.iter()
-                .all(|corner| [0.0, (corner.curve() % 5) as f32 / 2.0].contains(&offset(corner))),
+            mesh.iter().all(|corner| offset(corner) == (corner.curve() % 5) as f32 / 2.0),
             "{engine}"
         );
     }
     assert_says(cpu().stroke(&curves, &strokes[..2], 0.1), "one each");
     assert_says(cpu().stroke(&curves, &[Stroke::new(f32::NAN)], 0.1), "width");
+}
+
+fn corners(mesh: &StrokeMesh) -> Vec<StrokeVertex> {
+    mesh.indices().iter().map(|index| mesh.vertices()[*index as usize]).collect()
+}
+
+/// A coarse tolerance makes turns of every sharpness, and errors that a pixel can show.
+#[test]
+fn the_tolerance_holds_for_every_family_width_and_join() {
+    const TOLERANCE: f64 = 1.5;
+    let pixels = || (0..SIZE * SIZE).step_by(23);
+    for (i, curve) in [mixed::<2>(28), degenerate()].concat().iter().enumerate() {
+        let dense: Vec<[f64; 3]> = (0..=600).map(|k| curve.point(f64::from(k) / 600.0)).collect();
+        let span_ends: Vec<[f64; 3]> =
+            (0..=curve.spans()).map(|k| curve.point(k as f64 / curve.spans() as f64)).collect();
+        let distances: Vec<(f64, f64)> = pixels()
+            .map(|pixel| {
+                let point = [centre(pixel)[0], centre(pixel)[1], 0.0];
+                let to_curve = dense.windows(2).map(|ends| distance(point, ends[0], ends[1]));
+                let to_ends = span_ends.iter().map(|end| distance(point, *end, *end));
+                (to_curve.fold(f64::MAX, f64::min), to_ends.fold(f64::MAX, f64::min))
+            })
+            .collect();
+        let curves = Curves::from_iter([curve]);
+        for engine in [cpu(), gpu().into()] {
+            for (k, width) in [5.0, 14.0, 40.0, 90.0].into_iter().enumerate() {
+                let is_round = (i + k) % 2 == 0;
+                let stroke = match is_round {
+                    true => Stroke::new(width).join(Join::Round).cap(Cap::Round),
+                    false => Stroke::new(width).join(Join::Bevel),
+                };
+                let mesh = engine.stroke_mesh(&curves, &[stroke], TOLERANCE).unwrap();
+                let covered = coverage(&corners(&mesh));
+                for (pixel, (to_curve, to_ends)) in pixels().zip(&distances) {
+                    let beyond = to_curve - f64::from(width) / 2.0;
+                    // Flat ends leave out what is nearest to them.
+                    let is_beside = is_round || *to_ends > to_curve + 2.0 * TOLERANCE;
+                    let is_right = match covered[pixel] {
+                        true => beyond <= TOLERANCE,
+                        false => beyond >= -TOLERANCE || !is_beside,
+                    };
+                    assert!(is_right, "{engine}: curve {i}, {stroke:?}, {:?}", centre(pixel));
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn a_butt_cap_is_square_to_the_curve_and_not_to_its_first_segment() {
+    // A quarter of a ring, which no point may leave.
+    for (radius, width) in [(120.0, 20.0), (60.0, 80.0), (9.0, 10.0)] {
+        let arc = Curve::circular_arc([0.0, 0.0], radius, 0.0, 90.0).unwrap();
+        for engine in [cpu(), gpu().into()] {
+            let mesh =
+                engine.stroke(&Curves::from_iter([&arc]), &[Stroke::new(width)], 0.5).unwrap();
+            for (pixel, is_covered) in coverage(&mesh).into_iter().enumerate() {
+                let [x, y] = centre(pixel);
+                let beyond = ((x.hypot(y) - radius).abs() - f64::from(width) / 2.0).max(-x).max(-y);
+                assert!(beyond.abs() < 0.5 || is_covered == (beyond < 0.0), "{engine}: {x}, {y}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_smooth_stretch_takes_two_triangles_a_segment_and_a_mitred_corner_no_more() {
+    let arch = cubic([[0, 0], [100, 200], [300, 200], [400, 0]]);
+    let ring = Curve::circular_arc([0.0, 0.0], 80.0, 0.0, 360.0).unwrap();
+    let square = Curve::lines(&[[0.0, 0.0], [9.0, 0.0], [9.0, 9.0], [0.0, 9.0]]).unwrap().close();
+    for curve in [arch, ring, square] {
+        let curves = Curves::from_iter([curve]);
+        for engine in [cpu(), gpu().into()] {
+            let line =
+                engine.tessellate(&curves, &Tessellate::tolerance(0.25).compact(true)).unwrap();
+            let mesh = engine.stroke_mesh(&curves, &[Stroke::new(4.0)], 0.25).unwrap();
+            assert_eq!(mesh.indices().len(), 6 * (line.vertex_count() - 1), "{engine}");
+            assert!(mesh.vertices().len() <= 2 * line.vertex_count(), "{engine}");
+        }
+    }
+}
+
+#[test]
+fn a_mesh_is_the_same_in_any_batch_and_in_memory_that_was_used_before() {
+    let all = [mixed::<2>(40), degenerate(), random_cubics(1500, 90.0)].concat();
+    let stroke = [Stroke::new(3.0).cap(Cap::Square)];
+    for engine in [cpu(), small_gpu().into()] {
+        let mut mesh = StrokeMesh::default();
+        engine.stroke_mesh_into(&Curves::from_iter(&all), &stroke, 0.25, &mut mesh).unwrap();
+        let together = corners(&mesh);
+        let together: Vec<&[StrokeVertex]> =
+            together.chunk_by(|a, b| a.curve() == b.curve()).collect();
+        assert_eq!(together.len(), all.len(), "{engine}");
+        for index in [0, 3, 46, 47, 700, all.len() - 1] {
+            let alone = Curves::from_iter([&all[index]]);
+            engine.stroke_mesh_into(&alone, &stroke, 0.25, &mut mesh).unwrap();
+            let positions = |corners: &[StrokeVertex]| -> Vec<[f32; 2]> {
+                corners.iter().map(StrokeVertex::position).collect()
+            };
+            assert_eq!(positions(&corners(&mesh)), positions(together[index]), "{engine}: {index}");
+        }
+        engine.stroke_mesh_into(&Curves::new(), &stroke, 0.25, &mut mesh).unwrap();
+        assert!(mesh.vertices().is_empty() && mesh.indices().is_empty());
+    }
+}
+
+#[test]
+fn a_mesh_past_a_limit_is_an_error_that_leaves_it_empty() {
+    let zigzag: Vec<[f64; 2]> = (0..200).map(|i| [f64::from(i % 2) * 9.0, f64::from(i)]).collect();
+    let curves = Curves::from_iter([Curve::lines(&zigzag).unwrap()]);
+    let wide = [Stroke::new(900.0).join(Join::Round)];
+    for engine in [cpu(), gpu().into()] {
+        let mut mesh = engine.stroke_mesh(&curves, &wide, 0.25).unwrap();
+        let engine = engine.with_limits(Limits::default().max_elements(1000));
+        assert_says(engine.stroke_mesh_into(&curves, &wide, 0.25, &mut mesh), "limit of 1000");
+        assert!(mesh.vertices().is_empty() && mesh.indices().is_empty());
+
+        let Err(Error::Tolerance { tolerance: 1e-9, smallest, .. }) =
+            engine.stroke_mesh(&curves, &[Stroke::new(1e-5)], 1e-9)
+        else {
+            panic!("{engine}: f32 cannot keep that");
+        };
+        engine.stroke_mesh(&curves, &[Stroke::new(1e-5)], smallest).unwrap();
+    }
 }

@@ -16,11 +16,12 @@ pub(in crate::gpu) enum CurveBuffer {
     Vertices,
     Tangents,
     Parameters,
+    /// Those of a line list, or of a stroke's triangles.
     Indices,
-    EndTangents,
-    Owners,
-    TriangleOffsets,
-    Triangles,
+    SegmentEnds,
+    MeshOffsets,
+    MeshVertices,
+    TriangleList,
     Staging,
 }
 
@@ -39,10 +40,10 @@ impl CurveBuffer {
         Self::Tangents,
         Self::Parameters,
         Self::Indices,
-        Self::EndTangents,
-        Self::Owners,
-        Self::TriangleOffsets,
-        Self::Triangles,
+        Self::SegmentEnds,
+        Self::MeshOffsets,
+        Self::MeshVertices,
+        Self::TriangleList,
         Self::Staging,
     ];
 
@@ -62,17 +63,17 @@ impl CurveBuffer {
             Self::Tangents => ("tangent buffer", output | Usage::VERTEX),
             Self::Parameters => ("parameter buffer", output | Usage::VERTEX),
             Self::Indices => ("index buffer", output | Usage::INDEX),
-            Self::EndTangents => ("end tangent buffer", output),
-            Self::Owners => ("vertex owner buffer", output),
-            Self::TriangleOffsets => ("triangle offset buffer", output),
-            Self::Triangles => ("triangle buffer", output | Usage::VERTEX),
+            Self::SegmentEnds => ("segment end buffer", output),
+            Self::MeshOffsets => ("mesh offset buffer", output),
+            Self::MeshVertices => ("mesh vertex buffer", output | Usage::VERTEX),
+            Self::TriangleList => ("triangle buffer", output | Usage::VERTEX),
             Self::Staging => ("curve read-back", Usage::MAP_READ | Usage::COPY_DST),
         }
     }
 }
 
 /// One of each [`CurveBuffer`].
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(in crate::gpu) struct CurveBuffers(Vec<Buffer>);
 
 impl CurveBuffers {

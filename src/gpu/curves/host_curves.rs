@@ -5,7 +5,7 @@ use super::input::{Cursor, PackedSpans};
 use super::job::CurveJob;
 use super::status::{Capacity, Status};
 use super::variant::{Topology, Variant};
-use crate::curve::{Curves, Pen, Polylines, Sampling, StrokeVertex, Tessellate};
+use crate::curve::{Curves, MeshSize, Pens, Polylines, Sampling, StrokeMesh, Tessellate};
 use crate::gpu::Gpu;
 use crate::parallel::lock;
 use crate::{Error, Limits, Result};
@@ -151,21 +151,21 @@ pub(crate) fn stroke(
     gpu: &Gpu,
     curves: &Curves,
     sampling: &Sampling,
-    pens: &[Pen],
+    pens: &Pens,
     limits: &Limits,
-) -> Result<Vec<StrokeVertex>> {
+    mesh: &mut StrokeMesh,
+) -> Result<()> {
     let all_vertices = sampling.most_vertices(curves);
-    let mut mesh: Vec<StrokeVertex> = Vec::new();
     let mut stroke_part = |job: &mut CurveJob, part: Range<usize>| -> Result<Result<()>> {
         let spans = curves.spans_of(part.clone());
         let vertices = u32::try_from(estimate(curves, all_vertices, &spans)).unwrap_or(u32::MAX);
-        let mut capacity = Capacity { vertices, triangles: vertices.saturating_mul(5) };
+        let mut capacity = Capacity { vertices, triangles: vertices.saturating_mul(2) };
         job.load(
             gpu,
             &PackedSpans::whole(curves, sampling, spans),
             sampling,
-            Variant { topology: Topology::Strokes, ..Variant::default() },
-            &pens[part.clone()],
+            Variant { topology: Topology::Mesh, ..Variant::default() },
+            pens.part(part.clone()),
         )?;
         let triangles = loop {
             let mut status: [Status; 1] = bytemuck::Zeroable::zeroed();
@@ -176,17 +176,16 @@ pub(crate) fn stroke(
             }
             capacity = capacity.max(needed);
         };
-        // This is the whole job's limit, which smaller parts would not help.
-        let start = mesh.len();
-        if let Err(error) = limits
-            .check_vertices((start + 3 * triangles) as f64)
-            .and_then(|()| crate::limits::reserve(&mut mesh, 3 * triangles))
-        {
-            return Ok(Err(error));
-        }
-        mesh.resize(start + 3 * triangles, bytemuck::Zeroable::zeroed());
-        job.read(gpu, gpu.encoder(), CurveBuffer::Triangles, &mut mesh[start..])?;
-        mesh[start..].iter_mut().for_each(|vertex| vertex.curve += part.start as u32);
+        let size = MeshSize { vertices: triangles + 2 * part.len(), triangles };
+        let out = match mesh.grow(size, limits) {
+            Ok(out) => out,
+            // This is the whole job's limit, which smaller parts would not help.
+            Err(error) => return Ok(Err(error)),
+        };
+        job.read(gpu, gpu.encoder(), CurveBuffer::MeshVertices, out.vertices)?;
+        job.read(gpu, gpu.encoder(), CurveBuffer::Indices, out.triangles)?;
+        out.vertices.iter_mut().for_each(|vertex| vertex.curve += part.start as u32);
+        out.triangles.as_flattened_mut().iter_mut().for_each(|index| *index += out.base);
         Ok(Ok(()))
     };
     gpu.with_job(|job| {
@@ -202,6 +201,5 @@ pub(crate) fn stroke(
             }
         }
         Ok(())
-    })?;
-    Ok(mesh)
+    })
 }

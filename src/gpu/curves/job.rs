@@ -44,7 +44,8 @@ pub(in crate::gpu) struct CurveParams {
     pub transform_rounding: f32,
     pub writing: u32,
     pub triangles: u32,
-    pub padding: [u32; 3],
+    pub pens: u32,
+    pub padding: [u32; 2],
 }
 
 pub(super) struct CurveJob {
@@ -56,6 +57,20 @@ pub(super) struct CurveJob {
     pub points: Option<(Buffer, u64)>,
     pub point_bytes: usize,
     steps: Vec<(Dispatch, BindGroup)>,
+    /// What the steps were built for. They are recorded only while `is_prepared`.
+    shape: Option<Shape>,
+    is_prepared: bool,
+}
+
+/// All that a job's dispatches and bind groups depend on.
+#[derive(PartialEq)]
+struct Shape {
+    buffers: CurveBuffers,
+    /// The caller's control points, with their offset and length.
+    points: Option<(Buffer, u64, usize)>,
+    variant: Variant,
+    spans: u32,
+    capacity: Capacity,
 }
 
 fn create(gpu: &Gpu, which: CurveBuffer, bytes: usize) -> Result<Buffer> {
@@ -73,11 +88,17 @@ impl CurveJob {
             points: None,
             point_bytes: 0,
             steps: Vec::new(),
+            shape: None,
+            is_prepared: false,
         })
     }
 
     pub fn buffer(&self, which: CurveBuffer) -> &Buffer {
         self.buffers.get(which)
+    }
+
+    pub fn is_stroked(&self) -> bool {
+        self.variant.topology.is_stroked()
     }
 
     pub fn capacity(&self) -> Capacity {
@@ -96,7 +117,7 @@ impl CurveJob {
         gpu.upload(self.buffer(which), bytemuck::cast_slice(items))
     }
 
-    /// Uploads spans, and a pen for each of their curves if they are stroked. `outputs` says what
+    /// Uploads spans, and their pens if they are stroked. `outputs` says what
     /// is made of them; the rest of the variant follows from the spans and the sampling.
     pub fn load(
         &mut self,
@@ -107,7 +128,7 @@ impl CurveJob {
         pens: &[Pen],
     ) -> Result<()> {
         // Until `prepare`, the job records nothing, so that a failure here leaves it safe.
-        self.steps.clear();
+        self.is_prepared = false;
         let extras = [input.weights.as_slice(), &input.list_starts, &input.lists].concat();
         self.upload(gpu, CurveBuffer::Points, input.points)?;
         self.upload(gpu, CurveBuffer::Spans, &input.spans)?;
@@ -130,6 +151,7 @@ impl CurveJob {
             weights: 0,
             list_starts: input.weights.len() as u32,
             lists: (input.weights.len() + input.list_starts.len()) as u32,
+            pens: pens.len() as u32,
             ..self.params
         };
         self.variant =
@@ -144,10 +166,9 @@ impl CurveJob {
         Scan::new(self.params.spans as usize)
     }
 
-    /// The sum of the segments' triangles.
+    /// The sum of the mesh's vertices.
     fn segment_scan(&self) -> Scan {
-        let is_stroked = self.variant.topology == Topology::Strokes;
-        Scan::new(if is_stroked { self.params.capacity as usize } else { 0 })
+        Scan::new(if self.is_stroked() { self.params.capacity as usize } else { 0 })
     }
 
     pub fn write_params(&self, gpu: &Gpu) -> Result<()> {
@@ -170,15 +191,28 @@ impl CurveJob {
         let old_buffers = self.buffers.clone();
         self.params.capacity = capacity.vertices.max(1);
         self.params.triangles = capacity.triangles;
-        match self.reserve_outputs(gpu).and_then(|()| self.dispatches(gpu)) {
-            Ok(steps) => self.steps = steps,
-            Err(error) => {
-                self.params = old_params;
-                self.buffers = old_buffers;
-                return Err(error);
-            }
+        if let Err(error) = self.reserve_outputs(gpu).and_then(|()| self.update_steps(gpu)) {
+            self.params = old_params;
+            self.buffers = old_buffers;
+            return Err(error);
         }
+        self.is_prepared = true;
         self.write_params(gpu)
+    }
+
+    fn update_steps(&mut self, gpu: &Gpu) -> Result<()> {
+        let shape = Some(Shape {
+            buffers: self.buffers.clone(),
+            points: self.points.clone().map(|(buffer, offset)| (buffer, offset, self.point_bytes)),
+            variant: self.variant,
+            spans: self.params.spans,
+            capacity: self.capacity(),
+        });
+        if shape != self.shape {
+            self.steps = self.dispatches(gpu)?;
+            self.shape = shape;
+        }
+        Ok(())
     }
 
     fn reserve_outputs(&mut self, gpu: &Gpu) -> Result<()> {
@@ -189,12 +223,21 @@ impl CurveJob {
         self.reserve(gpu, CurveBuffer::Params, BLOCKS * PARAMS_BYTES)?;
         self.reserve(gpu, CurveBuffer::SpanOffsets, self.span_scan().bytes())?;
         self.reserve(gpu, CurveBuffer::CurveOffsets, 4 * (curves as usize + 1))?;
-        self.reserve(gpu, CurveBuffer::TriangleOffsets, self.segment_scan().bytes())?;
-        self.reserve(
-            gpu,
-            CurveBuffer::Triangles,
-            3 * size_of::<StrokeVertex>() * triangles as usize,
-        )
+        self.reserve(gpu, CurveBuffer::MeshOffsets, self.segment_scan().bytes())?;
+        let triangles = triangles as usize;
+        if self.variant.topology == Topology::TriangleList {
+            self.reserve(
+                gpu,
+                CurveBuffer::TriangleList,
+                3 * triangles * size_of::<StrokeVertex>(),
+            )?;
+        }
+        if self.is_stroked() {
+            let vertices = triangles + 2 * curves as usize;
+            self.reserve(gpu, CurveBuffer::MeshVertices, vertices * size_of::<StrokeVertex>())?;
+            self.reserve(gpu, CurveBuffer::Indices, triangles * size_of::<[u32; 3]>())?;
+        }
+        Ok(())
     }
 
     /// Binds the parameters, and then these buffers.
@@ -235,10 +278,13 @@ impl CurveJob {
             WRITING,
             vertices.div_ceil(variant.vertices_an_invocation()),
         )?);
-        if variant.topology == Topology::Strokes {
+        if variant.topology.is_stroked() {
             steps.push(run(Variant::stroke(), COUNTING, vertices)?);
-            steps.extend(sum(self.segment_scan(), SEGMENT_SCAN, CurveBuffer::TriangleOffsets)?);
+            steps.extend(sum(self.segment_scan(), SEGMENT_SCAN, CurveBuffer::MeshOffsets)?);
             steps.push(run(Variant::stroke(), WRITING, vertices)?);
+        }
+        if variant.topology == Topology::TriangleList {
+            steps.push(run(Variant::triangle_list(), WRITING, self.params.triangles as usize)?);
         }
         Ok(steps)
     }
@@ -247,6 +293,8 @@ impl CurveJob {
     pub fn record(&self, encoder: &mut wgpu::CommandEncoder) {
         encoder.clear_buffer(self.buffer(CurveBuffer::Status), 0, Some(size_of::<Status>() as u64));
         let mut pass = compute_pass(encoder, "respline curves");
-        self.steps.iter().for_each(|(dispatch, group)| dispatch.record(&mut pass, group));
+        for (dispatch, group) in self.steps.iter().filter(|_| self.is_prepared) {
+            dispatch.record(&mut pass, group);
+        }
     }
 }

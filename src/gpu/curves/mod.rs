@@ -5,12 +5,15 @@ mod host_curves;
 mod input;
 mod job;
 mod recorded_curves;
+mod recorded_job;
+mod recorded_strokes;
 mod scan;
 mod status;
 mod variant;
 
 pub(crate) use host_curves::{stroke, tessellate};
-pub use recorded_curves::{GpuCurves, GpuStrokes};
+pub use recorded_curves::GpuCurves;
+pub use recorded_strokes::{GpuStrokeMesh, GpuStrokes};
 pub use status::GpuStatus;
 
 #[cfg(test)]

@@ -21,7 +21,7 @@ pub(in crate::gpu) struct Status {
 }
 
 /// How much a job's buffers hold, or need to.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Capacity {
     pub vertices: u32,
     pub triangles: u32,
@@ -47,7 +47,7 @@ impl Status {
     }
 }
 
-/// How one recording of a [`GpuCurves`](crate::GpuCurves) or a [`GpuStrokes`](crate::GpuStrokes) went.
+/// How one recording of a job on curves, such as a [`GpuCurves`](crate::GpuCurves), went.
 #[derive(Clone, Copy, Debug)]
 pub struct GpuStatus {
     pub(super) status: Status,

@@ -14,8 +14,16 @@ pub(super) enum Topology {
     Polylines,
     /// A line list, with indices.
     Lines,
-    /// A triangle list.
-    Strokes,
+    /// Strokes, with indices.
+    Mesh,
+    /// Strokes, with no indices.
+    TriangleList,
+}
+
+impl Topology {
+    pub fn is_stroked(self) -> bool {
+        matches!(self, Self::Mesh | Self::TriangleList)
+    }
 }
 
 /// How the shaders choose a span's steps.
@@ -84,16 +92,18 @@ impl Variant {
 
     pub fn emit(&self) -> Stage {
         use CurveBuffer::{
-            EndTangents, Extras, Indices, Owners, Parameters, Points, SpanOffsets, Spans, Tangents,
+            Extras, Indices, Parameters, Points, SegmentEnds, SpanOffsets, Spans, Tangents,
             Vertices,
         };
-        let (attributes, written): (_, &[CurveBuffer]) = match self.topology {
-            Topology::Strokes => {
-                (wgsl!("emit_for_strokes"), &[SpanOffsets, Vertices, EndTangents, Owners])
-            }
-            _ => (wgsl!("emit_for_lines"), &[SpanOffsets, Vertices, Tangents, Parameters, Indices]),
+        let (attributes, written): (&[&str], &[CurveBuffer]) = if self.topology.is_stroked() {
+            (
+                &[wgsl!("segment_ends"), wgsl!("emit_for_strokes")],
+                &[SpanOffsets, Vertices, SegmentEnds],
+            )
+        } else {
+            (&[wgsl!("emit_for_lines")], &[SpanOffsets, Vertices, Tangents, Parameters, Indices])
         };
-        let files = [wgsl!("control"), wgsl!("emit"), attributes];
+        let files = [&[wgsl!("control"), wgsl!("emit")], attributes].concat();
         let stage = self.stage("emit", &files, &[Points, Spans, Extras], written);
         let shader = (stage.shader.number("RUN", self.vertices_an_invocation()))
             .constant("TANGENTS", self.tangents)
@@ -105,13 +115,30 @@ impl Variant {
     /// It reads only polylines, so it has one variant.
     pub fn stroke() -> Stage {
         use CurveBuffer::{
-            CurveOffsets, EndTangents, Owners, Pens, Status, TriangleOffsets, Triangles, Vertices,
+            CurveOffsets, Indices, MeshOffsets, MeshVertices, Pens, SegmentEnds, Status, Vertices,
         };
         Self::default().stage(
             "stroke",
-            &[wgsl!("status"), wgsl!("stroke")],
-            &[Vertices, EndTangents, Owners, CurveOffsets, Pens],
-            &[TriangleOffsets, Triangles, Status],
+            &[
+                wgsl!("status"),
+                wgsl!("segment_ends"),
+                wgsl!("strip"),
+                wgsl!("stroke"),
+                wgsl!("stroke_sweep"),
+            ],
+            &[Vertices, SegmentEnds, CurveOffsets, Pens],
+            &[MeshOffsets, MeshVertices, Indices, Status],
+        )
+    }
+
+    pub fn triangle_list() -> Stage {
+        use CurveBuffer::{Indices, MeshVertices, Status, TriangleList};
+        let files = [wgsl!("status"), wgsl!("triangle_list")];
+        Self::default().stage(
+            "triangle_list",
+            &files,
+            &[MeshVertices, Indices],
+            &[TriangleList, Status],
         )
     }
 
@@ -130,9 +157,7 @@ impl Variant {
         match self.topology {
             Topology::Polylines => {}
             Topology::Lines => buffers.push((CurveBuffer::Indices, 8)),
-            Topology::Strokes => {
-                buffers.extend([(CurveBuffer::EndTangents, 16), (CurveBuffer::Owners, 4)])
-            }
+            Topology::Mesh | Topology::TriangleList => buffers.push((CurveBuffer::SegmentEnds, 24)),
         }
         buffers
     }
@@ -151,12 +176,14 @@ pub(in crate::gpu) fn shader_variants() -> Vec<(String, Shader)> {
     let variants = [
         ("equal", plain(Topology::Polylines, StepRule::Equal)),
         ("tolerance", plain(Topology::Lines, StepRule::Tolerance)),
-        ("compact", plain(Topology::Strokes, StepRule::Compact)),
+        ("compact", plain(Topology::Mesh, StepRule::Compact)),
         ("every-option", every_option),
     ];
     let shaders = |(name, variant): (&'static str, Variant)| {
-        [variant.count("count"), variant.count("finish"), variant.emit(), Variant::stroke()]
+        [variant.count("count"), variant.count("finish"), variant.emit()]
             .map(|Stage { shader, .. }| (format!("{}-{name}", shader.name), shader))
     };
-    variants.into_iter().flat_map(shaders).collect()
+    let of_strokes = [Variant::stroke(), Variant::triangle_list()]
+        .map(|Stage { shader, .. }| (shader.name.to_string(), shader));
+    variants.into_iter().flat_map(shaders).chain(of_strokes).collect()
 }
