@@ -51,8 +51,8 @@ fn put_both(direction: vec2<f32>, slant: f32) {
     put(RIGHT, direction, slant);
 }
 
-fn has_room(slant: f32, size: f32) -> bool {
-    return 2.0 * pen.radius * abs(slant) <= size;
+fn has_room(slant: f32, room: f32) -> bool {
+    return pen.radius * abs(slant) <= room;
 }
 
 fn slight_turn(before: vec2<f32>, after: vec2<f32>) -> Slant {

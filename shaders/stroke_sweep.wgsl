@@ -1,4 +1,4 @@
-// Stroking polylines, with an invocation for each of their vertices.
+// Stroking polylines, with an invocation for each of their vertices. `curve/stroke_sweep.rs` is its twin.
 //
 // It runs twice: to count, and after the prefix sum to write. One pipeline does both, so both
 // round alike and make the same triangles.

@@ -131,17 +131,22 @@ impl<T: bytemuck::Pod> Recycled<T> {
         self.len = 0;
     }
 
-    /// Adds `count` items of any value, for the caller to write.
-    pub fn extend(&mut self, count: usize) -> Result<&mut [T]> {
-        let added = self.len..self.len + count;
-        let missing = added.end.saturating_sub(self.memory.len());
-        if missing > 0 && self.len == 0 {
-            // Fresh zeroed pages are first touched by the threads that fill them. Some to spare
-            // serve a next job that is a little larger.
+    /// If there are no items, makes room for `count`. A refusal is no error, as that is a guess.
+    pub fn expect(&mut self, count: usize) {
+        if self.len == 0 && count > self.memory.len() {
+            // Some to spare serve a next job that is a little larger.
             let spare = if self.memory.is_empty() { 0 } else { count / 8 };
             self.memory = Vec::new();
-            self.memory = zeroed(count + spare)?;
-        } else if missing > 0 {
+            // Fresh zeroed pages are first touched by the threads that fill them.
+            self.memory = zeroed(count + spare).unwrap_or_default();
+        }
+    }
+
+    /// Adds `count` items of any value, for the caller to write.
+    pub fn extend(&mut self, count: usize) -> Result<&mut [T]> {
+        self.expect(count);
+        let added = self.len..self.len + count;
+        if let Some(missing) = added.end.checked_sub(self.memory.len()) {
             reserve(&mut self.memory, missing)?;
             self.memory.resize(added.end, T::zeroed());
         }

@@ -1,11 +1,15 @@
 //! The first sweep of a tessellation: each span's number of steps.
 
 use super::count::{AdaptiveWalk, Measured};
-use super::lanes::{Floats, MOST_LANES, put, set_bits};
+use super::lanes::{Floats, set_bits};
 use super::span_lanes::SpanRows;
 use crate::Result;
 use crate::curve::{Curves, Sampling, Span, Tolerance};
 use fearless_simd::{Level, dispatch, prelude::*};
+
+/// Vectors of spans that are walked in turns. Each try waits for the one before, so one walk alone
+/// would leave the processor idle.
+const WALKS: usize = 4;
 
 /// Some spans, between the two sweeps.
 pub(super) struct Task {
@@ -114,42 +118,76 @@ impl Counter<'_> {
     ) -> Result<()> {
         let lanes = Floats::<S>::LEN;
         let mut rows = SpanRows::new();
-        // Where each lane stood after each try, and which lanes had just stepped there.
-        let mut tries: Vec<([f32; MOST_LANES], u64)> = Vec::new();
+        let mut walks: Vec<Walked<S, D>> = Vec::with_capacity(WALKS);
+        let mut tries: [Vec<Try<S>>; WALKS] = Default::default();
         let mut len = 0;
-        for (spans, counts) in self.spans.chunks(lanes).zip(counts.chunks_mut(lanes)) {
-            let mut walk = AdaptiveWalk::new(simd, &self.measure::<S, D>(simd, &mut rows, spans)?);
-            tries.clear();
-            let mut has_stopped = 0;
-            loop {
-                let stepped = walk.advance(simd);
-                let is_inside = walk.t.simd_lt(1.0);
-                if !is_inside.any_true() {
-                    break;
-                }
-                let mut places = [0.0; MOST_LANES];
-                put::<S>(walk.t, &mut places, 0);
-                let stopped = (stepped & is_inside).to_bitmask();
-                tries.push((places, stopped));
-                has_stopped |= stopped;
+        for (spans, counts) in
+            self.spans.chunks(WALKS * lanes).zip(counts.chunks_mut(WALKS * lanes))
+        {
+            walks.clear();
+            for spans in spans.chunks(lanes) {
+                let walk = AdaptiveWalk::new(simd, &self.measure::<S, D>(simd, &mut rows, spans)?);
+                walks.push(Walked { walk, has_stopped: 0 });
             }
-            let room = len + (lanes + 1) * tries.len() + lanes;
-            if room > walked.len() {
-                walked.resize(2 * room, 0.0);
+            let mut walking = (1 << walks.len()) - 1;
+            while walking != 0 {
+                for i in set_bits(walking) {
+                    let Walked { walk, has_stopped } = &mut walks[i];
+                    let stepped = walk.advance(simd);
+                    let is_inside = walk.t.simd_lt(1.0);
+                    if is_inside.any_true() {
+                        let stopped = (stepped & is_inside).to_bitmask();
+                        tries[i].push(Try { places: walk.t, stopped });
+                        *has_stopped |= stopped;
+                    } else {
+                        walking &= !(1 << i);
+                    }
+                }
             }
             counts.fill(1);
-            let reversed = walk.is_reversed().to_bitmask();
-            for lane in set_bits(has_stopped) {
-                let before = len;
-                let last = if reversed >> lane & 1 == 1 { tries.len() - 1 } else { 0 };
-                for i in 0..tries.len() {
-                    let (places, stopped) = &tries[i.abs_diff(last)];
-                    walked[len] = places[lane % MOST_LANES];
-                    len += (stopped >> lane & 1) as usize;
+            for ((own, tries), counts) in walks.iter().zip(&mut tries).zip(counts.chunks_mut(lanes))
+            {
+                let room = len + (lanes + 1) * tries.len() + lanes;
+                if room > walked.len() {
+                    walked.resize(2 * room, 0.0);
                 }
-                counts[lane] += (len - before) as u32;
+                let reversed = own.walk.is_reversed().to_bitmask();
+                for lane in set_bits(own.has_stopped) {
+                    let stops =
+                        stops_of(tries, lane, reversed >> lane & 1 == 1, &mut walked[len..]);
+                    counts[lane] += stops as u32;
+                    len += stops;
+                }
+                tries.clear();
             }
         }
         Ok(())
     }
+}
+
+struct Walked<S: Simd, const D: usize> {
+    walk: AdaptiveWalk<S, D>,
+    /// A bit for each lane that has stopped inside its span.
+    has_stopped: u64,
+}
+
+/// Where each lane stood after a try, and which lanes had just stepped there.
+struct Try<S: Simd> {
+    places: Floats<S>,
+    stopped: u64,
+}
+
+/// Writes where one lane stopped, in the order of its span, and tells how many places those are.
+#[inline(always)]
+fn stops_of<S: Simd>(tries: &[Try<S>], lane: usize, is_reversed: bool, out: &mut [f32]) -> usize {
+    let lane = lane % Floats::<S>::LEN;
+    let direction = if is_reversed { -1 } else { 1 };
+    let mut index = if is_reversed { tries.len() - 1 } else { 0 };
+    let mut len = 0;
+    while let Some(Try { places, stopped }) = tries.get(index) {
+        out[len] = places.as_slice()[lane];
+        len += (stopped >> lane & 1) as usize;
+        index = index.wrapping_add_signed(direction);
+    }
+    len
 }

@@ -11,6 +11,8 @@ use fearless_simd::Level;
 const TASK: usize = 2048;
 /// Compact steps are kept from one sweep to the other, so only this many spans are taken at once.
 const COMPACT_WAVE: usize = 16 * TASK;
+/// Nanoseconds of work. Waking other threads takes the caller some tens of microseconds.
+const WORTH_SHARING: f64 = 140e3;
 
 pub(crate) fn tessellate(
     level: Level,
@@ -24,42 +26,33 @@ pub(crate) fn tessellate(
     }
     let spans = curves.spans.len();
     let is_compact = matches!(sampling, Sampling::Compact(..));
-    // In nanoseconds, roughly. Waking other threads takes some tens of microseconds.
-    let work = (3.0 * spans as f64 + 0.3 * sampling.guess_vertices(curves))
-        * if is_compact { 6.0 } else { 1.0 };
-    let uses_threads = work > 100e3 && rayon::current_num_threads() > 1;
-    let task = if uses_threads {
-        spans.div_ceil(4 * rayon::current_num_threads()).next_multiple_of(64).min(TASK)
-    } else {
-        COMPACT_WAVE
+    let vertex_nanoseconds = if is_compact { 4.0 } else { 0.5 };
+    let nanoseconds = 8.0 * spans as f64 + vertex_nanoseconds * sampling.guess_vertices(curves);
+    let threads = if nanoseconds > WORTH_SHARING { rayon::current_num_threads() } else { 1 };
+    let task = match threads {
+        1 => COMPACT_WAVE,
+        _ => spans.div_ceil(8 * threads).next_multiple_of(64).min(TASK),
     };
     let wave = if is_compact { COMPACT_WAVE / task * task } else { spans.max(1) };
-    let mut sweeps = || {
-        for range in parallel::ranges(spans, wave) {
-            let count = |(i, counts): (usize, &mut [u32])| {
-                count_sweep::count(level, curves, sampling, range.start + i * task, counts)
-            };
-            let counts = result.span_offsets[range.clone()].chunks_mut(task).enumerate();
-            let tasks: Vec<Task> = if uses_threads {
-                parallel::try_map(counts, count)?
-            } else {
-                counts.map(count).collect::<Result<_>>()?
-            };
+    for range in parallel::ranges(spans, wave) {
+        let counts = result.span_offsets[range.clone()].chunks_mut(task).enumerate();
+        let tasks: Vec<Task> = parallel::briefly(counts, |(i, counts)| {
+            count_sweep::count(level, curves, sampling, range.start + i * task, counts)
+        })?;
 
-            let mut next = result.vertex_count();
-            let (mut vertices, counts) =
-                result.grow(tasks.iter().map(|task| task.vertices).sum(), limits)?;
-            let parts = tasks.iter().zip(counts[range].chunks_mut(task)).map(|(task, counts)| {
-                let base = next;
-                next += task.vertices;
-                let out = vertices.split_off(task.vertices);
-                Emitter { curves, sampling, task, counts, base, out }
-            });
-            let emit = |emitter: Emitter| emitter.run(level);
-            if uses_threads { parallel::for_each(parts, emit) } else { parts.for_each(emit) }
-        }
-        Ok(())
-    };
-    // From inside the pool, the threads stay awake between the sweeps.
-    if uses_threads { rayon::scope(|_| sweeps()) } else { sweeps() }
+        let mut next = result.vertex_count();
+        let (mut vertices, counts) =
+            result.grow(tasks.iter().map(|task| task.vertices).sum(), limits)?;
+        let emitters = tasks.iter().zip(counts[range].chunks_mut(task)).map(|(task, counts)| {
+            let base = next;
+            next += task.vertices;
+            let out = vertices.split_off(task.vertices);
+            Emitter { curves, sampling, task, counts, base, out }
+        });
+        parallel::briefly(emitters, |emitter| {
+            emitter.run(level);
+            Ok(())
+        })?;
+    }
+    Ok(())
 }

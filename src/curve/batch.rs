@@ -110,14 +110,14 @@ impl Curves {
     }
 
     /// Adds a curve.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, curve: &Curve) {
-        self.admit(curve.dimensions);
+        self.admit(curve.dimensions());
         let first = self.control_points() as u32;
         self.push_points(&curve.points);
         self.firsts.push(self.spans.len() as u32);
         let closed = if curve.closed { Span::CLOSED } else { 0 };
-        if curve.points.len() <= 4 && curve.joints.is_empty() && curve.weights.is_empty() {
+        if curve.points.len() <= 4 && curve.chain.is_none() {
             let degree = curve.points.len() as u32 - 1;
             self.spans.push(Span { first, info: degree | Span::FIRST | Span::LAST | closed });
         } else {
@@ -126,9 +126,9 @@ impl Curves {
     }
 
     fn push_spans(&mut self, curve: &Curve, first: u32, closed: u32) {
-        if !curve.weights.is_empty() {
+        if !curve.weights().is_empty() {
             self.weights.resize(first as usize + self.spans.len(), 1.0);
-            self.weights.extend(&curve.weights);
+            self.weights.extend(curve.weights());
         }
         for i in 0..curve.spans() {
             let bezier = curve.span(i);
@@ -176,7 +176,7 @@ impl Curves {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn push_points(&mut self, points: &[Point]) {
         self.fill_exact();
         match *points {
@@ -268,7 +268,7 @@ impl Curves {
     /// Makes room for `count` more curves, supposing that they are like this one.
     fn reserve_like(&mut self, curve: &Curve, count: usize) {
         // One long curve says little of the rest. A refusal is no error, as the room may not be needed.
-        let coordinates = count.saturating_mul(curve.points.len().min(4) * curve.dimensions);
+        let coordinates = count.saturating_mul(curve.points.len().min(4) * curve.dimensions());
         let _ = (self.coordinates.try_reserve(coordinates))
             .and(self.exact.try_reserve(coordinates))
             .and(self.spans.try_reserve(count))

@@ -1,7 +1,9 @@
 //! Each family of curves, as Bézier spans.
 
 use super::bezier::{MAX_DEGREE, add_scaled, length, subtract};
-use super::{Curve, Point, SlopeKind, SlopeSpline, in_space, is_in_range, knot_slopes, widen};
+use super::{
+    Chain, Curve, Point, SlopeKind, SlopeSpline, in_space, is_in_range, knot_slopes, widen,
+};
 use crate::Result;
 use crate::error::ensure;
 use smallvec::SmallVec;
@@ -44,29 +46,31 @@ fn around(points: &[Point], before: usize, after: usize) -> Vec<Point> {
 
 impl Curve {
     /// The Bézier curve on 2 to 64 control points. Up to four, it allocates nothing.
-    #[inline]
+    #[inline(always)]
     pub fn bezier<const D: usize>(points: &[[f64; D]]) -> Result<Self> {
         if !((2..=4).contains(&points.len()) && is_in_range(points.as_flattened())) {
-            return Self::any_bezier(points);
+            return Ok(Self::from_span(D, Self::any_bezier(points)?.into()));
         }
         let padded = std::array::from_fn(|i| points.get(i).map_or([0.0; 3], in_space));
         Ok(Self::from_span(D, SmallVec::from_buf_and_len(padded, points.len())))
     }
 
     #[inline(never)]
-    fn any_bezier<const D: usize>(points: &[[f64; D]]) -> Result<Self> {
+    fn any_bezier<const D: usize>(points: &[[f64; D]]) -> Result<Vec<Point>> {
         let count = points.len();
         ensure!(
             count <= MAX_DEGREE + 1,
             "points: a Bézier curve has degree {MAX_DEGREE} at most, so 64 points, not {count}"
         );
-        Ok(Self::from_span(D, widen("points", points, 2)?.into()))
+        widen("points", points, 2)
     }
 
     /// The rational Bézier curve with a positive weight for each point, all within a ratio of 10¹².
     pub fn rational_bezier<const D: usize>(points: &[[f64; D]], weights: &[f64]) -> Result<Self> {
         let curve = Self::bezier(points)?;
-        Ok(Self { weights: normalised_weights(weights, points.len())?, ..curve })
+        let chain =
+            Chain { weights: normalised_weights(weights, points.len())?, joints: Vec::new() };
+        Ok(Self { chain: chain.unless_empty(), ..curve })
     }
 
     /// Straight lines through the points.

@@ -37,6 +37,7 @@ pub(crate) use polylines::Vertices;
 pub(crate) use sampling::{Sampling, Tolerance};
 pub use slices::Coordinate;
 pub use slope_spline::{SlopeKind, SlopeSpline};
+pub(crate) use strip::Strips;
 pub(crate) use stroke_mesh::{MeshPart, MeshSize};
 pub use stroke_mesh::{StrokeMesh, StrokeVertex};
 pub(crate) use stroke_sweep::StrokeJob;
@@ -65,14 +66,27 @@ const LARGEST: f64 = 1e36;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Curve {
-    dimensions: usize,
+    // Above 128 bytes, each move of a curve would be a call to `memcpy`.
+    is_3d: bool,
     /// Neighbouring spans share a point. One span of a low degree allocates nothing.
     points: SmallVec<[Point; 4]>,
+    /// None for one polynomial span.
+    chain: Option<Box<Chain>>,
+    closed: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+struct Chain {
     /// Each span's own in turn, so that a shared point has two. None if no span is rational.
     weights: Vec<f64>,
     /// The index of each point at which two spans meet.
     joints: Vec<usize>,
-    closed: bool,
+}
+
+impl Chain {
+    fn unless_empty(self) -> Option<Box<Self>> {
+        (!(self.weights.is_empty() && self.joints.is_empty())).then(|| Box::new(self))
+    }
 }
 
 #[inline]
@@ -106,7 +120,7 @@ impl Curve {
     /// One polynomial span, from points that have been checked.
     #[inline]
     fn from_span(dimensions: usize, points: SmallVec<[Point; 4]>) -> Self {
-        Self { dimensions, points, weights: Vec::new(), joints: Vec::new(), closed: false }
+        Self { is_3d: dimensions == 3, points, chain: None, closed: false }
     }
 
     /// No curve yet: it must be given a span.
@@ -126,7 +140,8 @@ impl Curve {
             "points: the curve through them reaches beyond ±{LARGEST:e}"
         );
         let joints = (degree..points.len() - 1).step_by(degree).collect();
-        Ok(Self { joints, closed, ..Self::from_span(dimensions, points.into()) })
+        let chain = Chain { joints, weights: Vec::new() }.unless_empty();
+        Ok(Self { chain, closed, ..Self::from_span(dimensions, points.into()) })
     }
 
     /// Adds a span, through a straight line if it starts somewhere else. It has a weight for each
@@ -134,14 +149,16 @@ impl Curve {
     fn push_span(&mut self, points: &[Point], weights: &[f64]) {
         if self.points.is_empty() {
             self.points.extend_from_slice(points);
-            return self.weights.extend(weights);
+            self.chain = Chain { weights: weights.to_vec(), joints: Vec::new() }.unless_empty();
+            return;
         }
         self.line_to(points[0]);
-        if !(self.weights.is_empty() && weights.is_empty()) {
-            self.weights.resize(self.points.len() + self.joints.len(), 1.0);
-            self.weights.extend((0..points.len()).map(|i| weights.get(i).map_or(1.0, |w| *w)));
+        let chain = self.chain.get_or_insert_default();
+        if !(chain.weights.is_empty() && weights.is_empty()) {
+            chain.weights.resize(self.points.len() + chain.joints.len(), 1.0);
+            chain.weights.extend((0..points.len()).map(|i| weights.get(i).map_or(1.0, |w| *w)));
         }
-        self.joints.push(self.points.len() - 1);
+        chain.joints.push(self.points.len() - 1);
         self.points.extend_from_slice(&points[1..]);
     }
 
@@ -158,7 +175,7 @@ impl Curve {
         for span in 0..next.spans() {
             self.push_span(&next.points[next.range(span)], next.span_weights(span));
         }
-        Self { dimensions: self.dimensions.max(next.dimensions), closed: false, ..self }
+        Self { is_3d: self.is_3d || next.is_3d, closed: false, ..self }
     }
 
     /// Returns to the start, through a straight line if need be. A stroke then joins there.
@@ -171,7 +188,7 @@ impl Curve {
     /// The same curve, measured from `origin`. Far from 0, f32 is coarse: tessellate this, and add
     /// the origin to the vertices in f64.
     pub fn relative_to(&self, origin: [f64; 3]) -> Result<Self> {
-        let origin = [origin[0], origin[1], if self.dimensions == 3 { origin[2] } else { 0.0 }];
+        let origin = [origin[0], origin[1], if self.is_3d { origin[2] } else { 0.0 }];
         let points: Vec<Point> =
             self.points.iter().map(|point| bezier::subtract(*point, origin)).collect();
         Ok(Self { points: widen("points", &points, 2)?.into(), ..self.clone() })
@@ -180,7 +197,7 @@ impl Curve {
     /// Some of its spans, as an open curve.
     #[cfg(feature = "files")]
     pub(crate) fn part(&self, spans: Range<usize>) -> Self {
-        let mut part = Self::starting(self.dimensions);
+        let mut part = Self::starting(self.dimensions());
         spans.for_each(|span| {
             part.push_span(&self.points[self.range(span)], self.span_weights(span))
         });
@@ -188,13 +205,14 @@ impl Curve {
     }
 
     /// 2 or 3.
+    #[inline]
     pub fn dimensions(&self) -> usize {
-        self.dimensions
+        2 + usize::from(self.is_3d)
     }
 
     /// The number of spans.
     pub fn spans(&self) -> usize {
-        self.joints.len() + 1
+        self.joints().len() + 1
     }
 
     /// Whether it was made as a loop.
@@ -230,14 +248,22 @@ impl Curve {
         (self.span(index), along - index as f64)
     }
 
+    fn joints(&self) -> &[usize] {
+        self.chain.as_ref().map_or(&[], |chain| &chain.joints)
+    }
+
+    fn weights(&self) -> &[f64] {
+        self.chain.as_ref().map_or(&[], |chain| &chain.weights)
+    }
+
     fn range(&self, span: usize) -> Range<usize> {
-        let start = span.checked_sub(1).map_or(0, |before| self.joints[before]);
-        start..self.joints.get(span).map_or(self.points.len(), |joint| joint + 1)
+        let start = span.checked_sub(1).map_or(0, |before| self.joints()[before]);
+        start..self.joints().get(span).map_or(self.points.len(), |joint| joint + 1)
     }
 
     fn span_weights(&self, span: usize) -> &[f64] {
         let points = self.range(span);
-        self.weights.get(points.start + span..points.end + span).unwrap_or_default()
+        self.weights().get(points.start + span..points.end + span).unwrap_or_default()
     }
 
     fn span(&self, index: usize) -> Bezier<'_> {

@@ -146,7 +146,7 @@ impl SlopeSpline {
         let controls = self.kind.spans(first, &points, &slopes)?;
         self.points.push(point);
         self.slopes.splice(first.., slopes);
-        self.curve.joints.push(self.curve.points.len() - 1);
+        self.curve.chain.get_or_insert_default().joints.push(self.curve.points.len() - 1);
         self.curve.points.truncate(3 * first + 1);
         self.curve.points.extend(controls);
         Ok(())

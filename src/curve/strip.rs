@@ -1,4 +1,4 @@
-//! A strip of triangles that can grow on either side.
+//! Strips of triangles that can grow on either side.
 
 use super::{MeshPart, MeshSize, StrokeVertex};
 
@@ -19,90 +19,87 @@ impl Side {
     }
 }
 
-/// Unless it `WRITES`, it only counts.
-pub(super) struct Strip<'a, const WRITES: bool> {
-    out: MeshPart<'a>,
-    pub size: MeshSize,
-    /// Counting may stop after this many vertices.
+/// The strips of some curves, with indices from 0.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Strips {
+    vertices: Vec<StrokeVertex>,
+    triangles: Vec<[u32; 3]>,
+    /// Past this many vertices, the strips are of no use.
     most: usize,
     curve: u32,
-    /// How many vertices came before this curve's. Its first two are its left and its right.
+    /// The index of this curve's first vertex, which is on the left. The next is on the right.
     first: usize,
     /// The index of the latest vertex on each side.
     latest: [u32; 2],
 }
 
-impl<'a, const WRITES: bool> Strip<'a, WRITES> {
-    pub fn new(out: MeshPart<'a>, most: usize) -> Self {
-        Self { out, size: MeshSize::default(), most, curve: 0, first: 0, latest: [0; 2] }
+impl Strips {
+    pub fn clear(&mut self, most: usize) {
+        self.vertices.clear();
+        self.triangles.clear();
+        self.most = most;
+    }
+
+    pub fn size(&self) -> MeshSize {
+        MeshSize { vertices: self.vertices.len(), triangles: self.triangles.len() }
     }
 
     pub fn is_full(&self) -> bool {
-        self.size.vertices > self.most
+        self.vertices.len() > self.most
+    }
+
+    pub fn copy_to(&self, out: MeshPart) {
+        out.vertices.copy_from_slice(&self.vertices);
+        let indices = self.triangles.as_flattened();
+        for (index, own) in out.triangles.as_flattened_mut().iter_mut().zip(indices) {
+            *index = out.base + own;
+        }
     }
 
     /// Starts another curve's strip.
     #[inline(always)]
     pub fn start(&mut self, curve: usize) {
         self.curve = curve as u32;
-        self.first = self.size.vertices;
+        self.first = self.vertices.len();
     }
 
     #[inline(always)]
-    fn is_starting(&self) -> bool {
-        self.size.vertices < self.first + 2
+    fn vertex(&self, [x, y]: [f64; 2]) -> StrokeVertex {
+        StrokeVertex { position: [x as f32, y as f32], curve: self.curve }
     }
 
     #[inline(always)]
-    fn vertex(&self, point: [f64; 2]) -> StrokeVertex {
-        StrokeVertex { position: point.map(|x| x as f32), curve: self.curve }
-    }
-
-    #[inline(always)]
-    pub fn put(&mut self, side: Side, point: [f64; 2]) {
-        let is_starting = self.is_starting();
-        if WRITES {
-            let slot = if is_starting { self.first + side as usize } else { self.size.vertices };
-            let index = self.out.base + slot as u32;
-            self.out.vertices[slot] = self.vertex(point);
-            if !is_starting {
-                self.out.triangles[self.size.triangles] = [self.latest[0], self.latest[1], index];
-            }
-            self.latest[side as usize] = index;
+    pub(super) fn put(&mut self, side: Side, point: [f64; 2]) {
+        let index = self.vertices.len();
+        self.vertices.push(self.vertex(point));
+        if index >= self.first + 2 {
+            self.triangles.push([self.latest[0], self.latest[1], index as u32]);
+            self.latest[side as usize] = index as u32;
+        } else if index > self.first {
+            self.vertices.swap(index, self.first + side as usize);
+            self.latest = [self.first as u32, index as u32];
         }
-        self.size.vertices += 1;
-        self.size.triangles += usize::from(!is_starting);
     }
 
     #[inline(always)]
     pub fn put_both(&mut self, left: [f64; 2], right: [f64; 2]) {
-        let slot = self.size.vertices;
-        if WRITES {
-            let pair = [self.vertex(left), self.vertex(right)];
-            self.out.vertices[slot..slot + 2].copy_from_slice(&pair);
+        let index = self.vertices.len();
+        self.vertices.extend([self.vertex(left), self.vertex(right)]);
+        if index > self.first {
+            self.bridge_to(index as u32);
         }
-        if !self.is_starting() {
-            self.bridge_to(slot);
-        }
-        self.latest = [0, 1].map(|side| self.out.base + slot as u32 + side);
-        self.size.vertices += 2;
+        self.latest = [index as u32, index as u32 + 1];
     }
 
     /// Goes on to the strip's own start.
     pub fn close(&mut self) {
-        self.bridge_to(self.first);
+        self.bridge_to(self.first as u32);
     }
 
     /// The two triangles that lead to a left vertex and the right one after it.
     #[inline(always)]
-    fn bridge_to(&mut self, slot: usize) {
-        if WRITES {
-            let [left, right] = self.latest;
-            let next = self.out.base + slot as u32;
-            let at = self.size.triangles;
-            self.out.triangles[at..at + 2]
-                .copy_from_slice(&[[left, right, next], [next, right, next + 1]]);
-        }
-        self.size.triangles += 2;
+    fn bridge_to(&mut self, next: u32) {
+        let [left, right] = self.latest;
+        self.triangles.extend([[left, right, next], [next, right, next + 1]]);
     }
 }

@@ -7,7 +7,7 @@
 //! flat caps follow the curve's own tangents, not the segments' directions.
 
 use super::Pen;
-use super::strip::{Side, Strip};
+use super::strip::{Side, Strips};
 
 pub(super) type Vector = [f64; 2];
 
@@ -18,8 +18,12 @@ fn along(from: Vector, direction: Vector, distance: f64) -> Vector {
     [from[0] + direction[0] * distance, from[1] + direction[1] * distance]
 }
 
-pub(super) fn dot(a: Vector, b: Vector) -> f64 {
+fn dot(a: Vector, b: Vector) -> f64 {
     a[0] * b[0] + a[1] * b[1]
+}
+
+fn unit(vector: Vector) -> Vector {
+    along([0.0; 2], vector, 1.0 / dot(vector, vector).sqrt())
 }
 
 fn left([x, y]: Vector) -> Vector {
@@ -61,14 +65,22 @@ impl Arm {
     }
 }
 
+/// How far an inner corner may be drawn back. Up to there, what one segment's rectangle loses is
+/// nearer to the other segment.
+#[inline(always)]
+fn room(from: Arm, to: Arm) -> f64 {
+    if from.length < to.length { from.length } else { to.length }
+}
+
 /// Draws what lies around one vertex of the polyline. Each shape starts with a point on each side.
-pub(super) struct Stroker<'a, 'b, const WRITES: bool> {
+/// The tangents that it is given may be of any length.
+pub(super) struct Stroker<'a> {
     pub pen: &'a Pen,
-    pub strip: &'a mut Strip<'b, WRITES>,
+    pub strip: &'a mut Strips,
     pub centre: Vector,
 }
 
-impl<const WRITES: bool> Stroker<'_, '_, WRITES> {
+impl Stroker<'_> {
     #[inline(always)]
     fn radius(&self) -> f64 {
         self.pen.radius.into()
@@ -89,34 +101,33 @@ impl<const WRITES: bool> Stroker<'_, '_, WRITES> {
         self.strip.put_both(self.corner_of(arm, Side::Left), self.corner_of(arm, Side::Right));
     }
 
-    /// Whether a slant takes at most half of a length, and so leaves the other end its share.
+    /// The slant `rise / run`, if its corners are near enough to the circle and move by `room` at
+    /// most.
     #[inline(always)]
-    fn has_room(&self, slant: f64, length: f64) -> bool {
-        2.0 * self.radius() * slant.abs() <= length
+    fn gentle_slant(&self, rise: f64, run: f64, room: f64) -> Option<f64> {
+        let is_gentle = rise.abs() < f64::from(self.pen.steepest) * run;
+        (is_gentle && self.radius() * rise.abs() <= room * run).then(|| rise / run)
     }
 
-    /// The slant of the line that halves a turn, if its corners are near enough to the circle.
+    /// The slant of the line that halves a turn, if it is gentle.
     #[inline(always)]
-    fn slight_turn(&self, from: Vector, to: Vector) -> Option<f64> {
+    fn slight_turn(&self, from: Vector, to: Vector, room: f64) -> Option<f64> {
         let cos = dot(from, to);
-        let slant = cross(from, to) / (1.0 + cos);
-        (cos > -0.5 && slant.abs() <= self.pen.steepest.into()).then_some(slant)
+        if cos > -0.5 { self.gentle_slant(cross(from, to), 1.0 + cos, room) } else { None }
     }
 
     /// The arm whose corner is where the inner sides meet, if they do.
     fn pivot(&self, from: Arm, to: Arm) -> Option<Arm> {
         let slant = miter_slant(from.direction, to.direction);
-        self.has_room(slant, from.length.min(to.length)).then_some(from.slanted(slant))
+        (self.radius() * slant.abs() <= room(from, to)).then_some(from.slanted(slant))
     }
 
     /// A round join.
     #[inline(always)]
     pub fn bend(&mut self, from: Arm, to: Arm) {
-        match self.slight_turn(from.direction, to.direction) {
-            Some(slant) if self.has_room(slant, from.length.min(to.length)) => {
-                self.put_both(from.slanted(slant))
-            }
-            _ => self.tight_bend(from, to),
+        match self.slight_turn(from.direction, to.direction, room(from, to)) {
+            Some(slant) => self.put_both(from.slanted(slant)),
+            None => self.tight_bend(from, to),
         }
     }
 
@@ -133,15 +144,15 @@ impl<const WRITES: bool> Stroker<'_, '_, WRITES> {
             self.strip.put(inner, self.centre);
         }
         let mut direction = from.direction;
-        for _ in 0..self.pen.steps {
-            if self.slight_turn(direction, to.direction).is_some() || self.strip.is_full() {
+        for _ in 0..=self.pen.steps {
+            let rest = self.slight_turn(direction, to.direction, f64::INFINITY);
+            let slant = rest.unwrap_or_else(|| self.step_from(direction, outer).slant);
+            self.put(outer, Arm::of_no_length(direction).slanted(slant));
+            if rest.is_some() || self.strip.is_full() {
                 break;
             }
-            self.put(outer, self.step_from(direction, outer));
             direction = self.after_step(direction, outer);
         }
-        let rest = self.slight_turn(direction, to.direction).unwrap_or(0.0);
-        self.put(outer, Arm::of_no_length(direction).slanted(rest));
         if pivot.is_none() {
             self.put(outer, to.slanted(0.0));
             self.put(inner, to);
@@ -164,10 +175,9 @@ impl<const WRITES: bool> Stroker<'_, '_, WRITES> {
     /// The arm, cut straight across a tangent, if two corners can do that.
     #[inline(always)]
     fn cut(&self, arm: Arm, tangent: Vector) -> Option<Arm> {
-        let cos = dot(arm.direction, tangent);
-        let slant = cross(arm.direction, tangent) / cos;
-        let fits = slant.abs() <= self.pen.steepest.into() && self.has_room(slant, arm.length);
-        (cos > 0.0 && fits).then_some(arm.slanted(slant))
+        let rise = cross(arm.direction, tangent);
+        self.gentle_slant(rise, dot(arm.direction, tangent), arm.length)
+            .map(|slant| arm.slanted(slant))
     }
 
     /// The arm with its inner corner drawn back, so that it does not reach past a cut.
@@ -179,15 +189,17 @@ impl<const WRITES: bool> Stroker<'_, '_, WRITES> {
     }
 
     fn bend_to_tangent(&mut self, from: Arm, tangent: Vector) {
-        self.tight_bend(self.drawn_back(from, tangent), Arm::of_no_length(tangent));
+        self.tight_bend(self.drawn_back(from, tangent), Arm::of_no_length(unit(tangent)));
     }
 
     fn bend_from_tangent(&mut self, tangent: Vector, to: Arm) {
-        self.tight_bend(Arm::of_no_length(tangent), self.drawn_back(to, tangent));
+        self.tight_bend(Arm::of_no_length(unit(tangent)), self.drawn_back(to, tangent));
     }
 
     /// The join of two spans with these tangents.
     pub fn join(&mut self, from: Arm, arriving: Vector, leaving: Vector, to: Arm) {
+        let arriving = unit(arriving);
+        let leaving = unit(leaving);
         if dot(arriving, leaving) >= self.pen.rounded.into() {
             return self.bend(from, to);
         }
@@ -266,6 +278,16 @@ impl<const WRITES: bool> Stroker<'_, '_, WRITES> {
         self.square_cap(tangent, 1.0);
     }
 
+    /// A curve of no length, which is drawn by its caps.
+    #[cold]
+    pub fn point(&mut self) {
+        if self.pen.has(Pen::ROUND_CAP | Pen::SQUARE_CAP) {
+            let arm = Arm::of_no_length([1.0, 0.0]);
+            self.start(arm.direction, arm);
+            self.end(arm, arm.direction);
+        }
+    }
+
     /// A half circle's corners, without the two that lie on the sides.
     fn round_cap(&mut self, outward: Vector) {
         let mut direction = outward;
@@ -280,7 +302,7 @@ impl<const WRITES: bool> Stroker<'_, '_, WRITES> {
     fn square_cap(&mut self, tangent: Vector, ahead: f64) {
         if self.pen.has(Pen::SQUARE_CAP) {
             for side in [Side::Left, Side::Right] {
-                self.put(side, Arm::of_no_length(tangent).slanted(-side.sign() * ahead));
+                self.put(side, Arm::of_no_length(unit(tangent)).slanted(-side.sign() * ahead));
             }
         }
     }

@@ -1,6 +1,6 @@
 //! The result of stroking.
 
-use super::Polylines;
+use super::{Polylines, Strips};
 use crate::limits::{Recycled, zeroed};
 use crate::{Limits, Result, parallel};
 use bytemuck::{Pod, Zeroable};
@@ -33,8 +33,14 @@ impl StrokeVertex {
 pub struct StrokeMesh {
     vertices: Recycled<StrokeVertex>,
     triangles: Recycled<[u32; 3]>,
-    /// Kept for their memory.
-    pub(crate) centre_lines: Polylines,
+    pub(crate) scratch: StrokeScratch,
+}
+
+/// What a mesh was made from, kept for its memory.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct StrokeScratch {
+    pub centre_lines: Polylines,
+    pub strips: Vec<Strips>,
 }
 
 /// How large a mesh, or a part of one, is.
@@ -45,7 +51,6 @@ pub(crate) struct MeshSize {
 }
 
 /// Consecutive vertices and triangles to write.
-#[derive(Default)]
 pub(crate) struct MeshPart<'a> {
     pub vertices: &'a mut [StrokeVertex],
     pub triangles: &'a mut [[u32; 3]],
@@ -82,6 +87,12 @@ impl StrokeMesh {
         self.triangles.clear();
     }
 
+    /// Prepares an empty mesh for about this many vertices and triangles.
+    pub(crate) fn expect(&mut self, count: usize) {
+        self.vertices.expect(count);
+        self.triangles.expect(count);
+    }
+
     /// Adds vertices and triangles, for the caller to write.
     pub(crate) fn grow(&mut self, size: MeshSize, limits: &Limits) -> Result<MeshPart<'_>> {
         let base = self.vertices().len();
@@ -95,16 +106,17 @@ impl StrokeMesh {
 
     /// The vertex of each index.
     pub(crate) fn triangle_list(&self, limits: &Limits) -> Result<Vec<StrokeVertex>> {
-        const PART: usize = 1 << 16;
+        const PART: usize = 1 << 14;
         let vertices = self.vertices();
         let indices = self.indices();
         limits.check_vertices(indices.len() as f64)?;
         let mut list: Vec<StrokeVertex> = zeroed(indices.len())?;
-        parallel::for_each(list.chunks_mut(PART).zip(indices.chunks(PART)), |(list, indices)| {
+        parallel::briefly(list.chunks_mut(PART).zip(indices.chunks(PART)), |(list, indices)| {
             for (corner, index) in list.iter_mut().zip(indices) {
                 *corner = vertices[*index as usize];
             }
-        });
+            Ok(())
+        })?;
         Ok(list)
     }
 }

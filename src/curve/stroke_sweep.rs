@@ -1,22 +1,59 @@
-//! Stroking polylines in two sweeps: count each part's vertices, then write them in place.
+//! Stroking polylines. Each thread makes the strips of some curves, and then copies them into the
+//! mesh, which is faster than counting them first.
 
-use super::strip::Strip;
-use super::stroke::{Arm, Stroker, Vector, dot};
-use super::{Curves, MeshPart, MeshSize, Pen, Pens, Polylines, Span, StrokeMesh};
+use super::stroke::{Arm, Stroker, Vector};
+use super::{Curves, MeshSize, Pens, Polylines, Span, Strips, StrokeMesh};
 use crate::{Limits, Result, parallel};
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
-/// The fewest vertices of the polylines that are worth a thread's task.
-const LEAST_PART: usize = 2048;
+/// The vertices of the polylines in one thread's task: worth handing out, and staying in cache.
+const PART: RangeInclusive<usize> = 1024..=8192;
+/// About how many segments are measured at once.
+const BLOCK: usize = 256;
 
+/// The direction and length of the segment from each of some vertices to the next. Measuring these
+/// apart lets the compiler use vectors, and keeps their slow roots out of the joins' way.
+#[derive(Default)]
+struct Segments {
+    /// The index of the first of those vertices.
+    first: usize,
+    xs: Vec<f64>,
+    ys: Vec<f64>,
+    lengths: Vec<f64>,
+}
+
+impl Segments {
+    fn measure(&mut self, vertices: &[[f32; 2]], first: usize) {
+        self.first = first;
+        for list in [&mut self.xs, &mut self.ys, &mut self.lengths] {
+            list.resize(vertices.len() - 1, 0.0);
+        }
+        let outs = self.xs.iter_mut().zip(&mut self.ys).zip(&mut self.lengths);
+        for (((x, y), length), (start, end)) in outs.zip(vertices.iter().zip(&vertices[1..])) {
+            let [along_x, along_y] = chord(*start, *end);
+            *length = (along_x * along_x + along_y * along_y).sqrt();
+            let inverse = 1.0 / *length;
+            *x = along_x * inverse;
+            *y = along_y * inverse;
+        }
+    }
+
+    fn end(&self) -> usize {
+        self.first + self.lengths.len()
+    }
+
+    #[inline(always)]
+    fn arm(&self, vertex: usize) -> Arm {
+        let i = vertex - self.first;
+        Arm { direction: [self.xs[i], self.ys[i]], length: self.lengths[i], slant: 0.0 }
+    }
+}
+
+/// A span's last segment with a length.
 #[derive(Clone, Copy)]
-struct Segment {
-    start: Vector,
-    end: Vector,
-    arm: Arm,
+struct SpanEnd {
     span: usize,
-    starts_span: bool,
-    ends_span: bool,
+    vertex: usize,
 }
 
 /// Curves, with their polylines and pens.
@@ -27,147 +64,161 @@ pub(crate) struct StrokeJob<'a> {
 }
 
 impl StrokeJob<'_> {
-    pub fn run(&self, limits: &Limits, mesh: &mut StrokeMesh) -> Result<()> {
-        let parts = self.parts();
+    pub fn run(
+        &self,
+        limits: &Limits,
+        mesh: &mut StrokeMesh,
+        scratch: &mut Vec<Strips>,
+    ) -> Result<()> {
+        let tasks = 8 * rayon::current_num_threads();
         let most = limits.elements.min(u32::MAX.into()) as usize;
-        let sizes = parallel::try_map(parts.iter().cloned(), |curves| {
-            let size = self.sweep::<false>(curves, Strip::new(MeshPart::default(), most));
-            limits.check_vertices(size.vertices as f64).map(|()| size)
-        })?;
-        let total = MeshSize {
-            vertices: sizes.iter().map(|size| size.vertices).sum(),
-            triangles: sizes.iter().map(|size| size.triangles).sum(),
-        };
-        let mut out = mesh.grow(total, limits)?;
-        let outs = sizes.into_iter().map(|size| out.split_off(size));
-        parallel::for_each(parts.into_iter().zip(outs), |(curves, out)| {
-            self.sweep::<true>(curves, Strip::new(out, most));
-        });
+        scratch.resize_with(tasks, Strips::default);
+        for (i, wave) in self.parts(tasks).chunks(tasks).enumerate() {
+            let sizes = parallel::briefly(wave.iter().zip(&mut *scratch), |(curves, kept)| {
+                // Neighbours in `scratch` share cache lines.
+                let mut strips = std::mem::take(kept);
+                strips.clear(most);
+                self.sweep(curves.clone(), &mut strips);
+                *kept = strips;
+                limits.check_vertices(kept.size().vertices as f64).map(|()| kept.size())
+            })?;
+            let total = MeshSize {
+                vertices: sizes.iter().map(|size| size.vertices).sum(),
+                triangles: sizes.iter().map(|size| size.triangles).sum(),
+            };
+            if i == 0 && wave[wave.len() - 1].end < self.curves.len() {
+                mesh.expect((self.polylines.vertex_count() / 4 * 9).min(most));
+            }
+            let mut out = mesh.grow(total, limits)?;
+            let outs = sizes.into_iter().map(|size| out.split_off(size));
+            parallel::briefly(outs.zip(&*scratch), |(out, strips)| {
+                strips.copy_to(out);
+                Ok(())
+            })?;
+        }
         Ok(())
     }
 
     /// Ranges of curves with about as many vertices each.
-    fn parts(&self) -> Vec<Range<usize>> {
+    fn parts(&self, tasks: usize) -> Vec<Range<usize>> {
         let offsets = self.polylines.offsets();
         let vertices = self.polylines.vertex_count();
-        let each = vertices.div_ceil(8 * rayon::current_num_threads()).max(LEAST_PART);
+        let each = vertices.div_ceil(tasks).clamp(*PART.start(), *PART.end());
         let curve_at = |vertex: usize| offsets.partition_point(|first| (*first as usize) < vertex);
         parallel::ranges(vertices, each)
             .map(|part| curve_at(part.start)..curve_at(part.end))
             .collect()
     }
 
-    fn sweep<const WRITES: bool>(
-        &self,
-        curves: Range<usize>,
-        mut strip: Strip<WRITES>,
-    ) -> MeshSize {
-        for curve in curves {
+    fn sweep(&self, curves: Range<usize>, strip: &mut Strips) {
+        let offsets = self.polylines.offsets();
+        let mut segments = Segments::default();
+        for curve in curves.clone() {
             let pen = self.pens.of(curve);
-            if pen.radius > 0.0 && !strip.is_full() {
-                strip.start(curve);
-                self.stroke(curve, pen, &mut strip);
+            if pen.radius == 0.0 || strip.is_full() {
+                continue;
             }
+            let own = offsets[curve] as usize..offsets[curve + 1] as usize;
+            if own.end - 1 > segments.end() {
+                let end = (own.start + BLOCK).clamp(own.end, offsets[curves.end] as usize);
+                segments.measure(&self.vertices()[own.start..end], own.start);
+            }
+            strip.start(curve);
+            self.stroke(curve, &segments, Stroker { pen, strip, centre: [0.0; 2] });
         }
-        strip.size
     }
 
     #[inline(always)]
-    fn stroke<const WRITES: bool>(&self, curve: usize, pen: &Pen, strip: &mut Strip<WRITES>) {
+    fn stroke(&self, curve: usize, segments: &Segments, mut stroker: Stroker) {
+        let vertices = self.vertices();
+        let with_length = |span: usize| {
+            self.segments_of(span)
+                .filter(|vertex| segments.arm(*vertex).length > self.pens.shortest)
+        };
         let spans = self.curves.spans_of(curve..curve + 1);
         let is_closed = self.curves.spans[spans.start].has(Span::CLOSED);
-        let mut before: Option<Segment> = None;
+        let mut before: Option<SpanEnd> = None;
         if is_closed {
-            before = spans.clone().rev().find_map(|span| self.segments(span).next_back());
+            let end = |span: usize| Some(SpanEnd { span, vertex: with_length(span).next_back()? });
+            before = spans.clone().rev().find_map(end);
         }
         for span in spans.clone() {
-            for own in self.segments(span) {
-                let mut stroker = Stroker { pen, strip, centre: own.start };
-                match &before {
-                    Some(before) if before.ends_span || own.starts_span => {
-                        stroker.join(before.arm, self.arriving(before), self.leaving(&own), own.arm)
-                    }
-                    Some(before) => stroker.bend(before.arm, own.arm),
-                    None => stroker.start(self.leaving(&own), own.arm),
-                }
-                before = Some(own);
+            let mut rest = with_length(span);
+            let Some(mut vertex) = rest.next() else { continue };
+            let leaving = self.leaving(span);
+            stroker.centre = widen(vertices[vertex]);
+            match before {
+                Some(end) => stroker.join(
+                    segments.arm(end.vertex),
+                    self.arriving(end.span),
+                    leaving,
+                    segments.arm(vertex),
+                ),
+                None => stroker.start(leaving, segments.arm(vertex)),
             }
+            for next in rest {
+                stroker.centre = widen(vertices[next]);
+                stroker.bend(segments.arm(vertex), segments.arm(next));
+                vertex = next;
+            }
+            before = Some(SpanEnd { span, vertex });
         }
         match before {
-            Some(_) if is_closed => strip.close(),
-            Some(last) => {
-                Stroker { pen, strip, centre: last.end }.end(last.arm, self.arriving(&last))
+            Some(_) if is_closed => stroker.strip.close(),
+            Some(end) => {
+                stroker.centre = widen(vertices[end.vertex + 1]);
+                stroker.end(segments.arm(end.vertex), self.arriving(end.span));
             }
-            None if pen.has(Pen::ROUND_CAP | Pen::SQUARE_CAP) => {
-                let centre = self.vertices(spans.start)[0].map(f64::from);
-                let mut stroker = Stroker { pen, strip, centre };
-                let arm = Arm::of_no_length([1.0, 0.0]);
-                stroker.start(arm.direction, arm);
-                stroker.end(arm, arm.direction);
+            None => {
+                stroker.centre = widen(vertices[self.segments_of(spans.start).start]);
+                stroker.point();
             }
-            None => {}
         }
     }
 
-    /// A span's vertices, with both its ends.
     #[inline(always)]
-    fn vertices(&self, span: usize) -> &[[f32; 2]] {
-        let offsets = &self.polylines.span_offsets;
-        let end = offsets[span + 1] + u32::from(!self.curves.spans[span].has(Span::LAST));
-        &self.polylines.coordinates().as_chunks::<2>().0[offsets[span] as usize..end as usize]
+    fn vertices(&self) -> &[[f32; 2]] {
+        self.polylines.coordinates().as_chunks().0
     }
 
-    /// Those of a span's segments that have a length.
+    /// The vertices at which a span's segments start.
     #[inline(always)]
-    fn segments(&self, span: usize) -> impl DoubleEndedIterator<Item = Segment> {
-        let vertices = self.vertices(span);
-        let shortest = self.pens.shortest;
-        vertices.windows(2).enumerate().filter_map(move |(i, ends)| {
-            let [start, end] = [ends[0], ends[1]].map(|vertex| vertex.map(f64::from));
-            let chord = [end[0] - start[0], end[1] - start[1]];
-            let length = dot(chord, chord).sqrt();
-            (length > shortest).then(|| Segment {
-                start,
-                end,
-                arm: Arm { direction: chord.map(|x| x / length), length, slant: 0.0 },
-                span,
-                starts_span: i == 0,
-                ends_span: i + 2 == vertices.len(),
-            })
-        })
+    fn segments_of(&self, span: usize) -> Range<usize> {
+        let offsets = &self.polylines.span_offsets;
+        let end = offsets[span + 1] - u32::from(self.curves.spans[span].has(Span::LAST));
+        offsets[span] as usize..end as usize
     }
 
     #[inline(always)]
     fn control_points(&self, span: usize) -> &[[f32; 2]] {
-        &self.curves.coordinates.as_chunks::<2>().0[self.curves.spans[span].points()]
+        &self.curves.coordinates.as_chunks().0[self.curves.spans[span].points()]
     }
 
-    /// The curve's direction at a segment's start, as far as it is known.
+    /// The tangent at the start of a span that is more than a point.
     #[inline(always)]
-    fn leaving(&self, segment: &Segment) -> Vector {
-        let points = self.control_points(segment.span);
-        let next = points[1..].iter().find(|point| **point != points[0]);
-        match next {
-            Some(next) if segment.starts_span => direction(points[0], *next),
-            _ => segment.arm.direction,
-        }
+    fn leaving(&self, span: usize) -> Vector {
+        let points = self.control_points(span);
+        let mut chords = points[1..].iter().map(|point| chord(points[0], *point));
+        chords.find(|chord| *chord != [0.0; 2]).unwrap_or([1.0, 0.0])
     }
 
     /// The same at its end.
     #[inline(always)]
-    fn arriving(&self, segment: &Segment) -> Vector {
-        let points = self.control_points(segment.span);
+    fn arriving(&self, span: usize) -> Vector {
+        let points = self.control_points(span);
         let last = points.len() - 1;
-        match points[..last].iter().rfind(|point| **point != points[last]) {
-            Some(before) if segment.ends_span => direction(*before, points[last]),
-            _ => segment.arm.direction,
-        }
+        let mut chords = points[..last].iter().map(|point| chord(*point, points[last]));
+        chords.rfind(|chord| *chord != [0.0; 2]).unwrap_or([1.0, 0.0])
     }
 }
 
 #[inline(always)]
-fn direction(from: [f32; 2], to: [f32; 2]) -> Vector {
-    let chord = [0, 1].map(|axis| f64::from(to[axis]) - f64::from(from[axis]));
-    let length = dot(chord, chord).sqrt();
-    chord.map(|x| x / length)
+fn widen([x, y]: [f32; 2]) -> Vector {
+    [x.into(), y.into()]
+}
+
+#[inline(always)]
+fn chord(from: [f32; 2], to: [f32; 2]) -> Vector {
+    let [from, to] = [widen(from), widen(to)];
+    [to[0] - from[0], to[1] - from[1]]
 }

@@ -25,7 +25,7 @@ impl Engine {
     ) -> Result<StrokeMesh> {
         let mut mesh = StrokeMesh::default();
         self.stroke_mesh_into(curves, strokes, tolerance, &mut mesh)?;
-        mesh.centre_lines = Default::default();
+        mesh.scratch = Default::default();
         Ok(mesh)
     }
 
@@ -59,10 +59,11 @@ impl Engine {
             sampling.check(curves, &self.limits)?;
             return gpu::curves::stroke(gpu, curves, &sampling, pens, &self.limits, mesh);
         }
-        let mut polylines = std::mem::take(&mut mesh.centre_lines);
-        self.tessellate_into(curves, &pens.centre_line, &mut polylines)?;
-        StrokeJob { curves, polylines: &polylines, pens }.run(&self.limits, mesh)?;
-        mesh.centre_lines = polylines;
+        let mut scratch = std::mem::take(&mut mesh.scratch);
+        self.tessellate_into(curves, &pens.centre_line, &mut scratch.centre_lines)?;
+        let job = StrokeJob { curves, polylines: &scratch.centre_lines, pens };
+        job.run(&self.limits, mesh, &mut scratch.strips)?;
+        mesh.scratch = scratch;
         Ok(())
     }
 
