@@ -75,6 +75,7 @@ pub use wgpu;
 /// The snippets in the README and the manual run as tests.
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/curves.md")]
 #[doc = include_str!("../docs/internals.md")]
 #[doc = include_str!("../docs/renderer.md")]
 #[doc = include_str!("../docs/signals.md")]

@@ -71,7 +71,7 @@ fn a_huge_square_becomes_a_pixel_in_little_more_than_its_own_memory() {
 
 #[test]
 fn a_million_cubics_take_their_input_and_output() {
-    // About 19 vertices of 8 bytes each, and 124 bytes a cubic in the batch.
+    // About 19 vertices of 8 bytes each, and 108 bytes a cubic in the batch.
     takes_at_most(1_000_000 * (20 * 8 + 128) + 16 * MB, || {
         let mut random = random(1);
         let curves: Curves = (0..1_000_000)
