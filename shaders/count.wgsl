@@ -91,13 +91,6 @@ fn general_steps(span: Span) -> f32 {
     return steps_for(f32(n * (n - 1u)) / 8.0 * bend);
 }
 
-// c1·t + c2·t² + c3·t³, in units of the allowed error.
-struct Powers {
-    c1: vec3<f32>,
-    c2: vec3<f32>,
-    c3: vec3<f32>,
-}
-
 fn powers(span: Span) -> Powers {
     let c = cubic(span);
     let ends = array(c.start, control(span, span.degree));
@@ -110,19 +103,6 @@ fn powers(span: Span) -> Powers {
 
 fn cubic_steps(c: Powers) -> f32 {
     return steps_for(0.25 * max(length(c.c2), length(c.c2 + 3.0 * c.c3)));
-}
-
-// A bound on the square of the distance from the part t..t + h to its chord.
-fn stray(c: Powers, t: f32, h: f32) -> f32 {
-    let bend = c.c2 + 3.0 * t * c.c3;
-    let mean_bend = bend + h * c.c3;
-    let chord = h * (c.c1 + t * (bend + c.c2) + h * mean_bend);
-    let inverse = 1.0 / max(dot(chord, chord), 1e-20);
-    var e1 = mean_bend * (h * h * (-1.0 / 3.0));
-    var e2 = (mean_bend + h * c.c3) * (h * h * (-1.0 / 3.0));
-    e1 -= chord * clamp(dot(e1, chord) * inverse, -1.0 / 3.0, 2.0 / 3.0);
-    e2 -= chord * clamp(dot(e2, chord) * inverse, -2.0 / 3.0, 1.0 / 3.0);
-    return 9.0 / 64.0 * (dot(e1 + e2, e1 + e2) + 0.5 * dot(e2 - e1, e2 - e1));
 }
 
 // Takes the longest steps that keep the tolerance, and returns their number. When writing, it leaves
@@ -139,7 +119,7 @@ fn walk(c: Powers, origin: u32, direction: u32) -> u32 {
         let is_last = guess * select(1.0, 1.1, tries == 0u) >= 1.0 - t;
         let longest = MOST_OF_THE_REST * (1.0 - t);
         let step = select(min(guess, longest), 1.0 - t, is_last);
-        let error = stray(c, t, step);
+        let error = stray(bulges(c, t, step));
         if (error <= 0.999 || step <= safe) && (step >= longest || error >= ENOUGH || tries >= PATIENCE) {
             t = select(t + step, 1.0, is_last);
             count++;

@@ -53,8 +53,3 @@ const TOLERANCE = 1u;
 const COMPACT = 2u;
 
 @group(0) @binding(0) var<uniform> params: CurveParams;
-
-// The invocation's number, in a dispatch that may be folded into rows.
-fn invocation(id: vec3<u32>, groups: vec3<u32>) -> u32 {
-    return id.y * groups.x * 64u + id.x;
-}

@@ -1,10 +1,11 @@
 //! Checks of the shaders that need no adapter.
 
 use super::binder::Bound;
-use super::curves::{self, CurveParams, ScanLevel, SpanRecord, Status};
+use super::curves::{self, CurveParams, SpanRecord, Status};
 use super::gather::{GatherParams, gather_shader};
 use super::network::{FeatureLayout, LayerParams, layer_shader};
 use super::passes::{Access, BufferLayout, ImageParams, Surface};
+use super::scan::{self, ScanLevel};
 use super::separable::{EnlargeConstants, FilterParams, convolve_shader, enlarge_shader};
 use super::shader::Shader;
 use super::upscale::{ModelParams, compose_shader, input_shader};
@@ -89,7 +90,7 @@ fn variants() -> Vec<(String, Shader)> {
     }
     all.extend(model_variants());
     all.extend(curves::shader_variants());
-    all.extend(curves::scan_shaders().map(|shader| ("scan".into(), shader)));
+    all.extend(scan::shaders().map(|shader| ("scan".into(), shader)));
     all
 }
 

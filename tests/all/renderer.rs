@@ -63,7 +63,7 @@ fn jobs_in_one_encoder_follow_their_own_transforms_and_points() {
             .unwrap()
     };
     let [plain, mut zoomed, mut animated] = [plan(false), plan(true), plan(false)];
-    zoomed.set_transform(zoom).and_then(|()| zoomed.set_capacity(zoomed.capacity() * 6)).unwrap();
+    zoomed.set_transform(zoom).unwrap();
     let points: Vec<f32> = moved(&curves, swing)
         .iter()
         .flat_map(|curve| curve.control_points().to_vec())
@@ -103,6 +103,26 @@ fn too_little_room_is_reported_and_nothing_is_written_past_it() {
         let (arguments, offset) = strokes.draw_arguments();
         assert_eq!(read::<u32>(&gpu, arguments, 12)[offset as usize / 4..], [corners, 1, 0, 0]);
     }
+}
+
+#[test]
+fn a_zoom_grows_the_buffers_once_for_each_doubling() {
+    let gpu = own_gpu();
+    let curves = Curves::from_iter(random_cubics(40, 60.0));
+    let mut lines = gpu.plan_curves(&curves, &Tessellate::tolerance(0.25)).unwrap();
+    let mut strokes = gpu.plan_strokes(&curves, &[Stroke::new(3.0)], 0.25).unwrap();
+    let mut capacities = Vec::new();
+    for zoom in (0..30).map(|step| 1.25_f64.powi(step)) {
+        let map = Affine::rotation(30.0).then(Affine::scaling(zoom, zoom));
+        lines.set_transform(map).and(strokes.set_transform(map)).unwrap();
+        assert!(run!(&gpu, lines).fits() && run!(&gpu, strokes).fits(), "at {zoom}");
+        capacities.push(lines.capacity());
+    }
+    capacities.dedup();
+    assert!(capacities.is_sorted() && capacities.len() <= 10, "{capacities:?}");
+    // New curves get room for the transform that is set.
+    lines.set_curves(&Curves::from_iter(random_cubics(400, 60.0))).unwrap();
+    assert!(run!(&gpu, lines).fits());
 }
 
 #[test]

@@ -7,7 +7,7 @@ mod job;
 mod recorded_curves;
 mod recorded_job;
 mod recorded_strokes;
-mod scan;
+mod room;
 mod status;
 mod variant;
 
@@ -17,7 +17,4 @@ pub use recorded_strokes::{GpuStrokeMesh, GpuStrokes};
 pub use status::GpuStatus;
 
 #[cfg(test)]
-pub(super) use {
-    input::SpanRecord, job::CurveParams, scan::ScanLevel, scan::shaders as scan_shaders,
-    status::Status, variant::shader_variants,
-};
+pub(super) use {input::SpanRecord, job::CurveParams, status::Status, variant::shader_variants};

@@ -3,38 +3,32 @@
 use super::buffers::CurveBuffer;
 use super::input::PackedSpans;
 use super::job::{CurveJob, IDENTITY};
+use super::room::{Room, zoom_of};
 use super::status::{Capacity, GpuStatus, Status};
 use super::variant::{Topology, Variant};
 use crate::curve::{Curves, Pen, Pens, Tessellate};
 use crate::error::ensure;
 use crate::gpu::Gpu;
-use crate::gpu::device::lost;
 use crate::gpu::image::check_slice;
-use crate::parallel::lock;
+use crate::gpu::read_backs::ReadBacks;
 use crate::{Limits, Result};
-use std::sync::{Arc, Mutex};
-use wgpu::{Buffer, BufferUsages as Usage, CommandEncoder};
+use wgpu::CommandEncoder;
 
 pub(super) struct RecordedJob {
     gpu: Gpu,
     pub job: CurveJob,
-    /// Status read-backs that are not in use.
-    idle: Arc<Mutex<Vec<Buffer>>>,
-}
-
-/// Room for strokes whose every vertex is a tight bend, and whose every span turns a whole circle
-/// and ends in a corner.
-fn most_triangles(curves: &Curves, pens: &[Pen], vertices: f64) -> f64 {
-    let spans = |(curve, pen): (usize, &Pen)| {
-        let own = if pens.len() == 1 { 0..curves.len() } else { curve..curve + 1 };
-        (curves.spans_of(own.clone()).len() + own.len()) as u64 * u64::from(4 + 2 * pen.steps)
-    };
-    4.0 * vertices + pens.iter().enumerate().map(spans).sum::<u64>() as f64
+    room: Option<Room>,
+    read_backs: ReadBacks,
 }
 
 impl RecordedJob {
     pub fn new(gpu: &Gpu) -> Result<Self> {
-        Ok(Self { gpu: gpu.clone(), job: CurveJob::new(gpu, None)?, idle: Arc::default() })
+        Ok(Self {
+            gpu: gpu.clone(),
+            job: CurveJob::new(gpu, None)?,
+            room: None,
+            read_backs: ReadBacks::default(),
+        })
     }
 
     pub fn load(
@@ -48,25 +42,26 @@ impl RecordedJob {
         let input = PackedSpans::whole(curves, &sampling, 0..curves.spans.len());
         let Tessellate { tangents, parameters, .. } = *options;
         let variant = Variant { topology, tangents, parameters, ..Variant::default() };
-        // An estimate is no reason to fail: the status tells if the room is really too small.
-        let room = |bytes: usize| (self.gpu.binding_bytes() / bytes) as f64;
-        let vertices =
-            sampling.most_vertices(curves).min(room(if topology.is_stroked() { 24 } else { 12 }));
-        let triangles = match topology {
-            Topology::Polylines | Topology::Lines => 0.0,
-            Topology::Mesh => {
-                most_triangles(curves, pens, vertices).min(room(12) - 2.0 * curves.len() as f64)
-            }
-            Topology::TriangleList => most_triangles(curves, pens, vertices).min(room(36)),
-        };
-        let capacity = self
-            .job
-            .capacity()
-            .max(Capacity { vertices: vertices as u32, triangles: triangles as u32 });
+        let room = Room::new(curves, &sampling, topology, pens);
+        let capacity = self.job.capacity().max(room.at(1.0, self.gpu.binding_bytes()));
         self.gpu.scoped(|| {
             self.job.load(&self.gpu, &input, &sampling, variant, pens)?;
             self.job.prepare(&self.gpu, capacity)
-        })
+        })?;
+        self.room = Some(room);
+        self.grow_for_transform();
+        Ok(())
+    }
+
+    /// If the transform needs more room, makes enough for twice its zoom.
+    fn grow_for_transform(&mut self) {
+        // The host does not know the points in the caller's buffer.
+        let Some(room) = self.room.filter(|_| self.job.points.is_none()) else { return };
+        let (zoom, bytes) = (zoom_of(&self.job.params.transform), self.gpu.binding_bytes());
+        if !self.job.capacity().holds(room.at(zoom / Room::SPARE_ZOOM, bytes)) {
+            // If the device refuses, the old buffers stay, and the status says whether they do.
+            let _ = self.prepare(self.job.capacity().max(room.at(2.0 * zoom, bytes)));
+        }
     }
 
     pub fn prepare(&mut self, capacity: Capacity) -> Result<()> {
@@ -90,6 +85,7 @@ impl RecordedJob {
         self.job.params.transform = transform;
         // Rounding the matrix, three products and three sums.
         self.job.params.transform_rounding = if transform == IDENTITY { 0.0 } else { 5.0 };
+        self.grow_for_transform();
         self.gpu.scoped(|| self.job.write_params(&self.gpu))
     }
 
@@ -105,37 +101,12 @@ impl RecordedJob {
         encoder: &mut CommandEncoder,
         receive: impl FnOnce(Result<GpuStatus>) + Send + 'static,
     ) -> Result<()> {
-        let bytes = size_of::<Status>();
         let capacity = self.job.capacity();
         let tolerance_scale = if self.job.is_stroked() { Pens::ROUNDING_MARGIN } else { 1.0 };
-        let idle = self.idle.clone();
-        let free = lock(&idle).pop();
-        let staging = free.map_or_else(
-            || self.gpu.buffer("status read-back", bytes, Usage::MAP_READ | Usage::COPY_DST),
-            Ok,
-        )?;
-        encoder.copy_buffer_to_buffer(
-            self.job.buffer(CurveBuffer::Status),
-            0,
-            &staging,
-            0,
-            bytes as u64,
-        );
-        encoder.map_buffer_on_submit(&staging.clone(), wgpu::MapMode::Read, .., move |mapped| {
-            let status = mapped.ok().and_then(|()| {
-                Some(bytemuck::pod_read_unaligned(&staging.get_mapped_range(..bytes as u64).ok()?))
-            });
-            if status.is_some() {
-                staging.unmap();
-                lock(&idle).push(staging);
-            }
-            receive(
-                status
-                    .map(|status| GpuStatus { status, capacity, tolerance_scale })
-                    .ok_or_else(lost),
-            );
-        });
-        Ok(())
+        let from = self.job.buffer(CurveBuffer::Status);
+        self.read_backs.read(&self.gpu, encoder, from, move |status: Result<Status>| {
+            receive(status.map(|status| GpuStatus { status, capacity, tolerance_scale }));
+        })
     }
 }
 
@@ -150,7 +121,8 @@ macro_rules! recorded_job_methods {
             self.recorded.set_points(points)
         }
 
-        /// Sets the map that is applied before the tolerance. Only the map is uploaded.
+        /// Sets the map that is applied before the tolerance. Only the map is uploaded. The
+        /// buffers grow if the zoom needs more room, unless the points are in your own buffer.
         ///
         /// Like every setter it writes through the queue, so it holds for all of the next
         /// submission. For two views in one submission, use two jobs.

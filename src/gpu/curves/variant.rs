@@ -71,16 +71,20 @@ impl Variant {
         };
         let bindings: Vec<Binding> =
             [vec![Params], vec![Read; read.len()], vec![Write; written.len()]].concat();
-        let shader = Shader::new(name, &[&[wgsl!("span"), point], files].concat(), &bindings)
-            .number("FLAGS", flags as usize)
-            .constant("RULE", rule);
+        let shader = Shader::new(
+            name,
+            &[&[wgsl!("invocation"), wgsl!("span"), point], files].concat(),
+            &bindings,
+        )
+        .number("FLAGS", flags as usize)
+        .constant("RULE", rule);
         Stage { shader, buffers: [read, written].concat() }
     }
 
     /// `entry` is `count` or `finish`.
     pub fn count(&self, entry: &'static str) -> Stage {
         use CurveBuffer::{CurveOffsets, Extras, Points, SpanOffsets, Spans, Status, Vertices};
-        let files = [wgsl!("control"), wgsl!("status"), wgsl!("count")];
+        let files = [wgsl!("control"), wgsl!("status"), wgsl!("stray"), wgsl!("count")];
         let stage = self.stage(
             "count",
             &files,

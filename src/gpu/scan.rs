@@ -14,7 +14,7 @@ pub(super) const BINDINGS: [Binding; 2] = [Binding::Params, Binding::Write];
 /// `ScanLevel` in `scan.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub(in crate::gpu) struct ScanLevel {
+pub(super) struct ScanLevel {
     pub start: u32,
     pub count: u32,
     pub above: u32,
@@ -27,7 +27,7 @@ impl ScanLevel {
     }
 }
 
-pub(in crate::gpu) fn shaders() -> [Shader; 2] {
+pub(super) fn shaders() -> [Shader; 2] {
     ["sum_blocks", "add_totals"]
         .map(|entry| Shader::new("scan", &[wgsl!("scan")], &BINDINGS).entry(entry))
 }
