@@ -42,6 +42,7 @@ mod gpu;
 mod kernel;
 mod limits;
 mod model;
+mod paint;
 mod parallel;
 mod raster;
 mod reference;
@@ -65,6 +66,7 @@ pub use gpu::{
 pub use image;
 pub use kernel::{Edge, FourPointCubic, Kernel, PhaseTable};
 pub use limits::Limits;
+pub use paint::{Colour, FillRule, Scene, Style, Units, View};
 pub use raster::{
     Alpha, Filter, Fit, Image, ImageView, ImageViewMut, Light, Model, Resize, Sample, Transfer,
     Warp,

@@ -2,6 +2,7 @@
 
 use super::Bezier;
 use super::bezier::length;
+use std::ops::Range;
 
 /// Five-point Gauss–Legendre nodes and weights on [−1, 1].
 const GAUSS: [(f64, f64); 5] = [
@@ -16,12 +17,32 @@ fn speed(span: &Bezier, t: f64) -> f64 {
     length(span.evaluate(t).1)
 }
 
-fn integral(span: &Bezier, start: f64, end: f64) -> f64 {
+#[inline]
+fn quadrature(speed: &impl Fn(f64) -> f64, start: f64, end: f64) -> f64 {
     let (middle, half) = ((start + end) / 2.0, (end - start) / 2.0);
-    half * GAUSS
-        .iter()
-        .map(|(node, weight)| weight * speed(span, middle + half * node))
-        .sum::<f64>()
+    half * GAUSS.iter().map(|(node, weight)| weight * speed(middle + half * node)).sum::<f64>()
+}
+
+fn integral(span: &Bezier, start: f64, end: f64) -> f64 {
+    quadrature(&|t| speed(span, t), start, end)
+}
+
+/// The integral of a speed, to about ten digits. It is quicker than [`ArcLengths`], and less sure
+/// beside a cusp.
+pub(crate) fn integrate(speed: impl Fn(f64) -> f64, range: Range<f64>) -> f64 {
+    fn refine(speed: &impl Fn(f64) -> f64, range: Range<f64>, whole: f64, error: f64) -> f64 {
+        let Range { start, end } = range;
+        let middle = (start + end) / 2.0;
+        let (first, second) = (quadrature(speed, start, middle), quadrature(speed, middle, end));
+        if (first + second - whole).abs() > error && end - start > 1e-12 {
+            refine(speed, start..middle, first, error) + refine(speed, middle..end, second, error)
+        } else {
+            first + second
+        }
+    }
+    let whole = quadrature(&speed, range.start, range.end);
+    // The halves are about a thousand times as close as the whole is.
+    refine(&speed, range, whole, 1e-8 * whole)
 }
 
 /// A part of a span that one quadrature measures well.

@@ -83,6 +83,10 @@ pub struct Curves {
     pub(super) floor: OnceLock<ToleranceFloor>,
 }
 
+fn with_z<T: Copy + Default>(coordinates: &[T]) -> Vec<T> {
+    coordinates.chunks(2).flat_map(|point| [point[0], point[1], T::default()]).collect()
+}
+
 impl Curves {
     /// An empty batch.
     pub fn new() -> Self {
@@ -147,6 +151,45 @@ impl Curves {
         }
     }
 
+    /// Adds some curves of another batch.
+    pub(crate) fn append(&mut self, other: &Self, curves: Range<usize>) {
+        let spans = other.spans_of(curves.clone());
+        let Some(last) = other.spans[spans.clone()].last() else { return };
+        let points = other.spans[spans.start].first as usize..last.points().end;
+        self.admit(other.dimensions());
+        let (first_point, first_span) = (self.control_points(), self.spans.len());
+        // What a batch has of a range of one of its arrays, which may end before it.
+        fn part<T>(items: &[T], range: Range<usize>) -> &[T] {
+            &items[range.start.min(items.len())..range.end.min(items.len())]
+        }
+        let floats = points.start * other.dimensions()..points.end * other.dimensions();
+        let (coordinates, exact) = (&other.coordinates[floats.clone()], part(&other.exact, floats));
+        if !exact.is_empty() {
+            self.fill_exact();
+        }
+        if self.is_3d == other.is_3d {
+            self.coordinates.extend_from_slice(coordinates);
+            self.exact.extend_from_slice(exact);
+        } else {
+            self.coordinates.extend(with_z(coordinates));
+            self.exact.extend(with_z(exact));
+        }
+        let weights = part(&other.weights, points.start + spans.start..points.end + spans.end);
+        if !weights.is_empty() {
+            self.weights.resize(first_point + first_span, 1.0);
+            self.weights.extend_from_slice(weights);
+        }
+        let moved = |span: &u32| span - spans.start as u32 + first_span as u32;
+        let [start, end] = [spans.start, spans.end]
+            .map(|bound| other.general.partition_point(|span| (*span as usize) < bound));
+        self.general.extend(other.general[start..end].iter().map(moved));
+        self.firsts.extend(other.firsts[curves].iter().map(moved));
+        self.spans.extend(other.spans[spans.clone()].iter().map(|span| Span {
+            first: span.first - points.start as u32 + first_point as u32,
+            ..*span
+        }));
+    }
+
     /// Prepares for curves of this many dimensions.
     #[inline]
     pub(super) fn admit(&mut self, dimensions: usize) {
@@ -158,9 +201,6 @@ impl Curves {
 
     #[cold]
     fn make_3d(&mut self) {
-        fn with_z<T: Copy + Default>(coordinates: &[T]) -> Vec<T> {
-            coordinates.chunks(2).flat_map(|point| [point[0], point[1], T::default()]).collect()
-        }
         self.is_3d = true;
         if !self.is_empty() {
             self.coordinates = with_z(&self.coordinates);

@@ -14,20 +14,20 @@ const MOST_STEPS: f64 = (1 << 19) as f64;
 /// Below this, GPUs flush the terms of any span to zero.
 pub(crate) const LEAST_TOLERANCE: f64 = 2.02e-30;
 
-pub(super) fn subtract(a: Point, b: Point) -> Point {
+pub(crate) fn subtract(a: Point, b: Point) -> Point {
     [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
 }
 
 /// `a + b·scale`.
-pub(super) fn add_scaled(a: Point, b: Point, scale: f64) -> Point {
+pub(crate) fn add_scaled(a: Point, b: Point, scale: f64) -> Point {
     [a[0] + b[0] * scale, a[1] + b[1] * scale, a[2] + b[2] * scale]
 }
 
-fn dot(a: Point, b: Point) -> f64 {
+pub(crate) fn dot(a: Point, b: Point) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
-pub(super) fn length(a: Point) -> f64 {
+pub(crate) fn length(a: Point) -> f64 {
     dot(a, a).sqrt()
 }
 

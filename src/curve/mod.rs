@@ -25,9 +25,12 @@ mod stroke_sweep;
 mod tessellate;
 mod tolerance_floor;
 
+pub(crate) use arc_length::integrate;
 pub use batch::Curves;
 pub(crate) use batch::{Placement, Span};
-pub(crate) use bezier::{Bezier, LEAST_TOLERANCE, Point, distance_to_segment};
+pub(crate) use bezier::{
+    Bezier, LEAST_TOLERANCE, Point, add_scaled, distance_to_segment, dot, length, subtract,
+};
 pub(crate) use parameter_lists::{MOST_OF_THE_REST, ParameterLists};
 pub use path::PathBuilder;
 pub use pen::{Cap, Join, Stroke};

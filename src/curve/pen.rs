@@ -39,9 +39,9 @@ pub enum Cap {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[must_use]
 pub struct Stroke {
-    width: f32,
-    join: Join,
-    cap: Cap,
+    pub(crate) width: f32,
+    pub(crate) join: Join,
+    pub(crate) cap: Cap,
 }
 
 /// A curve's stroke as the back ends take it. The shaders read this as it is.
@@ -143,21 +143,47 @@ impl Stroke {
     }
 
     #[inline]
-    fn check(&self, tolerance: f64) -> Result<()> {
+    pub(crate) fn check_shape(&self) -> Result<()> {
         let width = self.width;
         ensure!(
             (0.0..=1e30).contains(&width),
             "the width must be finite and at least 0, not {width}"
         );
-        let widest = tolerance * Pens::WIDEST;
-        ensure!(
-            f64::from(width) <= widest,
-            "a width of {width} needs a larger tolerance: this one allows {widest:.3e}"
-        );
         if let Join::Miter(limit) = self.join {
             ensure!(limit >= 1.0, "the miter limit must be at least 1, not {limit}");
         }
         Ok(())
+    }
+
+    #[inline]
+    fn check(&self, tolerance: f64) -> Result<()> {
+        self.check_shape()?;
+        let (width, widest) = (self.width, tolerance * Pens::WIDEST);
+        ensure!(
+            f64::from(width) <= widest,
+            "a width of {width} needs a larger tolerance: this one allows {widest:.3e}"
+        );
+        Ok(())
+    }
+
+    /// How far a miter's point may be from its corner, in half widths.
+    fn miter_limit(&self) -> Option<f32> {
+        match self.join {
+            // f32 cannot place the point of a sharper corner than this allows.
+            Join::Miter(limit) => Some(limit.min(256.0)),
+            _ => None,
+        }
+    }
+
+    /// The least cosine between two directions that are mitred. Above 1, none is.
+    pub(crate) fn miter_cosine(&self) -> f32 {
+        self.miter_limit().map_or(2.0, |limit| 2.0 / limit.powi(2) - 1.0)
+    }
+
+    /// How far a join or cap can stand out, in half widths.
+    pub(crate) fn reach(&self) -> f32 {
+        let cap = if self.cap == Cap::Square { std::f32::consts::SQRT_2 } else { 1.0 };
+        self.miter_limit().map_or(cap, |limit| limit.max(cap))
     }
 
     fn pen(&self, tolerance: f64) -> Pen {
@@ -174,11 +200,7 @@ impl Stroke {
         let (sin, cos) = (PI / steps as f32).sin_cos();
         Pen {
             radius,
-            miter: match self.join {
-                // f32 cannot place the point of a sharper corner than this allows.
-                Join::Miter(limit) => 2.0 / limit.min(256.0).powi(2) - 1.0,
-                _ => 2.0,
-            },
+            miter: self.miter_cosine(),
             rounded: match self.join {
                 Join::Round => -2.0,
                 // Up to there, all joins are within a 64th of the tolerance of each other.

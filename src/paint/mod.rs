@@ -1,0 +1,16 @@
+//! Scenes of styled curves, and views of them. Knows no back end.
+
+mod colour;
+mod projection;
+mod scene;
+mod style;
+mod view;
+
+pub use colour::Colour;
+pub(crate) use colour::Encoding;
+pub(crate) use projection::{Bounds, Margin, Projection, Transform};
+pub use scene::Scene;
+pub(crate) use scene::{Shape, Stamp};
+pub(crate) use style::{Dashes, Mark};
+pub use style::{FillRule, Style, Units};
+pub use view::View;

@@ -1,0 +1,259 @@
+//! Shapes in the order that they are painted, and a record of what changed.
+
+use super::{Projection, Style, Transform, View};
+use crate::error::{ensure, invalid};
+use crate::{Affine, Curves, Error, Result};
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// Names one edit of one scene. Where two stamps are equal, so is what they are on.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Stamp(u64);
+
+impl Stamp {
+    pub fn new() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(1);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Shape {
+    /// Its curves in the scene's store.
+    pub curves: Range<usize>,
+    pub curves_stamp: Stamp,
+    pub style: Style,
+    pub style_stamp: Stamp,
+}
+
+/// Shapes for a [`Painter`](crate::Painter), each painted over those before it. A shape is some
+/// curves and one [`Style`]; it blends once, however they overlap.
+///
+/// A scene lives in main memory and needs no device. Keep it and change it: a painter uploads only
+/// what differs from its last frame. A call that fails changes nothing.
+///
+/// ```
+/// use respline::{Curves, Scene, Stroke, Style};
+/// let mut curves = Curves::new();
+/// curves.push_lines(&[[[0.0, 0.0], [90.0, 40.0]], [[0.0, 40.0], [90.0, 0.0]]])?;
+/// let mut scene = Scene::new();
+/// let lines = scene.push_curves(&curves, &[Style::stroke(Stroke::new(1.5), [0, 0, 0])])?;
+/// scene.set_styles(1..2, &[Style::stroke(Stroke::new(4.0), [213, 94, 0])])?;
+/// assert_eq!(lines, 0..2);
+/// # Ok::<(), respline::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Scene {
+    /// New curves go at its end. Those that they replace stay until they are the greater part.
+    pub(crate) store: Curves,
+    pub(crate) shapes: Vec<Shape>,
+    /// The spans in the store that no shape has.
+    unused_spans: usize,
+    transforms: Vec<Transform>,
+    pub(crate) shapes_stamp: Stamp,
+    pub(crate) transforms_stamp: Stamp,
+}
+
+impl Scene {
+    /// A shape's number is part of a depth, which has room for this many.
+    const MOST_SHAPES: usize = 2_000_000;
+
+    /// A scene with no shapes.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The number of shapes.
+    pub fn len(&self) -> usize {
+        self.shapes.len()
+    }
+
+    /// Whether there is no shape.
+    pub fn is_empty(&self) -> bool {
+        self.shapes.is_empty()
+    }
+
+    /// Adds each curve as a shape of its own, with one style for all or one each. Returns their numbers.
+    pub fn push_curves(&mut self, curves: &Curves, styles: &[Style]) -> Result<Range<usize>> {
+        let added = self.len()..self.len() + curves.len();
+        self.admit(added.clone(), styles)?;
+        let first = self.stored(curves)?.start;
+        let stamp = self.shapes_stamp;
+        self.shapes.extend((first..).zip(styles.iter().cycle()).take(curves.len()).map(
+            |(curve, style)| Shape {
+                curves: curve..curve + 1,
+                curves_stamp: stamp,
+                style: style.clone(),
+                style_stamp: stamp,
+            },
+        ));
+        Ok(added)
+    }
+
+    /// Adds the curves as one shape, such as a path with holes. Returns its number.
+    pub fn push_shape(&mut self, curves: &Curves, style: Style) -> Result<usize> {
+        let added = self.len();
+        self.admit(added..added + 1, std::slice::from_ref(&style))?;
+        let curves = self.stored(curves)?;
+        let stamp = self.shapes_stamp;
+        self.shapes.push(Shape { curves, curves_stamp: stamp, style, style_stamp: stamp });
+        Ok(added)
+    }
+
+    /// Gives each shape from `first` on one of these curves, in place of what it had.
+    pub fn set_curves(&mut self, first: usize, curves: &Curves) -> Result<()> {
+        let shapes = self.existing(first..first.saturating_add(curves.len()))?;
+        let stored = self.stored(curves)?;
+        self.replace(shapes.zip(stored.map(|curve| curve..curve + 1)));
+        Ok(())
+    }
+
+    /// Gives one shape all these curves, in place of what it had. With none, it paints nothing.
+    pub fn set_shape(&mut self, shape: usize, curves: &Curves) -> Result<()> {
+        self.existing(shape..shape.saturating_add(1))?;
+        let stored = self.stored(curves)?;
+        self.replace([(shape, stored)]);
+        Ok(())
+    }
+
+    /// Gives these shapes one style for all, or one each.
+    pub fn set_styles(&mut self, shapes: Range<usize>, styles: &[Style]) -> Result<()> {
+        self.admit(self.existing(shapes.clone())?, styles)?;
+        self.shapes_stamp = Stamp::new();
+        for (shape, style) in self.shapes[shapes].iter_mut().zip(styles.iter().cycle()) {
+            shape.style = style.clone();
+            shape.style_stamp = self.shapes_stamp;
+        }
+        Ok(())
+    }
+
+    /// Sets the map that is applied to a [group](Style::group)'s shapes, before the view's.
+    pub fn set_transform(&mut self, group: u32, transform: Affine) -> Result<()> {
+        self.transform_group(group, Transform::of_plane(transform)?)
+    }
+
+    /// [`set_transform`](Self::set_transform) in space: the rows of a 3×4 affine map.
+    pub fn set_transform_3d(&mut self, group: u32, rows: [[f64; 4]; 3]) -> Result<()> {
+        self.transform_group(group, Transform::of_space(rows)?)
+    }
+
+    /// Keeps only the first `len` shapes.
+    pub fn truncate(&mut self, len: usize) {
+        let removed = self.shapes.drain(len.min(self.len())..);
+        self.unused_spans +=
+            removed.map(|shape| self.store.spans_of(shape.curves).len()).sum::<usize>();
+        self.shapes_stamp = Stamp::new();
+        self.tidy();
+    }
+
+    /// Removes every shape. The groups keep their transforms.
+    pub fn clear(&mut self) {
+        self.truncate(0);
+    }
+
+    fn transform_group(&mut self, group: u32, transform: Transform) -> Result<()> {
+        Style::check_group(group)?;
+        self.add_groups_to(group);
+        self.transforms[group as usize] = transform;
+        self.transforms_stamp = Stamp::new();
+        Ok(())
+    }
+
+    fn add_groups_to(&mut self, group: u32) {
+        if group as usize >= self.transforms.len() {
+            self.transforms.resize(group as usize + 1, Transform::IDENTITY);
+            self.transforms_stamp = Stamp::new();
+        }
+    }
+
+    fn existing(&self, shapes: Range<usize>) -> Result<Range<usize>> {
+        let count = self.len();
+        ensure!(
+            shapes.start <= shapes.end && shapes.end <= count,
+            "the scene has {count} shapes, so it has no shapes {shapes:?}"
+        );
+        Ok(shapes)
+    }
+
+    /// Checks the styles for these shapes, and makes their groups.
+    fn admit(&mut self, shapes: Range<usize>, styles: &[Style]) -> Result<()> {
+        if shapes.end > Self::MOST_SHAPES {
+            let most = Self::MOST_SHAPES;
+            return Err(Error::TooLarge(format!(
+                "a scene holds {most} shapes at most; give curves of one style to `push_shape`"
+            )));
+        }
+        let (given, count) = (styles.len(), shapes.len());
+        ensure!(
+            given == 1 || given == count,
+            "there are {given} styles for {count} shapes; give one, or one each"
+        );
+        for (shape, style) in (shapes.start..).zip(styles) {
+            style.check().map_err(|error| error.about(format_args!("shape {shape}")))?;
+        }
+        self.add_groups_to(styles.iter().map(|style| style.group).max().unwrap_or(0));
+        Ok(())
+    }
+
+    /// Copies curves into the store.
+    fn stored(&mut self, curves: &Curves) -> Result<Range<usize>> {
+        if self.store.control_points() + curves.control_points() > u32::MAX as usize {
+            return Err(Error::TooLarge("the scene has too many control points".into()));
+        }
+        let first = self.store.len();
+        self.store.append(curves, 0..curves.len());
+        self.shapes_stamp = Stamp::new();
+        Ok(first..self.store.len())
+    }
+
+    /// Gives each of these shapes its curves in the store.
+    fn replace(&mut self, changes: impl IntoIterator<Item = (usize, Range<usize>)>) {
+        for (index, curves) in changes {
+            let shape = &mut self.shapes[index];
+            let old = std::mem::replace(&mut shape.curves, curves);
+            self.unused_spans += self.store.spans_of(old).len();
+            shape.curves_stamp = self.shapes_stamp;
+        }
+        self.tidy();
+    }
+
+    fn tidy(&mut self) {
+        if 2 * self.unused_spans <= self.store.spans.len() {
+            return;
+        }
+        let mut store = Curves::new();
+        for run in self.shapes.chunk_by_mut(|shape, next| shape.curves.end == next.curves.start) {
+            let curves = run[0].curves.start..run[run.len() - 1].curves.end;
+            let moved = |curve: usize| curve - curves.start + store.len();
+            for shape in run {
+                shape.curves = moved(shape.curves.start)..moved(shape.curves.end);
+            }
+            store.append(&self.store, curves);
+        }
+        self.store = store;
+        self.unused_spans = 0;
+    }
+
+    /// Each group's projection.
+    pub(crate) fn projections(&self, view: &View) -> Result<Vec<Projection>> {
+        let projection = Projection::new(view)?;
+        let after = |(group, transform): (usize, &Transform)| {
+            projection.after(transform).map_err(|error| error.about(format_args!("group {group}")))
+        };
+        self.transforms.iter().enumerate().map(after).collect()
+    }
+
+    /// Fails if a shape is of a kind that a camera cannot paint.
+    pub(crate) fn check_for_camera(&self) -> Result<()> {
+        let is_flat = |shape: &Shape| shape.style.is_fill() || shape.style.has_pixel_dashes();
+        match self.shapes.iter().position(is_flat) {
+            None => Ok(()),
+            Some(shape) if self.shapes[shape].style.is_fill() => {
+                Err(invalid!("shape {shape} is a fill, and a camera paints only strokes"))
+            }
+            Some(shape) => Err(invalid!(
+                "shape {shape} has dashes in pixels, and under a camera they must be in world units"
+            )),
+        }
+    }
+}
