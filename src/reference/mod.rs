@@ -3,6 +3,7 @@
 mod compose;
 pub(crate) mod gather;
 mod network;
+pub(crate) mod paint;
 pub(crate) mod pixels;
 pub(crate) mod resize;
 pub(crate) mod signal;
