@@ -1,0 +1,230 @@
+//! One shape's curves as the shaders take them: polynomial spans of degree 3 or less.
+
+use super::packed_groups::Metric;
+use super::records::{PaintSpan, split};
+use crate::curve::{Bezier, Curves, Point, Span, add_scaled, dot, integrate, length, subtract};
+use crate::paint::{Bounds, Margin, Projection};
+use std::ops::Range;
+
+/// How closely cubics follow a rational span, or one of higher degree.
+#[derive(Clone, Copy)]
+pub(super) struct Fit<'a> {
+    /// In the curve's own units. If it is infinite, each span becomes its chord.
+    pub tolerance: f64,
+    /// If there is a view, the parts out of it become chords, and the tolerance is in pixels.
+    pub view: Option<(&'a Projection, Margin)>,
+}
+
+/// What lengths are measured by.
+#[derive(Clone, Copy)]
+pub(super) enum Measure<'a> {
+    Nothing,
+    World,
+    Screen(&'a Metric),
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Recipe<'a> {
+    pub is_fill: bool,
+    pub measure: Measure<'a>,
+    pub fit: Fit<'a>,
+}
+
+/// The result of [`Self::build`], which reuses its memory.
+#[derive(Default)]
+pub(super) struct Cubics {
+    /// Their `first` counts from the start of `floats`.
+    pub spans: Vec<PaintSpan>,
+    pub floats: Vec<f32>,
+    /// The length of the longest curve, if they were measured.
+    pub longest: f64,
+    points: Vec<Point>,
+    /// The distance along its curve at each span's end.
+    reached: Vec<f64>,
+}
+
+fn is_point(span: &Bezier) -> bool {
+    (1..=span.degree()).all(|i| span.control(i) == span.control(0))
+}
+
+/// Whether two spans meet at an angle that a join could show.
+fn is_corner(before: &Bezier, after: &Bezier) -> bool {
+    let leaving = |span: &Bezier| {
+        (1..=span.degree()).map(|i| span.offset(i)).find(|offset| *offset != [0.0; 3])
+    };
+    let (Some(back), Some(on)) = (leaving(&before.reversed()), leaving(after)) else {
+        return false;
+    };
+    -dot(back, on) < (1.0 - 1e-6) * (dot(back, back) * dot(on, on)).sqrt()
+}
+
+impl Measure<'_> {
+    fn length(&self, span: &Bezier, part: Range<f64>) -> f64 {
+        let size = |offset: Point| match self {
+            Self::Screen(metric) => metric.length(offset),
+            _ => length(offset),
+        };
+        match (self, span.degree(), span.is_rational()) {
+            (Self::Nothing, ..) => 0.0,
+            (_, 1, false) => size(span.offset(1)),
+            (_, 3, false) => {
+                let [a, b, c] = [0, 1, 2].map(|i| subtract(span.control(i + 1), span.control(i)));
+                let speed = |t: f64| {
+                    let inner = add_scaled(b.map(|x| 2.0 * t * x), a, 1.0 - t);
+                    3.0 * size(add_scaled(c.map(|x| t * t * x), inner, 1.0 - t))
+                };
+                integrate(speed, part)
+            }
+            _ => integrate(|t| size(span.evaluate(t).1), part),
+        }
+    }
+}
+
+impl Cubics {
+    const MOST_HALVINGS: u32 = 40;
+
+    pub fn build(&mut self, store: &Curves, curves: Range<usize>, recipe: &Recipe) {
+        self.spans.clear();
+        self.points.clear();
+        self.reached.clear();
+        self.longest = 0.0;
+        curves.for_each(|curve| self.add_curve(store, store.spans_of(curve..curve + 1), recipe));
+        self.encode();
+    }
+
+    fn add_curve(&mut self, store: &Curves, spans: Range<usize>, recipe: &Recipe) {
+        let first = self.spans.len();
+        let start = store.bezier(spans.start).control(0);
+        let is_closed = store.spans[spans.start].has(Span::CLOSED);
+        self.points.push(start);
+        // A span of no length has no direction, which its neighbours' joins would take.
+        let mut beziers = spans.map(|span| store.bezier(span)).filter(|span| !is_point(span));
+        let Some(opening) = beziers.next() else {
+            self.add(first, &[start], 0.0);
+            self.spans[first].info |= PaintSpan::OPENS | PaintSpan::ENDS;
+            return;
+        };
+        self.add_span(first, &opening, recipe);
+        let mut last = opening;
+        for span in beziers {
+            let joint = self.spans.len();
+            self.add_span(first, &span, recipe);
+            if !recipe.is_fill && is_corner(&last, &span) {
+                self.mark_corner(joint - 1, joint);
+            }
+            last = span;
+        }
+        if recipe.is_fill && last.control(last.degree()) != start {
+            self.add(first, &[start], 0.0);
+        }
+        let end = self.spans.len() - 1;
+        if is_closed || recipe.is_fill {
+            let back = ((end - first) as u32) << PaintSpan::SPANS_BACK_SHIFT;
+            self.spans[first].info |= PaintSpan::STARTS_LOOP;
+            self.spans[end].info |= PaintSpan::CLOSES | back;
+            if !recipe.is_fill && is_corner(&last, &opening) {
+                self.mark_corner(end, first);
+            }
+        } else {
+            self.spans[first].info |= PaintSpan::OPENS;
+            self.spans[end].info |= PaintSpan::ENDS;
+        }
+    }
+
+    fn mark_corner(&mut self, before: usize, after: usize) {
+        self.spans[before].info |= PaintSpan::ENDS_AT_CORNER;
+        self.spans[after].info |= PaintSpan::STARTS_AT_CORNER;
+    }
+
+    /// Adds a span to the curve whose first is `first`, from the last point on.
+    fn add(&mut self, first: usize, points: &[Point], length: f64) {
+        let before =
+            if self.spans.len() > first { self.reached[self.spans.len() - 1] } else { 0.0 };
+        let (start, info) = (self.points.len() as u32 - 1, points.len() as u32);
+        self.spans.push(PaintSpan { first: start, info, start: 0, end: 0 });
+        self.points.extend_from_slice(points);
+        self.reached.push(before + length);
+        self.longest = self.longest.max(before + length);
+    }
+
+    fn add_span(&mut self, first: usize, span: &Bezier, recipe: &Recipe) {
+        if span.is_cubic() {
+            let points = [1, 2, 3].map(|i| span.control(i.min(span.degree())));
+            self.add(first, &points[..span.degree()], recipe.measure.length(span, 0.0..1.0));
+        } else {
+            self.add_fitted(first, span, 0.0..1.0, recipe, Self::MOST_HALVINGS);
+        }
+    }
+
+    /// Adds Hermite cubics, halving the part until they are close to it.
+    fn add_fitted(
+        &mut self,
+        first: usize,
+        span: &Bezier,
+        part: Range<f64>,
+        recipe: &Recipe,
+        halvings: u32,
+    ) {
+        let width = part.end - part.start;
+        let ((start, leaving), (end, arriving)) =
+            (span.evaluate(part.start), span.evaluate(part.end));
+        let mut tolerance = recipe.fit.tolerance;
+        if let Some((projection, margin)) = recipe.fit.view {
+            let bounds = Bounds::around([start, end]).grown(span.stray(part.start, part.end));
+            let is_hidden = projection.hides(&bounds, margin);
+            tolerance = if is_hidden {
+                f64::INFINITY
+            } else {
+                tolerance / projection.magnification(&bounds)
+            };
+        }
+        let tolerance = tolerance.max(32.0 * f64::EPSILON * (length(start) + length(end)));
+        let points =
+            [add_scaled(start, leaving, width / 3.0), add_scaled(end, arriving, -width / 3.0), end];
+        let is_close = |t: f64| {
+            let shares = [3.0 * t * (1.0 - t) * (1.0 - t), 3.0 * t * t * (1.0 - t), t * t * t];
+            let mut error = subtract(start, span.evaluate(part.start + t * width).0);
+            for (point, share) in points.iter().zip(shares) {
+                error = add_scaled(error, subtract(*point, start), share);
+            }
+            length(error) <= tolerance
+        };
+        let samples = 2 * span.degree();
+        if tolerance == f64::INFINITY {
+            self.add(first, &[end], recipe.measure.length(span, part));
+        } else if halvings == 0 || (1..samples).all(|i| is_close(i as f64 / samples as f64)) {
+            self.add(first, &points, recipe.measure.length(span, part));
+        } else {
+            let middle = part.start + width / 2.0;
+            self.add_fitted(first, span, part.start..middle, recipe, halvings - 1);
+            self.add_fitted(first, span, middle..part.end, recipe, halvings - 1);
+        }
+    }
+
+    /// Writes the points in as few floats as hold them, and the distances as shares of the longest.
+    fn encode(&mut self) {
+        let mut layout = 0;
+        for point in &self.points {
+            let is_single = point.iter().all(|x| f64::from(*x as f32) == *x);
+            layout |= if point[2] == 0.0 { 0 } else { PaintSpan::HAS_Z };
+            layout |= if is_single { 0 } else { PaintSpan::HAS_REST };
+        }
+        let stride = PaintSpan::floats_per_point(layout);
+        let dimensions = PaintSpan::dimensions(layout);
+        self.floats.clear();
+        for point in &self.points {
+            for part in &split(*point)[..stride / dimensions] {
+                self.floats.extend(part.iter().take(dimensions));
+            }
+        }
+        let scale = if self.longest > 0.0 { PaintSpan::WHOLE / self.longest } else { 0.0 };
+        let mut distance = 0;
+        for (span, reached) in self.spans.iter_mut().zip(&self.reached) {
+            span.first *= stride as u32;
+            span.info |= layout;
+            (span.start, span.end) = (distance, (reached * scale) as u64);
+            let is_last = span.info & (PaintSpan::ENDS | PaintSpan::CLOSES) != 0;
+            distance = if is_last { 0 } else { span.end };
+        }
+    }
+}

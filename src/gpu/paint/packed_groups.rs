@@ -1,0 +1,86 @@
+//! Each group's projection, on the host and on the device.
+
+use super::mirror::Mirror;
+use super::records::{GroupRecord, split};
+use crate::curve::{Point, length};
+use crate::gpu::Gpu;
+use crate::paint::{Projection, Stamp};
+use crate::{Result, Scene, View};
+use std::array::from_fn;
+
+/// Lengths on the screen, apart from the zoom. So it outlasts any pan, zoom or turn.
+#[derive(Clone, Copy)]
+pub(super) struct Metric {
+    rows: [Point; 2],
+    pub stamp: Stamp,
+}
+
+impl Metric {
+    pub fn length(&self, offset: Point) -> f64 {
+        let [x, y] = self.rows.map(|row| crate::curve::dot(row, offset));
+        (x * x + y * y).sqrt()
+    }
+
+    /// Whether the two give the same lengths.
+    fn agrees_with(&self, other: &Self) -> bool {
+        let product =
+            |Self { rows: [x, y], .. }: &Self, i: usize, k: usize| x[i] * x[k] + y[i] * y[k];
+        (0..3).all(|i| (0..=i).all(|k| (product(self, i, k) - product(other, i, k)).abs() < 1e-12))
+    }
+}
+
+pub(super) struct Group {
+    pub projection: Projection,
+    pub metric: Metric,
+}
+
+pub(super) struct PackedGroups {
+    pub groups: Vec<Group>,
+    pub records: Mirror<GroupRecord>,
+    /// What they were made from.
+    source: Option<(Stamp, View)>,
+}
+
+fn record(projection: &Projection, stretch: f64) -> GroupRecord {
+    let [origin, origin_rest] = split(projection.origin());
+    let rounded = from_fn(|axis| f64::from(origin[axis]) + f64::from(origin_rest[axis]));
+    let column = |i: usize| match i {
+        3 => projection.project(rounded),
+        _ => projection.rows.map(|row| row[i]),
+    };
+    GroupRecord {
+        projection: from_fn(|i| column(i).map(|x| x as f32)),
+        origin,
+        scale: projection.scale as f32,
+        origin_rest,
+        stretch: stretch as f32,
+    }
+}
+
+impl PackedGroups {
+    pub fn new(gpu: &Gpu) -> Result<Self> {
+        let records = Mirror::new(gpu, "painter's groups", wgpu::BufferUsages::STORAGE)?;
+        Ok(Self { groups: Vec::new(), records, source: None })
+    }
+
+    /// Returns whether anything may have moved.
+    pub fn update(&mut self, scene: &Scene, view: &View) -> Result<bool> {
+        let source = Some((scene.transforms_stamp, *view));
+        if self.source == source {
+            return Ok(false);
+        }
+        let group = |(index, projection): (usize, Projection)| {
+            let rows = projection.linear_part();
+            let stretch = length(rows[0]).hypot(length(rows[1])).max(1e-30);
+            self.records.write(index, &[record(&projection, stretch)]);
+            let new =
+                Metric { rows: rows.map(|row| row.map(|x| x / stretch)), stamp: Stamp::new() };
+            let old = self.groups.get(index).map(|group| group.metric);
+            Group { projection, metric: old.filter(|old| old.agrees_with(&new)).unwrap_or(new) }
+        };
+        self.groups = scene.projections(view)?.into_iter().enumerate().map(group).collect();
+        self.records.truncate(self.groups.len());
+        self.source = source;
+        Ok(true)
+    }
+}

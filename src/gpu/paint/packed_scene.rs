@@ -1,0 +1,285 @@
+//! A scene's copy on the device, and how it is brought up to date.
+
+use super::cubics::{Cubics, Fit, Measure, Recipe};
+use super::mirror::Mirror;
+use super::packed_groups::{Group, PackedGroups};
+use super::packed_styles::PackedStyles;
+use super::records::{PaintSpan, ShapeRecord};
+use crate::curve::{Curves, Span};
+use crate::gpu::Gpu;
+use crate::paint::{Bounds, Encoding, Shape, Stamp};
+use crate::{Error, Result, Scene, View};
+use wgpu::BufferUsages as Usage;
+
+/// The share of the tolerance by which cubics may miss the spans that they stand for.
+const FIT_SHARE: f64 = 0.1;
+/// A shape that is more times its fit's tolerance than this is fitted only where it is in view.
+const LARGEST_FITTED_WHOLE: f64 = 1e6;
+
+/// The cubics that stand for a shape's other spans.
+#[derive(Clone, Copy, PartialEq)]
+enum Fitting {
+    /// The same everywhere, within this distance.
+    Whole(f64),
+    /// For one view only.
+    InView,
+}
+
+/// What a shape's spans on the device were made from.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Source {
+    curves: Stamp,
+    is_fill: bool,
+    is_measured: bool,
+    /// The metric's stamp, if they were measured on the screen.
+    metric: Stamp,
+}
+
+/// Part of an array that one shape owns.
+#[derive(Clone, Copy, Default)]
+struct Room {
+    start: u32,
+    len: u32,
+}
+
+/// A shape that has spans which are not cubics.
+struct Fitted {
+    bounds: Bounds,
+    fitting: Fitting,
+}
+
+#[derive(Default)]
+struct PackedShape {
+    source: Source,
+    style: Stamp,
+    floats: Room,
+    spans: Room,
+    span_count: u32,
+    longest: f64,
+    fitted: Option<Box<Fitted>>,
+}
+
+/// An array whose parts are given to shapes.
+pub(super) struct Arena<T> {
+    pub mirror: Mirror<T>,
+    end: usize,
+}
+
+impl<T: bytemuck::Pod> Arena<T> {
+    fn new(gpu: &Gpu, label: &'static str) -> Result<Self> {
+        Ok(Self { mirror: Mirror::new(gpu, label, Usage::STORAGE)?, end: 0 })
+    }
+
+    /// Writes the items in a shape's room, which moves to the end if it is too small.
+    #[inline]
+    fn write(&mut self, room: &mut Room, items: &[T]) {
+        if items.len() > room.len as usize {
+            *room = Room { start: self.end as u32, len: items.len() as u32 };
+            self.end += items.len();
+        }
+        self.mirror.write(room.start as usize, items);
+    }
+}
+
+/// What a scene holds.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Contents {
+    pub shapes: usize,
+    pub spans: usize,
+    pub has_fills: bool,
+    pub has_distances: bool,
+    pub has_pixel_dashes: bool,
+    has_fitted: bool,
+}
+
+pub(super) struct PackedScene {
+    pub floats: Arena<f32>,
+    pub spans: Arena<PaintSpan>,
+    pub records: Mirror<ShapeRecord>,
+    pub styles: PackedStyles,
+    pub groups: PackedGroups,
+    pub contents: Contents,
+    shapes: Vec<PackedShape>,
+    stamp: Stamp,
+    /// [`Self::bytes`] when they last held nothing stale.
+    tidy_bytes: usize,
+    cubics: Cubics,
+}
+
+/// The box around the spans of a shape that need fitting, if any does.
+fn bounds_to_fit(store: &Curves, shape: &Shape) -> Option<Bounds> {
+    if store.general.is_empty() {
+        return None;
+    }
+    let spans = store.spans_of(shape.curves.clone());
+    let general = spans.filter(|span| store.spans[*span].has(Span::GENERAL));
+    let beziers = general.map(|span| store.bezier(span));
+    let mut points =
+        beziers.flat_map(|span| (0..=span.degree()).map(move |i| span.control(i))).peekable();
+    points.peek().is_some().then(|| Bounds::around(points))
+}
+
+impl Fitted {
+    /// Chooses the fitting for a view, and returns whether the cubics must be made again.
+    fn adapt(&mut self, shape: &Shape, group: &Group, tolerance: f64) -> bool {
+        let projection = &group.projection;
+        let needed = tolerance / projection.magnification(&self.bounds);
+        let wanted = match self.fitting {
+            Fitting::Whole(error) if (needed / 256.0..=needed).contains(&error) => return false,
+            // Chords stay inside the box.
+            _ if projection.hides(&self.bounds, projection.margin(&shape.style)) => {
+                Fitting::Whole(f64::INFINITY)
+            }
+            _ if self.bounds.diagonal() > LARGEST_FITTED_WHOLE * needed => Fitting::InView,
+            _ => Fitting::Whole((needed / 4.0).min(f64::MAX)),
+        };
+        std::mem::replace(&mut self.fitting, wanted) != wanted || wanted == Fitting::InView
+    }
+}
+
+impl PackedScene {
+    pub fn new(gpu: &Gpu, encoding: Encoding) -> Result<Self> {
+        Ok(Self {
+            floats: Arena::new(gpu, "painter's control points")?,
+            spans: Arena::new(gpu, "painter's spans")?,
+            records: Mirror::new(gpu, "painter's shapes", Usage::STORAGE)?,
+            styles: PackedStyles::new(gpu, encoding)?,
+            groups: PackedGroups::new(gpu)?,
+            contents: Contents::default(),
+            shapes: Vec::new(),
+            stamp: Stamp::default(),
+            tidy_bytes: 0,
+            cubics: Cubics::default(),
+        })
+    }
+
+    /// Brings the host's arrays up to date, and returns whether any shape was looked at.
+    pub fn update(&mut self, gpu: &Gpu, scene: &Scene, view: &View) -> Result<bool> {
+        let has_moved = self.groups.update(scene, view)?;
+        let follows_view = self.contents.has_fitted || self.contents.has_pixel_dashes;
+        if self.stamp == scene.shapes_stamp && !(has_moved && follows_view) {
+            return Ok(false);
+        }
+        let was_empty = self.bytes().iter().all(|bytes| *bytes <= 4);
+        self.pack(scene, view, has_moved);
+        let sum = |packed: &Self| packed.bytes().iter().sum::<usize>();
+        let is_full = self.bytes().iter().any(|bytes| *bytes > gpu.binding_bytes());
+        if was_empty {
+            self.tidy_bytes = sum(self);
+        } else if sum(self) > 2 * self.tidy_bytes + (1 << 16) || is_full {
+            // The mirrors upload only what this moves.
+            self.shapes.clear();
+            (self.floats.end, self.spans.end) = (0, 0);
+            self.styles.restart();
+            self.pack(scene, view, true);
+            self.floats.mirror.truncate(self.floats.end);
+            self.spans.mirror.truncate(self.spans.end);
+            self.styles.tables.truncate(self.styles.end);
+            self.tidy_bytes = sum(self);
+        }
+        self.stamp = scene.shapes_stamp;
+        Ok(true)
+    }
+
+    /// Returns the bytes that were uploaded.
+    pub fn upload(&mut self, gpu: &Gpu) -> Result<usize> {
+        let (spans, most) = (self.contents.spans, u32::MAX >> PaintSpan::SPANS_BACK_SHIFT);
+        if spans > most as usize {
+            return Err(Error::TooLarge(format!("a painter takes {most} spans, not {spans}")));
+        }
+        Ok(self.floats.mirror.upload(gpu)?
+            + self.spans.mirror.upload(gpu)?
+            + self.records.upload(gpu)?
+            + self.styles.tables.upload(gpu)?
+            + self.groups.records.upload(gpu)?)
+    }
+
+    /// The sizes of the arrays in which replaced parts stay behind.
+    fn bytes(&self) -> [usize; 3] {
+        [4 * self.floats.end, size_of::<PaintSpan>() * self.spans.end, 4 * self.styles.end]
+    }
+
+    fn pack(&mut self, scene: &Scene, view: &View, has_moved: bool) {
+        self.shapes.resize_with(scene.len(), PackedShape::default);
+        self.records.truncate(scene.len());
+        let mut contents = Contents { shapes: scene.len(), ..Contents::default() };
+        for (index, shape) in scene.shapes.iter().enumerate() {
+            let is_restyled = self.shapes[index].style != shape.style_stamp;
+            let tolerance = FIT_SHARE * view.tolerance;
+            let is_reshaped = self.pack_curves(scene, index, tolerance, has_moved || is_restyled);
+            let (packed, style) = (&mut self.shapes[index], &shape.style);
+            if is_restyled || is_reshaped {
+                let styled = if is_restyled {
+                    self.styles.record(style)
+                } else {
+                    self.records.items()[index]
+                };
+                let turns =
+                    style.dash_pattern().map_or(0.0, |dashes| packed.longest / dashes.period);
+                let (first_span, spans) = (packed.spans.start, packed.span_count);
+                let record = ShapeRecord { turns: turns as f32, first_span, spans, ..styled };
+                self.records.write(index, &[record]);
+                packed.style = shape.style_stamp;
+            }
+            contents.spans += packed.span_count as usize;
+            contents.has_fills |= style.is_fill();
+            contents.has_distances |= style.is_measured();
+            contents.has_pixel_dashes |= style.has_pixel_dashes();
+            contents.has_fitted |= packed.fitted.is_some();
+        }
+        self.contents = contents;
+    }
+
+    /// Writes a shape's spans if those on the device will not do, and returns whether it did.
+    #[inline]
+    fn pack_curves(
+        &mut self,
+        scene: &Scene,
+        index: usize,
+        tolerance: f64,
+        has_moved: bool,
+    ) -> bool {
+        let (shape, packed) = (&scene.shapes[index], &mut self.shapes[index]);
+        let style = &shape.style;
+        let group = &self.groups.groups[style.group as usize];
+        let metric = style.has_pixel_dashes().then_some(&group.metric);
+        let source = Source {
+            curves: shape.curves_stamp,
+            is_fill: style.is_fill(),
+            is_measured: style.is_measured(),
+            metric: metric.map_or_else(Stamp::default, |metric| metric.stamp),
+        };
+        if source.curves != packed.source.curves {
+            let fitted = |bounds| Box::new(Fitted { bounds, fitting: Fitting::InView });
+            packed.fitted = bounds_to_fit(&scene.store, shape).map(fitted);
+        }
+        let is_new = source != packed.source;
+        let fitted = packed.fitted.as_mut().filter(|_| is_new || has_moved);
+        if !fitted.is_some_and(|fitted| fitted.adapt(shape, group, tolerance)) && !is_new {
+            return false;
+        }
+        let projection = &group.projection;
+        let fit = match packed.fitted.as_ref().map(|fitted| fitted.fitting) {
+            Some(Fitting::InView) => {
+                Fit { tolerance, view: Some((projection, projection.margin(style))) }
+            }
+            Some(Fitting::Whole(tolerance)) => Fit { tolerance, view: None },
+            None => Fit { tolerance: f64::INFINITY, view: None },
+        };
+        let unless_screen = if source.is_measured { Measure::World } else { Measure::Nothing };
+        let measure = metric.map_or(unless_screen, Measure::Screen);
+        let cubics = &mut self.cubics;
+        cubics.build(
+            &scene.store,
+            shape.curves.clone(),
+            &Recipe { is_fill: source.is_fill, measure, fit },
+        );
+        self.floats.write(&mut packed.floats, &cubics.floats);
+        cubics.spans.iter_mut().for_each(|span| span.first += packed.floats.start);
+        self.spans.write(&mut packed.spans, &cubics.spans);
+        packed.source = source;
+        packed.span_count = cubics.spans.len() as u32;
+        packed.longest = cubics.longest;
+        true
+    }
+}

@@ -1,0 +1,128 @@
+//! What the painter's shaders read, laid out as they read it. `paint_records.wgsl`,
+//! `paint_state.wgsl` and `paint_parts.wgsl` explain the fields.
+
+use crate::curve::Point;
+use bytemuck::{Pod, Zeroable};
+
+/// The levels of boxes around a fill's edges.
+pub(super) const BOX_LEVELS: usize = 4;
+pub(super) const BATCH_QUADS: u16 = 1024;
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(in crate::gpu) struct Frame {
+    pub depth: [f32; 4],
+    pub levels: [u32; BOX_LEVELS],
+    pub half_size: [f32; 2],
+    pub tolerance: f32,
+    pub pixel_ratio: f32,
+    pub shapes: u32,
+    pub spans: u32,
+    pub capacity: u32,
+    pub has_perspective: u32,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(in crate::gpu) struct ShapeRecord {
+    pub colour: [f32; 4],
+    pub radius: f32,
+    pub miter: f32,
+    pub reach: f32,
+    pub flags: u32,
+    pub group: u32,
+    pub dashes: u32,
+    pub colours: u32,
+    pub widths: u32,
+    pub phase: u32,
+    pub turns: f32,
+    pub first_span: u32,
+    pub spans: u32,
+}
+
+impl ShapeRecord {
+    pub const FILL: u32 = 0x100;
+    pub const EVEN_ODD: u32 = 0x200;
+    pub const ROUND_JOIN: u32 = 0x400;
+    pub const ROUND_CAP: u32 = 0x800;
+    pub const BUTT_CAP: u32 = 0x1000;
+    pub const WORLD_WIDTH: u32 = 0x2000;
+    pub const PIXEL_DASHES: u32 = 0x4000;
+    pub const MEASURED: u32 = 0x8000;
+    pub const STARTS_IN_DASH: u32 = 0x10000;
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(in crate::gpu) struct GroupRecord {
+    pub projection: [[f32; 4]; 4],
+    pub origin: [f32; 3],
+    pub scale: f32,
+    pub origin_rest: [f32; 3],
+    pub stretch: f32,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(in crate::gpu) struct PaintSpan {
+    pub first: u32,
+    pub info: u32,
+    pub start: u64,
+    pub end: u64,
+}
+
+impl PaintSpan {
+    pub const DEGREE: u32 = 3;
+    pub const HAS_Z: u32 = 4;
+    pub const HAS_REST: u32 = 8;
+    pub const OPENS: u32 = 16;
+    pub const ENDS: u32 = 32;
+    pub const STARTS_AT_CORNER: u32 = 64;
+    pub const ENDS_AT_CORNER: u32 = 128;
+    pub const STARTS_LOOP: u32 = 256;
+    pub const CLOSES: u32 = 512;
+    pub const SPANS_BACK_SHIFT: u32 = 10;
+    /// The distance along a shape's longest curve.
+    pub const WHOLE: f64 = (1_u64 << 60) as f64;
+
+    pub fn degree(&self) -> usize {
+        (self.info & Self::DEGREE) as usize
+    }
+
+    pub fn dimensions(info: u32) -> usize {
+        2 + usize::from(info & Self::HAS_Z != 0)
+    }
+
+    pub fn floats_per_point(info: u32) -> usize {
+        Self::dimensions(info) * (1 + usize::from(info & Self::HAS_REST != 0))
+    }
+
+    /// Reads a control point back.
+    pub fn control(&self, floats: &[f32], index: usize) -> Point {
+        let stride = Self::floats_per_point(self.info);
+        let mut point = [0.0; 3];
+        let own = &floats[self.first as usize + index * stride..][..stride];
+        for part in own.chunks(Self::dimensions(self.info)) {
+            point.iter_mut().zip(part).for_each(|(sum, x)| *sum += f64::from(*x));
+        }
+        point
+    }
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+pub(in crate::gpu) struct PaintState {
+    pub index_count: u32,
+    pub instance_count: u32,
+    pub first_index: u32,
+    pub base_vertex: u32,
+    pub first_instance: u32,
+    pub needed: u32,
+    pub least: u32,
+    pub drawn: u32,
+}
+
+/// A point in f32, and what that leaves out.
+pub(super) fn split(point: Point) -> [[f32; 3]; 2] {
+    [point.map(|x| x as f32), point.map(|x| (x - f64::from(x as f32)) as f32)]
+}
