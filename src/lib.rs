@@ -9,6 +9,7 @@
 //! | Resample a signal | [`Engine::resample`], [`Engine::stream`], [`Engine::read_signal`] |
 //! | Interpolate a table | [`Interpolant`] |
 //! | Turn curves into polylines or triangles | [`Curve`], [`Engine::tessellate`], [`Engine::stroke_mesh`] |
+//! | Paint strokes and fills in your renderer | [`Scene`], [`Gpu::painter`] |
 //! | Record into your own encoder | [`Gpu::plan_resize`], [`Gpu::plan_curves`], [`Gpu::plan_stroke_mesh`] |
 //!
 //! ```
@@ -60,7 +61,8 @@ pub use engine::resize;
 pub use engine::{Backend, Engine, ResizePlan, Stream};
 pub use error::{Error, Result};
 pub use gpu::{
-    Gpu, GpuCurves, GpuImage, GpuResize, GpuStatus, GpuStrokeMesh, GpuStrokes, adapters,
+    Gpu, GpuCurves, GpuImage, GpuResize, GpuStatus, GpuStrokeMesh, GpuStrokes, PaintStatistics,
+    PaintTarget, Painter, adapters,
 };
 #[cfg(feature = "image")]
 pub use image;

@@ -4,6 +4,7 @@
 mod dynamic;
 mod gather;
 mod interpolate;
+mod paint;
 mod plan;
 mod resize;
 mod rows;

@@ -137,15 +137,21 @@ impl Gpu {
         self.scoped(|| Ok(self.device.create_buffer(&descriptor)))
     }
 
-    /// Writes to the start of a buffer: in pieces, because running out of staging memory loses the
-    /// device. A lost device raises no error, so this is also where it is noticed.
     pub(super) fn upload(&self, buffer: &Buffer, bytes: &[u8]) -> Result<()> {
+        self.upload_at(buffer, 0, bytes)
+    }
+
+    /// Writes to a buffer: in pieces, because running out of staging memory loses the
+    /// device. A lost device raises no error, so this is also where it is noticed.
+    pub(super) fn upload_at(&self, buffer: &Buffer, offset: usize, bytes: &[u8]) -> Result<()> {
         const PIECE: usize = 16 << 20;
         for (i, piece) in bytes.chunks(PIECE).enumerate() {
             let size = wgpu::BufferSize::new(piece.len() as u64);
-            size.and_then(|size| self.queue.write_buffer_with(buffer, (i * PIECE) as u64, size))
-                .ok_or_else(lost)?
-                .copy_from_slice(piece);
+            size.and_then(|size| {
+                self.queue.write_buffer_with(buffer, (offset + i * PIECE) as u64, size)
+            })
+            .ok_or_else(lost)?
+            .copy_from_slice(piece);
         }
         Ok(())
     }

@@ -1,23 +1,26 @@
 //! Compiling shaders into pipelines, and binding them.
 
 use super::Gpu;
-use super::shader::{Binding, Dispatch, Shader};
+use super::shader::{Attachments, Binding, Dispatch, Shader};
 use crate::Result;
 use crate::parallel::lock;
-use wgpu::{BindGroup, BindGroupLayout, BindingResource, ComputePipeline};
+use wgpu::{
+    BindGroup, BindGroupLayout, BindingResource, ComputePipeline, RenderPipeline, ShaderStages,
+};
 
 impl Gpu {
-    fn layout(&self, bindings: &[Binding]) -> Result<BindGroupLayout> {
+    fn layout(&self, bindings: &[Binding], stages: ShaderStages) -> Result<BindGroupLayout> {
         let mut cache = lock(&self.state.pipelines);
-        if let Some(layout) = cache.layouts.get(bindings) {
+        let key = (bindings.to_vec(), stages);
+        if let Some(layout) = cache.layouts.get(&key) {
             return Ok(layout.clone());
         }
         let entries: Vec<_> =
-            bindings.iter().zip(0..).map(|(binding, i)| binding.entry(i)).collect();
+            bindings.iter().zip(0..).map(|(binding, i)| binding.entry(i, stages)).collect();
         let descriptor =
             wgpu::BindGroupLayoutDescriptor { label: Some("respline"), entries: &entries };
         let layout = self.scoped(|| Ok(self.device.create_bind_group_layout(&descriptor)))?;
-        cache.layouts.insert(bindings.to_vec(), layout.clone());
+        cache.layouts.insert(key, layout.clone());
         Ok(layout)
     }
 
@@ -26,7 +29,22 @@ impl Gpu {
         bindings: &[Binding],
         resources: &[BindingResource],
     ) -> Result<BindGroup> {
-        let layout = &self.layout(bindings)?;
+        self.bind_to(&self.layout(bindings, ShaderStages::COMPUTE)?, resources)
+    }
+
+    pub(super) fn bind_for_drawing(
+        &self,
+        bindings: &[Binding],
+        resources: &[BindingResource],
+    ) -> Result<BindGroup> {
+        self.bind_to(&self.layout(bindings, ShaderStages::VERTEX_FRAGMENT)?, resources)
+    }
+
+    fn bind_to(
+        &self,
+        layout: &BindGroupLayout,
+        resources: &[BindingResource],
+    ) -> Result<BindGroup> {
         let entry = |(resource, binding): (_, u32)| wgpu::BindGroupEntry { binding, resource };
         let entries: Vec<_> = resources.iter().cloned().zip(0..).map(entry).collect();
         let descriptor =
@@ -49,38 +67,48 @@ impl Gpu {
         })
     }
 
+    fn compile(
+        &self,
+        shader: &Shader,
+        layout: &BindGroupLayout,
+        label: Option<&str>,
+    ) -> (wgpu::ShaderModule, wgpu::PipelineLayout) {
+        let source = wgpu::ShaderSource::Wgsl(shader.text().into());
+        // The counter that wgpu adds to every loop keeps drivers from unrolling the short ones.
+        let checks = wgpu::ShaderRuntimeChecks {
+            force_loop_bounding: false,
+            ..wgpu::ShaderRuntimeChecks::checked()
+        };
+        // SAFETY: the shaders must not loop forever. Each loop counts an integer toward a fixed
+        // bound, whatever the data; none waits for a float. Bounds checks stay on.
+        #[allow(unsafe_code)]
+        let module = unsafe {
+            self.device.create_shader_module_trusted(
+                wgpu::ShaderModuleDescriptor { label, source },
+                checks,
+            )
+        };
+        let layout = wgpu::PipelineLayoutDescriptor {
+            label,
+            bind_group_layouts: &[Some(layout)],
+            immediate_size: 0,
+        };
+        (module, self.device.create_pipeline_layout(&layout))
+    }
+
     pub(super) fn pipeline(&self, shader: &Shader) -> Result<ComputePipeline> {
-        let layout = self.layout(&shader.bindings)?;
+        let layout = self.layout(&shader.bindings, ShaderStages::COMPUTE)?;
         let mut cache = lock(&self.state.pipelines);
-        if let Some(pipeline) = cache.pipelines.get(shader) {
+        if let Some(pipeline) = cache.compute.get(shader) {
             return Ok(pipeline.clone());
         }
         let label = format!("respline {} {}", shader.name, shader.entry);
         let label = Some(label.as_str());
         let pipeline = self.scoped(|| {
-            let source = wgpu::ShaderSource::Wgsl(shader.text().into());
-            // The counter that wgpu adds to every loop keeps drivers from unrolling the short ones.
-            let checks = wgpu::ShaderRuntimeChecks {
-                force_loop_bounding: false,
-                ..wgpu::ShaderRuntimeChecks::checked()
-            };
-            // SAFETY: the shaders must not loop forever. Each loop counts an integer toward a fixed
-            // bound, whatever the data; none waits for a float. Bounds checks stay on.
-            #[allow(unsafe_code)]
-            let module = &unsafe {
-                self.device.create_shader_module_trusted(
-                    wgpu::ShaderModuleDescriptor { label, source },
-                    checks,
-                )
-            };
-            let layout = wgpu::PipelineLayoutDescriptor {
-                label,
-                bind_group_layouts: &[Some(&layout)],
-                immediate_size: 0,
-            };
+            let (module, layout) = &self.compile(shader, &layout, label);
             Ok(self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label,
-                layout: Some(&self.device.create_pipeline_layout(&layout)),
+                layout: Some(layout),
                 module,
                 entry_point: Some(shader.entry),
                 // Every shader writes its workgroup memory before it reads it.
@@ -91,7 +119,59 @@ impl Gpu {
                 cache: None,
             }))
         })?;
-        cache.pipelines.insert(shader.clone(), pipeline.clone());
+        cache.compute.insert(shader.clone(), pipeline.clone());
+        Ok(pipeline)
+    }
+
+    /// A pipeline that draws triangles with no vertex buffer.
+    pub(super) fn render_pipeline(
+        &self,
+        shader: &Shader,
+        attachments: &Attachments,
+    ) -> Result<RenderPipeline> {
+        let layout = self.layout(&shader.bindings, ShaderStages::VERTEX_FRAGMENT)?;
+        let key = (shader.clone(), attachments.clone());
+        let mut cache = lock(&self.state.pipelines);
+        if let Some(pipeline) = cache.render.get(&key) {
+            return Ok(pipeline.clone());
+        }
+        let label = format!("respline {}", shader.name);
+        let label = Some(label.as_str());
+        let Attachments { format, samples, depth, writes_colour } = attachments.clone();
+        let targets = &[Some(wgpu::ColorTargetState {
+            format,
+            blend: Some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+            write_mask: if writes_colour {
+                wgpu::ColorWrites::ALL
+            } else {
+                wgpu::ColorWrites::empty()
+            },
+        })];
+        let pipeline = self.scoped(|| {
+            let (module, layout) = &self.compile(shader, &layout, label);
+            Ok(self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+                label,
+                layout: Some(layout),
+                vertex: wgpu::VertexState {
+                    module,
+                    entry_point: Some("vertex"),
+                    compilation_options: Default::default(),
+                    buffers: &[],
+                },
+                fragment: Some(wgpu::FragmentState {
+                    module,
+                    entry_point: Some("fragment"),
+                    compilation_options: Default::default(),
+                    targets,
+                }),
+                primitive: Default::default(),
+                depth_stencil: depth,
+                multisample: wgpu::MultisampleState { count: samples, ..Default::default() },
+                multiview_mask: None,
+                cache: None,
+            }))
+        })?;
+        cache.render.insert(key, pipeline.clone());
         Ok(pipeline)
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 use std::hash::{Hash, Hasher};
-use wgpu::{BindGroup, BindGroupLayout, BindingResource, ComputePipeline};
+use wgpu::{BindGroup, BindGroupLayout, BindingResource, ComputePipeline, ShaderStages};
 
 /// The text of a file in `shaders/`.
 macro_rules! wgsl {
@@ -28,7 +28,7 @@ pub(super) enum Binding {
 /// The spacing of parameter blocks: the largest offset alignment that wgpu lets a device ask for.
 pub(super) const PARAMS_BYTES: usize = 256;
 
-/// One variant of a compute shader.
+/// One variant of a shader. One that draws has the entries `vertex` and `fragment`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Shader {
     pub name: &'static str,
@@ -86,10 +86,20 @@ impl Hash for Shader {
     }
 }
 
+/// What a render pipeline draws into. It blends premultiplied colours.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Attachments {
+    pub format: wgpu::TextureFormat,
+    pub samples: u32,
+    pub depth: Option<wgpu::DepthStencilState>,
+    pub writes_colour: bool,
+}
+
 #[derive(Default)]
 pub(super) struct Pipelines {
-    pub layouts: HashMap<Vec<Binding>, BindGroupLayout>,
-    pub pipelines: HashMap<Shader, ComputePipeline>,
+    pub layouts: HashMap<(Vec<Binding>, ShaderStages), BindGroupLayout>,
+    pub compute: HashMap<Shader, ComputePipeline>,
+    pub render: HashMap<(Shader, Attachments), wgpu::RenderPipeline>,
 }
 
 /// A pipeline, and how to run it.
@@ -130,7 +140,7 @@ pub(super) fn params_binding(buffer: &wgpu::Buffer) -> BindingResource<'_> {
 }
 
 impl Binding {
-    pub fn entry(self, binding: u32) -> wgpu::BindGroupLayoutEntry {
+    pub fn entry(self, binding: u32, visibility: ShaderStages) -> wgpu::BindGroupLayoutEntry {
         use wgpu::BufferBindingType::{Storage, Uniform};
         let buffer = |ty| wgpu::BindingType::Buffer {
             ty,
@@ -152,11 +162,6 @@ impl Binding {
                 view_dimension: wgpu::TextureViewDimension::D2,
             },
         };
-        wgpu::BindGroupLayoutEntry {
-            binding,
-            visibility: wgpu::ShaderStages::COMPUTE,
-            ty,
-            count: None,
-        }
+        wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None }
     }
 }

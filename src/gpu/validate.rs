@@ -4,6 +4,7 @@ use super::binder::Bound;
 use super::curves::{self, CurveParams, SpanRecord, Status};
 use super::gather::{GatherParams, gather_shader};
 use super::network::{FeatureLayout, LayerParams, layer_shader};
+use super::paint::records::{Frame, GroupRecord, PaintSpan, PaintState, ShapeRecord};
 use super::passes::{Access, BufferLayout, ImageParams, Surface};
 use super::scan::{self, ScanLevel};
 use super::separable::{EnlargeConstants, FilterParams, convolve_shader, enlarge_shader};
@@ -90,6 +91,7 @@ fn variants() -> Vec<(String, Shader)> {
     }
     all.extend(model_variants());
     all.extend(curves::shader_variants());
+    all.extend(super::paint::shaders::variants());
     all.extend(scan::shaders().map(|shader| ("scan".into(), shader)));
     all
 }
@@ -142,8 +144,9 @@ fn parse(name: &str, shader: &Shader) -> (naga::Module, naga::valid::ModuleInfo)
 fn every_shader_validates_and_translates_to_spirv() {
     for (name, shader) in variants() {
         let (module, info) = parse(&name, &shader);
+        let found = module.entry_points.iter().find(|entry| entry.name == shader.entry);
         let entry = spv::PipelineOptions {
-            shader_stage: naga::ShaderStage::Compute,
+            shader_stage: found.unwrap().stage,
             entry_point: shader.entry.into(),
         };
         let options = spv::Options { force_loop_bounding: false, ..Default::default() };
@@ -268,6 +271,44 @@ fn host_structs_have_the_layouts_of_the_shaders() {
             smooth_weights
         }),
         layout!(TableEntry { first, count, offset, nearest }),
+        layout!(Frame {
+            depth,
+            levels,
+            half_size,
+            tolerance,
+            pixel_ratio,
+            shapes,
+            spans,
+            capacity,
+            has_perspective
+        }),
+        layout!(ShapeRecord {
+            colour,
+            radius,
+            miter,
+            reach,
+            flags,
+            group,
+            dashes,
+            colours,
+            widths,
+            phase,
+            turns,
+            first_span,
+            spans
+        }),
+        layout!(GroupRecord { projection, origin, scale, origin_rest, stretch }),
+        layout!(PaintSpan { first, info, start, end }),
+        layout!(PaintState {
+            index_count,
+            instance_count,
+            first_index,
+            base_vertex,
+            first_instance,
+            needed,
+            least,
+            drawn
+        }),
     ] {
         let types = modules.iter().flat_map(|module| module.types.iter());
         let found: Vec<_> = types.filter(|(_, ty)| ty.name.as_deref() == Some(name)).collect();

@@ -1,0 +1,280 @@
+// The polylines of what is in view, with an invocation for each span.
+//
+// One pipeline makes all three runs, so that they round alike and take the same steps.
+
+// Counts the vertices.
+const MEASURE = 0u;
+// If they do not fit, counts them again at a tolerance at which they do.
+const RECOUNT = 1u;
+const WRITE = 2u;
+
+const MOST_PARTS = 2048u;
+const MOST_TRIES = 4096u;
+const SHORTEST_STEP = 1.0 / 1024.0;
+// The square of the error that a step aims for, over that which it may have.
+const AIM = 0.75;
+// The rest of the tolerance is for rounding, and for the host's fitting of other spans by cubics.
+const TOLERANCE_SHARE = 0.85;
+// Beyond this radius in pixels, flat ends are aimed no more finely.
+const WIDEST_AIMED = 512.0;
+
+struct Vertex {
+    // w·(x, y, q, 1).
+    point: vec4<f32>,
+    distance: Wide,
+}
+
+var<private> tag: u32;
+var<private> tolerance: f32;
+// Where the next vertex goes, and where the span's vertices end.
+var<private> slot: u32;
+var<private> end_slot: u32;
+
+fn put(vertex: Vertex, flags: u32, link: u32) {
+    if slot < end_slot {
+        let first = slot * VERTEX_WORDS;
+        let point = bitcast<vec3<u32>>(vertex.point.xyz / select(1.0, vertex.point.w, HAS_CAMERA));
+        vertices[first] = select(point.x, link, has(flags, LINK));
+        vertices[first + 1u] = point.y;
+        vertices[first + TAG_WORD] = tag | flags;
+        if HAS_CAMERA {
+            vertices[first + DEPTH_WORD] = point.z;
+        }
+        if HAS_DISTANCES {
+            vertices[first + DISTANCE_WORD] = vertex.distance.low.x;
+            vertices[first + DISTANCE_WORD + 1u] = vertex.distance.high.x;
+        }
+    }
+    slot++;
+}
+
+fn point_at(hull: mat4x4<f32>, t: f32) -> vec4<f32> {
+    let s = 1.0 - t;
+    return hull[0] + 3.0 * s * t * (s * (hull[1] - hull[0]) + t * (hull[2] - hull[0])) + t * t * t * (hull[3] - hull[0]);
+}
+
+// A cubic whose distances from its chords bound the part's, in tolerances. Under a camera, its third
+// axis holds what the division by w adds, and keeps the depth close too.
+fn powers_of(hull: mat4x4<f32>) -> Powers {
+    var offsets: array<vec3<f32>, 3>;
+    for (var i = 0u; i < 3u; i++) {
+        let offset = hull[i + 1u] - hull[0];
+        offsets[i] = vec3(offset.xy, 0.0);
+        if HAS_CAMERA {
+            let gain = 1.42 * max(extent(hull), 256.0);
+            offsets[i] = vec3(offset.xy - offset.w * hull[0].xy / hull[0].w, gain * (offset.z + offset.w)) * (1.42 / nearest_w(hull));
+        }
+        offsets[i] /= tolerance;
+    }
+    return Powers(3.0 * offsets[0], 3.0 * (offsets[1] - 2.0 * offsets[0]), offsets[2] - 3.0 * (offsets[1] - offsets[0]));
+}
+
+fn offset_at(c: Powers, t: f32) -> vec2<f32> {
+    return t * (c.c1.xy + t * (c.c2.xy + t * c.c3.xy));
+}
+
+fn pixels_between(c: Powers, start: f32, end: f32) -> f32 {
+    return tolerance * distance(offset_at(c, start), offset_at(c, end));
+}
+
+// Where a stroke is cut square, a segment's direction matters, and not only its place.
+struct FlatEnds {
+    at_start: bool,
+    at_end: bool,
+    anywhere: bool,
+    // In tolerances.
+    radius: f32,
+}
+
+// The share of the tolerance that the step t..t + h may use. Its corners turn about the curve by
+// about 4·stray·radius / length, and the further they are from a flat end the less that shows.
+fn allowance(c: Powers, ends: FlatEnds, t: f32, h: f32) -> f32 {
+    if !(ends.at_start || ends.at_end || ends.anywhere) {
+        return 1.0;
+    }
+    let start = offset_at(c, t);
+    let end = offset_at(c, t + h);
+    let room = min(select(1e9, length(start), ends.at_start), select(1e9, distance(end, offset_at(c, 1.0)), ends.at_end));
+    let size = distance(start, end);
+    let aimed = (1.0 + select(0.5 * room, 0.0, ends.anywhere)) * size / (4.0 * ends.radius);
+    // At a span's end, a shorter segment could not hold a cap's smooth edge.
+    let short_enough = select(0.125, 2.0 * FRINGE, room * tolerance < FRINGE);
+    return select(min(aimed, 1.0), 1.0, size * tolerance <= short_enough);
+}
+
+// A point that is moved by an offset in tolerances, or by one tolerance if that is less.
+fn moved(point: vec4<f32>, offset: vec3<f32>) -> vec4<f32> {
+    if HAS_CAMERA {
+        return point;
+    }
+    return point + vec4(offset.xy * (tolerance * inverseSqrt(max(dot(offset, offset), 1.0))), 0.0, 0.0);
+}
+
+// Puts the vertex at the start of each of a part's steps.
+fn walk(hull: mat4x4<f32>, ends: FlatEnds, legs: mat3x3<f32>, distances: Distances, first_flags: u32) {
+    let c = powers_of(hull);
+    let is_measured = HAS_DISTANCES && has(shape.flags, MEASURED) && run.number == WRITE;
+    var whole_length = 1.0;
+    if is_measured {
+        whole_length = part_length(legs);
+    }
+    // The vertex at t, which is put when the step from it is known.
+    var vertex = Vertex(hull[0], distances.start);
+    var flags = first_flags;
+    var t = 0.0;
+    var walked = 0.0;
+    var guess = 1.0;
+    for (var i = 0u; i < MOST_TRIES; i++) {
+        if ends.at_end && pixels_between(c, t, 1.0) <= 2.0 * FRINGE && stray(bulges(c, t, 1.0 - t)) <= 1.0 {
+            guess = 1.0;
+        }
+        let steps_left = ceil((1.0 - t) / guess);
+        let step = (1.0 - t) / steps_left;
+        let bulge = bulges(c, t, step);
+        let allowed = allowance(c, ends, t, step);
+        let error = stray(bulge) / (allowed * allowed);
+        // A part that is not finite is taken in one step.
+        if !(error > 1.0) || guess <= SHORTEST_STEP {
+            // Beside a flat end, a vertex lies on that end's tangent.
+            if !(steps_left > 1.0) {
+                if ends.at_end && t > 0.0 {
+                    vertex.point = moved(point_at(hull, t), 3.0 * bulge[1]);
+                }
+                break;
+            }
+            put(vertex, flags, 0u);
+            flags = 0u;
+            // Elsewhere it lies outside the bend, by as much as a chord cuts inside it in the mean.
+            vertex.point = moved(point_at(hull, t + step), select(0.25 * (bulge[0] + bulge[1]), 3.0 * bulge[0], ends.at_start && t == 0.0));
+            if is_measured {
+                walked += stretch_length(legs, t, 0.5 * step) + stretch_length(legs, t + 0.5 * step, 0.5 * step);
+                vertex.distance = distance_at(distances, walked / whole_length);
+            }
+            t += step;
+        }
+        guess = max(step * inverseSqrt(sqrt(max(error / AIM, 1.0 / 16.0))), SHORTEST_STEP);
+        if ends.at_start && t == 0.0 {
+            guess = max(guess, step * min(1.5 * FRINGE / pixels_between(c, 0.0, step), 0.9));
+        }
+    }
+    put(vertex, flags, 0u);
+}
+
+// Puts the span's last vertex, unless the next span is sure to start with it.
+fn finish_span(index: u32, end: Vertex) {
+    let is_sure = !has(sides_beyond(end.point, 1.0), hiding_sides());
+    if has(span.info, ENDS) || !is_sure {
+        put(end, LAST | select(0u, CAP, has(span.info, ENDS)), 0u);
+    } else if has(span.info, CLOSES) {
+        put(end, LAST | LINK, vertex_offsets[index - (span.info >> SPANS_BACK_SHIFT)]);
+    }
+}
+
+// Puts a span's vertices, and returns how many it would have at any tolerance.
+fn flatten_span(index: u32) -> u32 {
+    let unit = span_unit();
+    let whole = whole_span(unit);
+    let has_corners = !has(shape.flags, FILL | ROUND_JOIN);
+    let has_flat_caps = !has(shape.flags, FILL | ROUND_CAP);
+    // Dashes do not go on around a closed curve, so it too starts with a cap.
+    let opening = select(OPENS, OPENS | STARTS_LOOP, shape.dashes != 0u);
+    let start_flags = select(0u, CAP, has(span.info, opening)) | select(0u, CORNER, has_corners && has(span.info, STARTS_AT_CORNER));
+    let flat_joints = select(0u, opening | ENDS, has_flat_caps) | select(0u, STARTS_AT_CORNER | ENDS_AT_CORNER, has_corners);
+    var place = Place(0u, 0u);
+    var part = whole;
+    var least = 0u;
+    // The end of the part before, if that was kept.
+    var end: Vertex;
+    var is_drawing = false;
+    for (var i = 0u; i < MOST_PARTS; i++) {
+        let hull = projected(part, unit);
+        let sides = sides_all_beyond(hull);
+        if sides == 0u && place.depth < DEEPEST && !is_small(hull) {
+            place = Place(place.depth + 1u, 2u * place.index);
+            part = half_of(part, false);
+            continue;
+        }
+        let next = place_after(place);
+        let is_kept = !has(sides, hiding_sides()) && nearest_w(hull) > 0.0;
+        if is_kept {
+            var distances: Distances;
+            if HAS_DISTANCES && has(shape.flags, MEASURED) && run.number == WRITE {
+                distances = distances_of(whole, place);
+            }
+            let flats = span.info & flat_joints;
+            let radius = min(radius_at(nearest_w(hull)) / nearest_w(hull), WIDEST_AIMED) / tolerance;
+            let ends = FlatEnds(place.index == 0u && has(flats, opening | STARTS_AT_CORNER), next.depth == 0u && has(flats, ENDS | ENDS_AT_CORNER), has_flat_caps && shape.dashes != 0u, max(radius, 1e-9));
+            if sides == 0u {
+                walk(hull, ends, legs_of(part), distances, select(0u, start_flags, place.index == 0u));
+            } else {
+                put(Vertex(hull[0], distances.start), 0u, 0u);
+            }
+            end = Vertex(hull[3], distances.end);
+            least += 2u - u32(is_drawing);
+        } else if is_drawing {
+            put(end, LAST, 0u);
+        }
+        is_drawing = is_kept;
+        if next.depth == 0u {
+            break;
+        }
+        place = next;
+        part = part_at(whole, place);
+    }
+    if is_drawing {
+        finish_span(index, end);
+    }
+    return least;
+}
+
+// The shape that a span belongs to.
+fn shape_of(index: u32) -> u32 {
+    var found = 0u;
+    for (var bit = firstLeadingBit(frame.shapes) + 1u; bit > 0u; bit--) {
+        let later = found + (1u << (bit - 1u));
+        if later < frame.shapes && span_offsets[later] <= index {
+            found = later;
+        }
+    }
+    return found;
+}
+
+@compute @workgroup_size(64)
+fn flatten(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) grid: vec3<u32>) {
+    let index = invocation(id, grid);
+    if index >= frame.spans {
+        return;
+    }
+    tolerance = TOLERANCE_SHARE * frame.tolerance;
+    if run.number != MEASURE {
+        let needed = atomicLoad(&state.needed);
+        if needed > frame.capacity {
+            // Steps grow with the square root of the tolerance.
+            let room = frame.capacity - min(atomicLoad(&state.least), frame.capacity);
+            let coarsening = 1.2 * f32(needed) / f32(room + 1u);
+            tolerance *= coarsening * coarsening;
+        } else if run.number == RECOUNT {
+            return;
+        }
+    }
+    if run.number == WRITE {
+        slot = vertex_offsets[index];
+        end_slot = min(vertex_offsets[index + 1u], frame.capacity);
+        if slot >= end_slot {
+            return;
+        }
+    }
+    let shape_index = shape_of(index);
+    shape = shapes[shape_index];
+    group = groups[shape.group];
+    span = spans[shape.first_span + index - span_offsets[shape_index]];
+    tag = (shape_index << 8u) | select(0u, FILLED, has(shape.flags, FILL));
+    let least = flatten_span(index);
+    if run.number != WRITE {
+        vertex_offsets[index] = slot;
+    }
+    if run.number == MEASURE && slot > 0u {
+        atomicAdd(&state.needed, slot);
+        atomicAdd(&state.least, least);
+    }
+}

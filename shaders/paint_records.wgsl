@@ -1,0 +1,90 @@
+// What the painter's shaders know of a frame. Points are in pixels from the middle of the view.
+
+struct Frame {
+    // Times (x, y, q, 1), a point's depth.
+    depth: vec4<f32>,
+    // Where each level of boxes starts.
+    levels: vec4<u32>,
+    half_size: vec2<f32>,
+    tolerance: f32,
+    pixel_ratio: f32,
+    shapes: u32,
+    spans: u32,
+    // The vertices that there is room for.
+    capacity: u32,
+    // Under perspective, q is 1 / w. Otherwise it is the depth.
+    has_perspective: u32,
+}
+
+struct ShapeRecord {
+    // Premultiplied.
+    colour: vec4<f32>,
+    // Half the greatest width.
+    radius: f32,
+    // The least cosine between two directions that are mitred.
+    miter: f32,
+    // How far a join or cap can stand out, in radii.
+    reach: f32,
+    flags: u32,
+    group: u32,
+    // Where its tables start, or 0 for none.
+    dashes: u32,
+    colours: u32,
+    widths: u32,
+    // The dash pattern's phase at a curve's start, where 2³² is a whole turn.
+    phase: u32,
+    // The pattern's turns along the longest curve.
+    turns: f32,
+    first_span: u32,
+    spans: u32,
+}
+
+// `ShapeRecord.flags`. They leave the bits of a vertex's flags free.
+const FILL = 0x100u;
+const EVEN_ODD = 0x200u;
+const ROUND_JOIN = 0x400u;
+const ROUND_CAP = 0x800u;
+const BUTT_CAP = 0x1000u;
+const WORLD_WIDTH = 0x2000u;
+const PIXEL_DASHES = 0x4000u;
+const MEASURED = 0x8000u;
+const STARTS_IN_DASH = 0x10000u;
+
+struct GroupRecord {
+    // From a point less the origin, to w·(x, y, q, 1).
+    projection: mat4x4<f32>,
+    // A point near what is in view, as the sum of two floats.
+    origin: vec3<f32>,
+    // Pixels in a unit of width, where w is 1.
+    scale: f32,
+    origin_rest: vec3<f32>,
+    // Pixels in a unit of the length that dashes in pixels are measured by.
+    stretch: f32,
+}
+
+// A vertex is x, y and a tag; then q under a camera; then, if any shape is measured, two words of
+// distance along the curve, where 2⁶⁰ is the shape's longest.
+const VERTEX_WORDS = 3u + u32(HAS_CAMERA) + 2u * u32(HAS_DISTANCES);
+const TAG_WORD = 2u;
+const DEPTH_WORD = 3u;
+const DISTANCE_WORD = 3u + u32(HAS_CAMERA);
+
+// A tag is the shape, times 256, and these flags. First: no segment starts here.
+const LAST = 1u;
+// The curve starts or ends here.
+const CAP = 2u;
+// Two spans meet here in a miter or bevel.
+const CORNER = 4u;
+// The curve closes here. In place of x is the number of its first vertex.
+const LINK = 8u;
+const FILLED = 16u;
+
+// Each vertex has two quads, and an instance draws this many.
+const BATCH_QUADS = 1024u;
+
+// The furthest that a pixel's corner is from its centre, and a little.
+const FRINGE = 0.75;
+
+fn has(flags: u32, flag: u32) -> bool {
+    return (flags & flag) != 0u;
+}

@@ -1,0 +1,17 @@
+//! The painter: a scene's copy on the device, its flattening, and its drawing.
+
+mod cubics;
+mod drawing;
+mod estimate;
+mod flattening;
+mod mirror;
+mod packed_groups;
+mod packed_scene;
+mod packed_styles;
+mod painter;
+pub(super) mod records;
+pub(super) mod shaders;
+mod target;
+
+pub use painter::{PaintStatistics, Painter};
+pub use target::PaintTarget;

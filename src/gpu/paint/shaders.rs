@@ -1,0 +1,106 @@
+//! The painter's shaders.
+
+use crate::gpu::shader::Binding::{self, Params, Read, ReadTexture, Uniform, Write};
+use crate::gpu::shader::{Shader, wgsl};
+
+pub(super) const FLATTEN_BINDINGS: [Binding; 10] =
+    [Params, Uniform, Read, Write, Write, Write, Write, Read, Read, Read];
+pub(super) const OUTLINE_BINDINGS: [Binding; 8] =
+    [Params, Uniform, Read, Write, Write, Write, Write, Write];
+pub(super) const DRAW_BINDINGS: [Binding; 6] = [Uniform, Read, Read, Read, Read, Read];
+pub(super) const COMPOSITE_BINDINGS: [Binding; 1] = [ReadTexture];
+
+/// What a frame's shaders are specialised for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(in crate::gpu) struct Variant {
+    pub has_camera: bool,
+    pub has_distances: bool,
+    pub has_fills: bool,
+    /// Whether it draws straight into the caller's pass, with no layer.
+    pub is_direct: bool,
+}
+
+impl Variant {
+    pub fn vertex_bytes(&self) -> usize {
+        12 + 4 * usize::from(self.has_camera) + 8 * usize::from(self.has_distances)
+    }
+
+    fn shader(&self, name: &'static str, files: &[&'static str], bindings: &[Binding]) -> Shader {
+        Shader::new(name, &[&[wgsl!("paint_records")], files].concat(), bindings)
+            .constant("HAS_CAMERA", self.has_camera)
+            .constant("HAS_DISTANCES", self.has_distances)
+    }
+
+    pub fn flatten(&self) -> Shader {
+        let files = [
+            wgsl!("invocation"),
+            wgsl!("wide"),
+            wgsl!("stray"),
+            wgsl!("paint_state"),
+            wgsl!("paint_parts"),
+            wgsl!("paint_lengths"),
+            wgsl!("paint_flatten"),
+        ];
+        self.shader("paint", &files, &FLATTEN_BINDINGS).entry("flatten")
+    }
+
+    pub fn outline(&self, entry: &'static str) -> Shader {
+        let files = [
+            wgsl!("invocation"),
+            wgsl!("paint_state"),
+            wgsl!("paint_edges"),
+            wgsl!("paint_outline"),
+        ];
+        self.shader("paint", &files, &OUTLINE_BINDINGS)
+            .constant("IS_DIRECT", self.is_direct)
+            .entry(entry)
+    }
+
+    fn quads(&self, name: &'static str, files: &[&'static str], is_multisampled: bool) -> Shader {
+        let common = [
+            wgsl!("wide"),
+            wgsl!("paint_edges"),
+            wgsl!("paint_tables"),
+            wgsl!("paint_stroke"),
+            wgsl!("paint_quads"),
+        ];
+        self.shader(name, &[&common, files].concat(), &DRAW_BINDINGS)
+            .constant("IS_MULTISAMPLED", is_multisampled)
+    }
+
+    pub fn layer(&self) -> Shader {
+        self.quads("paint layer", &[wgsl!("paint_fill"), wgsl!("paint_layer")], false)
+            .constant("HAS_FILLS", self.has_fills)
+    }
+
+    pub fn direct(&self, is_multisampled: bool, writes_depth: bool) -> Shader {
+        self.quads("paint direct", &[wgsl!("paint_direct")], is_multisampled)
+            .constant("WRITES_DEPTH", writes_depth)
+    }
+}
+
+pub(super) fn composite() -> Shader {
+    Shader::new("paint composite", &[wgsl!("paint_composite")], &COMPOSITE_BINDINGS)
+}
+
+/// Variants that between them use every value of every constant.
+#[cfg(test)]
+pub(in crate::gpu) fn variants() -> Vec<(String, Shader)> {
+    let plain = Variant::default();
+    let flat = Variant { has_distances: true, has_fills: true, ..plain };
+    let deep = Variant { has_camera: true, has_distances: true, is_direct: true, ..plain };
+    let mut all = Vec::new();
+    let mut draws = vec![("composite", composite()), ("direct-depth", deep.direct(false, true))];
+    for (name, variant) in [("plain", plain), ("flat", flat), ("deep", deep)] {
+        let outlines = ["begin", "bound", "finish"].map(|entry| variant.outline(entry));
+        let computing = outlines.into_iter().chain([variant.flatten()]);
+        all.extend(computing.map(|shader| (format!("paint-{name}"), shader)));
+        let drawing = if variant.is_direct { variant.direct(true, false) } else { variant.layer() };
+        draws.push((name, drawing));
+    }
+    for (name, shader) in draws {
+        let stage = |entry| (format!("paint-{name}"), shader.clone().entry(entry));
+        all.extend(["vertex", "fragment"].map(stage));
+    }
+    all
+}
