@@ -26,6 +26,28 @@ pub fn staging(gpu: &Gpu, bytes: usize) -> wgpu::Buffer {
     buffer(gpu, &vec![0_u8; bytes], Usage::MAP_READ | Usage::COPY_DST)
 }
 
+/// A texture to draw into. If it has one sample a pixel, it can be read back.
+pub fn attachment(
+    gpu: &Gpu,
+    format: wgpu::TextureFormat,
+    [width, height]: [u32; 2],
+    sample_count: u32,
+) -> wgpu::Texture {
+    let mut usage = wgpu::TextureUsages::RENDER_ATTACHMENT;
+    usage.set(wgpu::TextureUsages::COPY_SRC, sample_count == 1);
+    gpu.device().create_texture(&wgpu::TextureDescriptor {
+        label: None,
+        size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+        mip_level_count: 1,
+        sample_count,
+        dimension: wgpu::TextureDimension::D2,
+        format,
+        usage,
+        view_formats: &[],
+        texture_binding_view_dimension: None,
+    })
+}
+
 /// Binds each whole buffer at its number.
 pub fn bind(
     gpu: &Gpu,

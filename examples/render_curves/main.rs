@@ -1,4 +1,4 @@
-//! Draws curves off screen, with multisampling. Nothing is read back but the picture.
+//! Paints curves off screen, and saves the picture.
 //!
 //! ```text
 //! cargo run --release --example render_curves -- OUT.png              10,000 stroked curves
@@ -6,7 +6,6 @@
 //! cargo run --release --example render_curves -- OUT.png DRAWING.svg  solid fills and strokes
 //! ```
 
-mod canvas;
 #[path = "../common/device.rs"]
 mod device;
 mod scenes;
@@ -14,20 +13,40 @@ mod scenes;
 mod subpaths;
 mod svg;
 
-use respline::{Affine, Backend, Curve, Engine, Error};
+use respline::image::RgbaImage;
+use respline::{Affine, Backend, Colour, Curve, Engine, Error, Gpu, Scene, View, wgpu};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+/// A scene, and the size in pixels that it is meant for.
+type Picture = (Scene, [u32; 2]);
+
+fn paint(gpu: &Gpu, (scene, size): &Picture) -> Result<RgbaImage> {
+    let format = wgpu::TextureFormat::Rgba8Unorm;
+    let mut painter = gpu.painter(format)?;
+    let mut encoder = gpu.device().create_command_encoder(&Default::default());
+    painter.prepare(&mut encoder, scene, &View::new(*size, Affine::IDENTITY))?;
+    let texture = device::attachment(gpu, format, *size, 1);
+    painter.draw_into(
+        &mut encoder,
+        &texture.create_view(&Default::default()),
+        Some(Colour::WHITE),
+    )?;
+    gpu.queue().submit([encoder.finish()]);
+    let pixels = device::read_texture(gpu, &texture);
+    Ok(RgbaImage::from_raw(size[0], size[1], pixels).ok_or("the picture is short")?)
+}
 
 fn run(output: &str, scene: Option<&str>) -> Result<()> {
     // A renderer would pass its own device to `Gpu::new`.
     let engine = Engine::new(Backend::Gpu)?;
     let gpu = engine.gpu().ok_or("there is no GPU")?;
     let picture = match scene {
-        None => scenes::draw(gpu, scenes::flow()?),
-        Some("families") => scenes::draw(gpu, scenes::families()?),
-        Some(path) => svg::draw(gpu, &std::fs::read(path)?),
+        None => scenes::flow(),
+        Some("families") => scenes::families(),
+        Some(path) => svg::read(&std::fs::read(path)?),
     }?;
-    picture.save(output)?;
+    paint(gpu, &picture)?.save(output)?;
     println!("drew {output} on {engine}");
     Ok(())
 }

@@ -1,49 +1,18 @@
-//! Scenes of strokes alone: one job, and one draw.
+//! The built-in scenes.
 
-use crate::Result;
-use crate::canvas::{Canvas, STROKE_VERTEX};
-use crate::device::{bind, buffer};
-use respline::image::RgbaImage;
-use respline::{Cap, Curve, Curves, Gpu, Join, SlopeKind, SlopeSpline, Stroke, wgpu};
+use crate::{Picture, Result};
+use respline::{Cap, Curve, Curves, Join, Scene, SlopeKind, SlopeSpline, Stroke, Style};
 
-#[derive(Default)]
-pub struct Scene {
-    size: [u32; 2],
-    curves: Curves,
-    strokes: Vec<Stroke>,
-    colours: Vec<[u8; 4]>,
-}
+const SIZE: [u32; 2] = [960, 400];
 
-impl Scene {
-    fn add(&mut self, curve: &Curve, width: f64, [r, g, b]: [u8; 3]) {
-        self.curves.push(curve);
-        self.strokes.push(Stroke::new(width as f32).join(Join::Round).cap(Cap::Round));
-        self.colours.push([r, g, b, 255]);
-    }
-}
-
-pub fn draw(gpu: &Gpu, scene: Scene) -> Result<RgbaImage> {
-    let canvas = Canvas::new(gpu, scene.size)?;
-    let pipeline = canvas.pipeline("coloured", STROKE_VERTEX, Default::default(), true);
-    let colours = bind(
-        gpu,
-        &pipeline.get_bind_group_layout(0),
-        &[(0, &buffer(gpu, &scene.colours, wgpu::BufferUsages::STORAGE))],
-    );
-
-    let strokes = gpu.plan_strokes(&scene.curves, &scene.strokes, 0.1)?;
-    let mut encoder = gpu.device().create_command_encoder(&Default::default());
-    strokes.record(&mut encoder);
-    canvas.finish(encoder, |pass| {
-        pass.set_pipeline(&pipeline);
-        pass.set_bind_group(0, &colours, &[]);
-        strokes.draw(pass);
-    })
+fn add(scene: &mut Scene, curve: &Curve, width: f64, colour: [u8; 3]) -> Result<usize> {
+    let stroke = Stroke::new(width as f32).join(Join::Round).cap(Cap::Round);
+    Ok(scene.push_shape(&Curves::from_iter([curve]), Style::stroke(stroke, colour))?)
 }
 
 /// 10,000 splines that follow a current.
-pub fn flow() -> Result<Scene> {
-    let mut scene = Scene { size: [960, 400], ..Scene::default() };
+pub fn flow() -> Result<Picture> {
+    let mut scene = Scene::new();
     for i in 0..10_000 {
         // Irrational steps spread the starts evenly.
         let [u, v, w] =
@@ -60,18 +29,18 @@ pub fn flow() -> Result<Scene> {
         let colour = [0.0, 1.1, 2.2].map(|phase: f64| {
             ((135.0 + 115.0 * (heading(points[0]) * 0.9 + phase).cos()) * (0.55 + 0.45 * w)) as u8
         });
-        scene.add(&Curve::catmull_rom(&points, 0.5, false)?, 0.6 + 3.0 * w.powi(3), colour);
+        add(&mut scene, &Curve::catmull_rom(&points, 0.5, false)?, 0.6 + 3.0 * w.powi(3), colour)?;
     }
-    Ok(scene)
+    Ok((scene, SIZE))
 }
 
 /// Eight families through the same points. Above: uniform and centripetal Catmull-Rom, natural,
 /// and B-spline. Below: monotone, and the cubic, rotated and Bézier slope splines.
-pub fn families() -> Result<Scene> {
+pub fn families() -> Result<Picture> {
     const POINTS: [[f64; 2]; 6] =
         [[22.0, 150.0], [70.0, 140.0], [84.0, 62.0], [98.0, 56.0], [170.0, 70.0], [218.0, 140.0]];
     const SLOPES: [f64; 6] = [-0.1, -1.6, -2.5, 0.0, 0.9, 0.2];
-    let mut scene = Scene { size: [960, 400], ..Scene::default() };
+    let mut scene = Scene::new();
     for panel in 0..8 {
         let points =
             POINTS.map(|[x, y]| [x + f64::from(panel % 4 * 240), y + f64::from(panel / 4 * 200)]);
@@ -88,11 +57,11 @@ pub fn families() -> Result<Scene> {
             6 => sloped(SlopeKind::Rotated),
             _ => sloped(SlopeKind::Bezier(1.0 / 3.0)),
         };
-        scene.add(&Curve::lines(&points)?, 1.0, [200; 3]);
-        scene.add(&curve?, 3.0, if panel < 4 { [0, 114, 178] } else { [213, 94, 0] });
+        add(&mut scene, &Curve::lines(&points)?, 1.0, [200; 3])?;
+        add(&mut scene, &curve?, 3.0, if panel < 4 { [0, 114, 178] } else { [213, 94, 0] })?;
         for point in points {
-            scene.add(&Curve::lines(&[point; 2])?, 6.0, [30; 3]);
+            add(&mut scene, &Curve::lines(&[point; 2])?, 6.0, [30; 3])?;
         }
     }
-    Ok(scene)
+    Ok((scene, SIZE))
 }
