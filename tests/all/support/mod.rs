@@ -4,6 +4,7 @@ pub mod command;
 pub mod curves;
 #[path = "../../../examples/common/device.rs"]
 pub mod device;
+pub mod painting;
 pub mod textures;
 
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};

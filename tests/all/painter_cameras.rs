@@ -1,0 +1,179 @@
+//! 3-D curves under a camera, with and without the caller's depth buffer.
+
+use crate::support::device::{attachment, submit};
+use crate::support::painting::*;
+use crate::support::{assert_says, gpu};
+use respline::{Cap, Curve, FillRule, Join, PaintTarget, Scene, Stroke, Style, Units, View, wgpu};
+use wgpu::{CompareFunction, TextureFormat as Format};
+
+const SIZE: [u32; 2] = [120, 90];
+const HALF: [u8; 4] = [0, 60, 200, 128];
+
+/// From `eye` along z, with 90 pixels to a unit at a distance of 1. The depth is a + b / distance.
+fn camera([x, y, z]: [f64; 3], [a, b]: [f64; 2]) -> View {
+    let last = [-1.5 * x, -2.0 * y, b - a * z, -z];
+    View::camera(SIZE, [[1.5, 0.0, 0.0, 0.0], [0.0, 2.0, 0.0, 0.0], [0.0, 0.0, a, 1.0], last])
+}
+
+/// The near plane is at 1, and the far one at 101.
+const FORWARD: [f64; 2] = [1.01, -1.01];
+/// The near plane is at 1, and there is no far one.
+const REVERSED: [f64; 2] = [0.0, 1.0];
+
+/// It starts behind the eye.
+fn helix([x, y, z]: [f64; 3]) -> Curve {
+    let point = |i: f64| [x + 0.45 * i.cos(), y + 0.3 * i.sin(), z - 2.0 + 0.04 * i * i + 0.3 * i];
+    Curve::catmull_rom(&(0..16).map(|i| point(f64::from(i))).collect::<Vec<_>>(), 0.5, false)
+        .unwrap()
+}
+
+fn round(width: f32, colour: [u8; 4]) -> Style {
+    Style::stroke(Stroke::new(width).join(Join::Round).cap(Cap::Round), colour)
+}
+
+/// Paints in a pass whose depth buffer starts at `depth`, in a viewport that is not at the corner.
+fn over_depth(
+    scene: &Scene,
+    view: &View,
+    compare: CompareFunction,
+    depth: f32,
+    samples: u32,
+) -> Picture {
+    let gpu = gpu();
+    let state = wgpu::DepthStencilState {
+        format: Format::Depth32Float,
+        depth_write_enabled: Some(true),
+        depth_compare: Some(compare),
+        stencil: Default::default(),
+        bias: Default::default(),
+    };
+    let mut painter =
+        gpu.painter(PaintTarget::new(Format::Rgba8Unorm).samples(samples).depth(state)).unwrap();
+    let textures =
+        [(Format::Rgba8Unorm, samples), (Format::Rgba8Unorm, 1), (Format::Depth32Float, samples)]
+            .map(|(format, samples)| attachment(&gpu, format, [SIZE[0] + 7, SIZE[1] + 4], samples));
+    let [colour, resolved, depths] =
+        textures.each_ref().map(|texture| texture.create_view(&Default::default()));
+    submit(&gpu, |encoder| {
+        painter.prepare(encoder, scene, view).unwrap();
+        let mut pass =
+            pass(encoder, &colour, (samples > 1).then_some(&resolved), Some((&depths, depth)));
+        pass.set_viewport(7.0, 4.0, SIZE[0] as f32, SIZE[1] as f32, 0.0, 1.0);
+        painter.draw(&mut pass);
+    });
+    let whole = Picture::of_texture(&gpu, &textures[usize::from(samples > 1)]);
+    let pixels =
+        (0..SIZE[0] * SIZE[1]).map(|i| whole.at(7 + i % SIZE[0], 4 + i / SIZE[0])).collect();
+    Picture { size: SIZE, pixels }
+}
+
+#[test]
+fn perspective_keeps_the_tolerance_in_pixels() {
+    for (place, eye) in [("near", [0.0; 3]), ("far", [500_000.0, 4_600_000.0, 300.0])] {
+        for (name, style) in [
+            ("pixels", round(2.0, HALF)),
+            ("world", round(0.1, HALF).width_units(Units::World)),
+            ("dashed", round(2.0, HALF).dashes(&[0.7, 0.9], Units::World)),
+        ] {
+            let scene = scene_of([(helix(eye), style)]);
+            assert_like_reference(
+                &format!("helix {place} {name}"),
+                &scene,
+                SIZE,
+                camera(eye, REVERSED),
+                0.1,
+            );
+        }
+    }
+    let orthographic = [
+        [2.0, 0.0, 0.0, 0.0],
+        [0.0, 2.0, 0.0, 0.0],
+        [0.1, 0.0, 0.05, 0.0],
+        [-0.5, 0.0, 0.2, 1.0_f32],
+    ];
+    let scene = scene_of([(helix([0.0; 3]), round(0.05, HALF).width_units(Units::World))]);
+    assert_like_reference("orthographic", &scene, SIZE, View::camera(SIZE, orthographic), 0.1);
+}
+
+#[test]
+fn a_line_is_cut_at_the_near_plane_and_at_the_callers_depth() {
+    // At a distance d, it is 45 / d pixels right of the middle.
+    let line = Curve::lines(&[[0.5, 0.0, -5.0], [0.5, 0.0, 45.0]]).unwrap();
+    let scene = scene_of([(line, Style::stroke(Stroke::new(4.0), HALF))]);
+    let inked = |picture: Picture| {
+        let columns: Vec<_> = (0..SIZE[0]).filter(|x| picture.opacity(*x, 45) > 2.0).collect();
+        assert!(columns.iter().all(|x| picture.opacity(*x, 45) == 128.0));
+        (columns[0] - 60, columns.len())
+    };
+    for depths in [FORWARD, REVERSED] {
+        assert_eq!(
+            inked(Easel::new(&gpu(), SIZE).paint(&scene, &camera([0.0; 3], depths))),
+            (1, 44)
+        );
+    }
+    // A wall at a distance of 3.
+    for (depths @ [a, b], compare) in
+        [(FORWARD, CompareFunction::Less), (REVERSED, CompareFunction::Greater)]
+    {
+        let wall = (a + b / 3.0) as f32;
+        assert_eq!(
+            inked(over_depth(&scene, &camera([0.0; 3], depths), compare, wall, 1)),
+            (15, 30)
+        );
+    }
+}
+
+#[test]
+fn joins_blend_once_in_the_callers_pass() {
+    let at_depth =
+        |points: &[[f64; 2]]| points.iter().map(|&[x, y]| [x, y, 2.0 + x]).collect::<Vec<_>>();
+    let zigzag =
+        Curve::lines(&at_depth(&[[-0.7, -0.3], [-0.5, 0.4], [-0.2, -0.3], [0.1, 0.5]])).unwrap();
+    let ring =
+        Curve::b_spline(&at_depth(&[[0.4, -0.6], [1.6, -0.6], [1.6, 0.8], [0.4, 0.8]]), true)
+            .unwrap();
+    let view = camera([0.0; 3], FORWARD).tolerance(0.02);
+    for (samples, join, colour) in
+        [(1, Join::Round, HALF), (4, Join::Miter(9.0), HALF), (1, Join::Bevel, [0, 0, 0, 255])]
+    {
+        let style = Style::stroke(Stroke::new(7.0).join(join), colour);
+        let scene = scene_of([(zigzag.clone(), style.clone()), (ring.clone(), style)]);
+        let picture = over_depth(&scene, &view, CompareFunction::Less, 1.0, samples);
+        let reference = Picture::reference(&scene, &view, Format::Rgba8Unorm);
+        picture.assert_near(&reference, &format!("direct {join:?}"), 1.5, 12.0);
+    }
+}
+
+#[test]
+fn opaque_strokes_hide_those_behind_them_in_any_order() {
+    let bar = |end: [f64; 2], z: f64, colour| {
+        (Curve::lines(&[[-end[0], -end[1], z], [end[0], end[1], z]]).unwrap(), round(8.0, colour))
+    };
+    let scene =
+        scene_of([bar([1.0, 0.0], 2.0, [255, 0, 0, 255]), bar([0.0, 1.0], 3.0, [0, 0, 255, 255])]);
+    let picture = over_depth(&scene, &camera([0.0; 3], FORWARD), CompareFunction::Less, 1.0, 1);
+    assert_eq!(
+        (picture.at(60, 45), picture.at(60, 30)),
+        ([255.0, 0.0, 0.0, 255.0], [0.0, 0.0, 255.0, 255.0])
+    );
+    // A flat view ignores the depth.
+    let flat_scene = scene_of([(lines(&[[0, 45], [120, 45]]), round(8.0, HALF))]);
+    assert!(
+        over_depth(&flat_scene, &flat(SIZE), CompareFunction::Less, 0.0, 1)
+            == painted(&flat_scene, SIZE)
+    );
+}
+
+#[test]
+fn a_camera_refuses_fills_and_dashes_in_pixels() {
+    let mut easel = Easel::new(&gpu(), SIZE);
+    let mut encoder = gpu().device().create_command_encoder(&Default::default());
+    for (style, words) in [
+        (Style::fill(FillRule::NonZero, HALF), "shape 0 is a fill"),
+        (round(1.0, HALF).dashes(&[3.0], Units::Pixels), "must be in world units"),
+    ] {
+        let (scene, view) = (scene_of([(helix([0.0; 3]), style)]), camera([0.0; 3], FORWARD));
+        assert_says(easel.painter.prepare(&mut encoder, &scene, &view), words);
+        assert_says(scene.reference(&view, Format::Rgba8Unorm), words);
+    }
+}
