@@ -25,6 +25,9 @@ struct Vertex {
 }
 
 var<private> tag: u32;
+// What the tolerance is multiplied by, for want of room.
+var<private> coarsening: f32;
+// The part's.
 var<private> tolerance: f32;
 // Where the next vertex goes, and where the span's vertices end.
 var<private> slot: u32;
@@ -202,8 +205,10 @@ fn flatten_span(index: u32) -> u32 {
                 distances = distances_of(whole, place);
             }
             let flats = span.info & flat_joints;
-            let radius = min(radius_at(nearest_w(hull)) / nearest_w(hull), WIDEST_AIMED) / tolerance;
-            let ends = FlatEnds(place.index == 0u && has(flats, opening | STARTS_AT_CORNER), next.depth == 0u && has(flats, ENDS | ENDS_AT_CORNER), has_flat_caps && shape.dashes != 0u, max(radius, 1e-9));
+            let radius = radius_at(nearest_w(hull)) / nearest_w(hull);
+            // f32 places the edge of a very wide stroke no better than this.
+            tolerance = coarsening * max(TOLERANCE_SHARE * frame.tolerance, 1e-7 * radius);
+            let ends = FlatEnds(place.index == 0u && has(flats, opening | STARTS_AT_CORNER), next.depth == 0u && has(flats, ENDS | ENDS_AT_CORNER), has_flat_caps && shape.dashes != 0u, clamp(radius, 1e-9, WIDEST_AIMED) / tolerance);
             if sides == 0u {
                 walk(hull, ends, legs_of(part), distances, select(0u, start_flags, place.index == 0u));
             } else {
@@ -245,14 +250,14 @@ fn flatten(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups
     if index >= frame.spans {
         return;
     }
-    tolerance = TOLERANCE_SHARE * frame.tolerance;
+    coarsening = 1.0;
     if run.number != MEASURE {
         let needed = atomicLoad(&state.needed);
         if needed > frame.capacity {
             // Steps grow with the square root of the tolerance.
             let room = frame.capacity - min(atomicLoad(&state.least), frame.capacity);
-            let coarsening = 1.2 * f32(needed) / f32(room + 1u);
-            tolerance *= coarsening * coarsening;
+            let excess = 1.2 * f32(needed) / f32(room + 1u);
+            coarsening = excess * excess;
         } else if run.number == RECOUNT {
             return;
         }

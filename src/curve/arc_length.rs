@@ -2,6 +2,7 @@
 
 use super::Bezier;
 use super::bezier::length;
+use smallvec::{SmallVec, smallvec};
 use std::ops::Range;
 
 /// Five-point Gauss–Legendre nodes and weights on [−1, 1].
@@ -30,19 +31,24 @@ fn integral(span: &Bezier, start: f64, end: f64) -> f64 {
 /// The integral of a speed, to about ten digits. It is quicker than [`ArcLengths`], and less sure
 /// beside a cusp.
 pub(crate) fn integrate(speed: impl Fn(f64) -> f64, range: Range<f64>) -> f64 {
-    fn refine(speed: &impl Fn(f64) -> f64, range: Range<f64>, whole: f64, error: f64) -> f64 {
-        let Range { start, end } = range;
-        let middle = (start + end) / 2.0;
-        let (first, second) = (quadrature(speed, start, middle), quadrature(speed, middle, end));
-        if (first + second - whole).abs() > error && end - start > 1e-12 {
-            refine(speed, start..middle, first, error) + refine(speed, middle..end, second, error)
-        } else {
-            first + second
-        }
-    }
+    /// A speed that is all rounding would be halved for ever.
+    const MOST_HALVINGS: u32 = 2000;
     let whole = quadrature(&speed, range.start, range.end);
     // The halves are about a thousand times as close as the whole is.
-    refine(&speed, range, whole, 1e-8 * whole)
+    let error = 1e-8 * whole;
+    let mut rest: SmallVec<[(Range<f64>, f64); 16]> = smallvec![(range, whole)];
+    let (mut sum, mut halvings) = (0.0, 0);
+    while let Some((Range { start, end }, whole)) = rest.pop() {
+        let middle = (start + end) / 2.0;
+        let (first, second) = (quadrature(&speed, start, middle), quadrature(&speed, middle, end));
+        if (first + second - whole).abs() > error && halvings < MOST_HALVINGS {
+            rest.extend([(middle..end, second), (start..middle, first)]);
+            halvings += 1;
+        } else {
+            sum += first + second;
+        }
+    }
+    sum
 }
 
 /// A part of a span that one quadrature measures well.

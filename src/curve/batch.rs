@@ -276,6 +276,14 @@ impl Curves {
         Bezier::new(coordinates, stride, weights)
     }
 
+    /// A span's coordinates, unless they are kept in f64 too.
+    #[inline]
+    pub(crate) fn single_precision(&self, span: &Span) -> Option<&[f32]> {
+        let (points, stride) = (span.points(), self.dimensions());
+        let floats = points.start * stride..points.end * stride;
+        (floats.start >= self.exact.len()).then(|| &self.coordinates[floats])
+    }
+
     /// Where a span's weights start.
     pub(crate) fn first_weight(&self, span: usize) -> usize {
         self.spans[span].first as usize + span

@@ -227,6 +227,11 @@ impl<'a> Bezier<'a> {
         length(add_scaled(size, subtract(high, low), operations)) * f64::from(f32::EPSILON) / 2.0
     }
 
+    /// How far apart f64 may put two results for one point.
+    pub fn double_rounding(&self) -> f64 {
+        self.rounding() * (f64::EPSILON / f64::from(f32::EPSILON)) * 4.0
+    }
+
     /// Half of a tolerance may go to rounding.
     pub fn smallest_tolerance(&self) -> f64 {
         (2.02 * self.rounding().max(self.flatness() / MOST_STEPS.powi(2))).max(LEAST_TOLERANCE)

@@ -170,3 +170,30 @@ fn the_room_grows_when_the_estimate_misses() {
     });
     assert_eq!(coarse, [true, false], "{:?}", easel.painter.statistics());
 }
+
+#[test]
+fn extreme_sizes_neither_hang_nor_spoil_the_other_shapes() {
+    let mut easel = Easel::new(&gpu(), SIZE);
+    let bar = (lines(&[[0, 32], [96, 32]]), Style::stroke(Stroke::new(8.0), [255, 0, 0]).group(1));
+    for (size, zoom) in [(1e-30, 1.0), (1e12, 0.0), (1e12, 1e9), (1e29, 1e-20)] {
+        let curve =
+            Curve::bezier(&[[-size, 3.0], [size, -size], [size, size], [5.0, 9.0]]).unwrap();
+        let arc = Curve::circular_arc([0.0, size], size, 0.0, 360.0).unwrap();
+
+        let styles = [
+            Style::fill(FillRule::NonZero, [0, 0, 0]),
+            Style::stroke(Stroke::new(size as f32), [0, 0, 0]).width_units(Units::World),
+            round(2.0).dashes(&[size], Units::Pixels),
+        ];
+        let shapes = [&curve, &arc].map(|curve| styles.clone().map(|style| (curve.clone(), style)));
+        let mut scene = scene_of(shapes.into_iter().flatten().chain([bar.clone()]));
+        scene.set_transform(0, Affine::scaling(zoom, zoom)).unwrap();
+        assert_eq!(
+            easel.paint(&scene, &flat(SIZE)).at(48, 32),
+            [255.0, 0.0, 0.0, 255.0],
+            "{size} {zoom}"
+        );
+        let corner = View::new([1, 1], Affine::translation(-48.0, -32.0));
+        assert_eq!(Picture::reference(&scene, &corner, FORMAT).at(0, 0), [255.0, 0.0, 0.0, 255.0]);
+    }
+}

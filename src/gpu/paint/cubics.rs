@@ -80,8 +80,21 @@ impl Measure<'_> {
     }
 }
 
+/// The commonest shape is one open span in f32. Unless it is filled or measured, it needs no
+/// [`Cubics`]: this is its span, and its floats as they are.
+#[inline]
+pub(super) fn lone_span(store: &Curves, curves: Range<usize>) -> Option<(PaintSpan, &[f32])> {
+    let [span] = &store.spans[store.spans_of(curves)] else { return None };
+    let floats =
+        store.single_precision(span).filter(|_| !span.has(Span::GENERAL | Span::CLOSED))?;
+    let layout = if store.dimensions() == 3 { PaintSpan::HAS_Z } else { 0 };
+    let info = span.degree() as u32 | layout | PaintSpan::OPENS | PaintSpan::ENDS;
+    Some((PaintSpan { first: 0, info, start: 0, end: 0 }, floats))
+}
+
 impl Cubics {
-    const MOST_HALVINGS: u32 = 40;
+    /// The most cubics for one span. f64's own rounding is reached with fewer.
+    const MOST_PIECES: usize = 1 << 14;
 
     pub fn build(&mut self, store: &Curves, curves: Range<usize>, recipe: &Recipe) {
         self.spans.clear();
@@ -149,10 +162,11 @@ impl Cubics {
 
     fn add_span(&mut self, first: usize, span: &Bezier, recipe: &Recipe) {
         if span.is_cubic() {
-            let points = [1, 2, 3].map(|i| span.control(i.min(span.degree())));
-            self.add(first, &points[..span.degree()], recipe.measure.length(span, 0.0..1.0));
+            let last = span.degree();
+            let points = [span.control(1), span.control(last.min(2)), span.control(last)];
+            self.add(first, &points[..last], recipe.measure.length(span, 0.0..1.0));
         } else {
-            self.add_fitted(first, span, 0.0..1.0, recipe, Self::MOST_HALVINGS);
+            self.add_fitted(first, span, 0.0..1.0, recipe, self.spans.len() + Self::MOST_PIECES);
         }
     }
 
@@ -163,7 +177,7 @@ impl Cubics {
         span: &Bezier,
         part: Range<f64>,
         recipe: &Recipe,
-        halvings: u32,
+        most_spans: usize,
     ) {
         let width = part.end - part.start;
         let ((start, leaving), (end, arriving)) =
@@ -178,7 +192,7 @@ impl Cubics {
                 tolerance / projection.magnification(&bounds)
             };
         }
-        let tolerance = tolerance.max(32.0 * f64::EPSILON * (length(start) + length(end)));
+        let tolerance = tolerance.max(span.double_rounding());
         let points =
             [add_scaled(start, leaving, width / 3.0), add_scaled(end, arriving, -width / 3.0), end];
         let is_close = |t: f64| {
@@ -190,14 +204,15 @@ impl Cubics {
             length(error) <= tolerance
         };
         let samples = 2 * span.degree();
+        let is_last_try = self.spans.len() >= most_spans || width < 1e-12;
         if tolerance == f64::INFINITY {
             self.add(first, &[end], recipe.measure.length(span, part));
-        } else if halvings == 0 || (1..samples).all(|i| is_close(i as f64 / samples as f64)) {
+        } else if is_last_try || (1..samples).all(|i| is_close(i as f64 / samples as f64)) {
             self.add(first, &points, recipe.measure.length(span, part));
         } else {
             let middle = part.start + width / 2.0;
-            self.add_fitted(first, span, part.start..middle, recipe, halvings - 1);
-            self.add_fitted(first, span, middle..part.end, recipe, halvings - 1);
+            self.add_fitted(first, span, part.start..middle, recipe, most_spans);
+            self.add_fitted(first, span, middle..part.end, recipe, most_spans);
         }
     }
 

@@ -6,9 +6,11 @@ use super::records::PaintSpan;
 use crate::paint::{Bounds, Projection};
 use crate::{Scene, Style};
 
-const SAMPLES: usize = 256;
+const SAMPLES: usize = 128;
 /// `LARGEST_PART` in `paint_parts.wgsl`.
 const LARGEST_PART: f64 = 1024.0;
+/// As in `paint_flatten.wgsl`.
+const WIDEST_AIMED: f64 = 512.0;
 /// For a span that passes the eye, and so is halved many times.
 const PAST_THE_EYE: f64 = 100.0;
 
@@ -48,10 +50,11 @@ fn vertices(
         (x * x + y * y).sqrt()
     };
     let flatness = 0.75 * pixels[..=span.degree()].windows(3).map(bend).fold(0.0, f64::max);
+    let radius = view.radius(style, f64::from(style.radius())).at(nearest);
+    let tolerance = tolerance.max(1e-7 * radius);
     let mut steps = (flatness / tolerance).sqrt();
     if style.dash_pattern().is_some() && flatness > 0.0 {
-        let radius = view.radius(style, f64::from(style.radius())).at(nearest);
-        steps += (2.0 * radius / tolerance).min(8.0 * size);
+        steps += (2.0 * radius.min(WIDEST_AIMED) / tolerance).min(8.0 * size);
     }
     let seen =
         2.0 * (view.half_size[0] + view.half_size[1] + LARGEST_PART + 2.0 * margin.at(nearest));

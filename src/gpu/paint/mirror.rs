@@ -61,7 +61,10 @@ impl<T: Pod> Mirror<T> {
         if end > self.items.len() {
             start = first.min(self.items.len());
             self.items.resize(end, T::zeroed());
-        } else if cast_slice::<T, u32>(&self.items[first..end]) == cast_slice::<T, u32>(items) {
+        } else if cast_slice::<T, u32>(&self.items[first..end])
+            .iter()
+            .eq(cast_slice::<T, u32>(items))
+        {
             return;
         }
         self.items[first..end].copy_from_slice(items);

@@ -1,6 +1,6 @@
 //! A scene's copy on the device, and how it is brought up to date.
 
-use super::cubics::{Cubics, Fit, Measure, Recipe};
+use super::cubics::{Cubics, Fit, Measure, Recipe, lone_span};
 use super::mirror::Mirror;
 use super::packed_groups::{Group, PackedGroups};
 use super::packed_styles::PackedStyles;
@@ -119,6 +119,26 @@ fn bounds_to_fit(store: &Curves, shape: &Shape) -> Option<Bounds> {
     points.peek().is_some().then(|| Bounds::around(points))
 }
 
+impl PackedShape {
+    /// Writes its floats, and the spans that count from their start. Returns whether its record changes.
+    #[inline(always)]
+    fn place(
+        &mut self,
+        float_arena: &mut Arena<f32>,
+        floats: &[f32],
+        span_arena: &mut Arena<PaintSpan>,
+        spans: &mut [PaintSpan],
+        longest: f64,
+    ) -> bool {
+        let before = (self.spans.start, self.span_count, self.longest);
+        float_arena.write(&mut self.floats, floats);
+        spans.iter_mut().for_each(|span| span.first += self.floats.start);
+        span_arena.write(&mut self.spans, spans);
+        (self.span_count, self.longest) = (spans.len() as u32, longest);
+        before != (self.spans.start, self.span_count, self.longest)
+    }
+}
+
 impl Fitted {
     /// Chooses the fitting for a view, and returns whether the cubics must be made again.
     fn adapt(&mut self, shape: &Shape, group: &Group, tolerance: f64) -> bool {
@@ -153,7 +173,7 @@ impl PackedScene {
         })
     }
 
-    /// Brings the host's arrays up to date, and returns whether any shape was looked at.
+    /// Brings the host's arrays up to date, and returns whether any shape's record changed.
     pub fn update(&mut self, gpu: &Gpu, scene: &Scene, view: &View) -> Result<bool> {
         let has_moved = self.groups.update(scene, view)?;
         let follows_view = self.contents.has_fitted || self.contents.has_pixel_dashes;
@@ -161,7 +181,7 @@ impl PackedScene {
             return Ok(false);
         }
         let was_empty = self.bytes().iter().all(|bytes| *bytes <= 4);
-        self.pack(scene, view, has_moved);
+        let mut is_rearranged = self.pack(scene, view, has_moved);
         let sum = |packed: &Self| packed.bytes().iter().sum::<usize>();
         let is_full = self.bytes().iter().any(|bytes| *bytes > gpu.binding_bytes());
         if was_empty {
@@ -171,14 +191,14 @@ impl PackedScene {
             self.shapes.clear();
             (self.floats.end, self.spans.end) = (0, 0);
             self.styles.restart();
-            self.pack(scene, view, true);
+            is_rearranged = self.pack(scene, view, true);
             self.floats.mirror.truncate(self.floats.end);
             self.spans.mirror.truncate(self.spans.end);
             self.styles.tables.truncate(self.styles.end);
             self.tidy_bytes = sum(self);
         }
         self.stamp = scene.shapes_stamp;
-        Ok(true)
+        Ok(is_rearranged)
     }
 
     /// Returns the bytes that were uploaded.
@@ -199,7 +219,9 @@ impl PackedScene {
         [4 * self.floats.end, size_of::<PaintSpan>() * self.spans.end, 4 * self.styles.end]
     }
 
-    fn pack(&mut self, scene: &Scene, view: &View, has_moved: bool) {
+    /// Returns whether any shape's record changed.
+    fn pack(&mut self, scene: &Scene, view: &View, has_moved: bool) -> bool {
+        let mut is_rearranged = scene.len() != self.contents.shapes;
         self.shapes.resize_with(scene.len(), PackedShape::default);
         self.records.truncate(scene.len());
         let mut contents = Contents { shapes: scene.len(), ..Contents::default() };
@@ -220,6 +242,7 @@ impl PackedScene {
                 let record = ShapeRecord { turns: turns as f32, first_span, spans, ..styled };
                 self.records.write(index, &[record]);
                 packed.style = shape.style_stamp;
+                is_rearranged = true;
             }
             contents.spans += packed.span_count as usize;
             contents.has_fills |= style.is_fill();
@@ -228,10 +251,11 @@ impl PackedScene {
             contents.has_fitted |= packed.fitted.is_some();
         }
         self.contents = contents;
+        is_rearranged
     }
 
-    /// Writes a shape's spans if those on the device will not do, and returns whether it did.
-    #[inline]
+    /// Writes a shape's spans if those on the device will not do. Returns whether its record changes.
+    #[inline(always)]
     fn pack_curves(
         &mut self,
         scene: &Scene,
@@ -258,6 +282,13 @@ impl PackedScene {
         if !fitted.is_some_and(|fitted| fitted.adapt(shape, group, tolerance)) && !is_new {
             return false;
         }
+        packed.source = source;
+        let is_plain = !source.is_fill && !source.is_measured;
+        if let Some((span, floats)) =
+            lone_span(&scene.store, shape.curves.clone()).filter(|_| is_plain)
+        {
+            return packed.place(&mut self.floats, floats, &mut self.spans, &mut [span], 0.0);
+        }
         let projection = &group.projection;
         let fit = match packed.fitted.as_ref().map(|fitted| fitted.fitting) {
             Some(Fitting::InView) => {
@@ -268,18 +299,9 @@ impl PackedScene {
         };
         let unless_screen = if source.is_measured { Measure::World } else { Measure::Nothing };
         let measure = metric.map_or(unless_screen, Measure::Screen);
-        let cubics = &mut self.cubics;
-        cubics.build(
-            &scene.store,
-            shape.curves.clone(),
-            &Recipe { is_fill: source.is_fill, measure, fit },
-        );
-        self.floats.write(&mut packed.floats, &cubics.floats);
-        cubics.spans.iter_mut().for_each(|span| span.first += packed.floats.start);
-        self.spans.write(&mut packed.spans, &cubics.spans);
-        packed.source = source;
-        packed.span_count = cubics.spans.len() as u32;
-        packed.longest = cubics.longest;
-        true
+        let recipe = Recipe { is_fill: source.is_fill, measure, fit };
+        self.cubics.build(&scene.store, shape.curves.clone(), &recipe);
+        let Cubics { floats, spans, longest, .. } = &mut self.cubics;
+        packed.place(&mut self.floats, floats, &mut self.spans, spans, *longest)
     }
 }

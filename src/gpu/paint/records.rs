@@ -123,6 +123,8 @@ pub(in crate::gpu) struct PaintState {
 }
 
 /// A point in f32, and what that leaves out.
-pub(super) fn split(point: Point) -> [[f32; 3]; 2] {
-    [point.map(|x| x as f32), point.map(|x| (x - f64::from(x as f32)) as f32)]
+#[inline]
+pub(super) fn split([x, y, z]: Point) -> [[f32; 3]; 2] {
+    let rest = |exact: f64| (exact - f64::from(exact as f32)) as f32;
+    [[x as f32, y as f32, z as f32], [rest(x), rest(y), rest(z)]]
 }

@@ -4,7 +4,7 @@ use crate::Style;
 use crate::curve::{Bezier, Curves, Point, Span, dot, length};
 use crate::paint::{Bounds, Projection};
 
-/// In pixels.
+/// In pixels. It grows for strokes that are too wide for f32 to place that well.
 const TOLERANCE: f64 = 0.002;
 
 #[derive(Clone, Copy)]
@@ -69,11 +69,13 @@ impl Flattener<'_> {
         let is_hidden = self.projection.hides(&bounds, self.projection.margin(self.style));
         let [from, to] = ends.map(|point| self.knot(point, 0.0));
         let pixels = (to.point[0] - from.point[0]).hypot(to.point[1] - from.point[1]);
-        let error = stray * self.projection.magnification(&bounds);
+        let error =
+            (stray - span.double_rounding()).max(0.0) * self.projection.magnification(&bounds);
         // A flat end turns with its segment.
         let radius = self.projection.radius(self.style, f64::from(self.style.radius())).at(to.w);
-        let is_aimed = error * radius.min(512.0) <= 4.0 * TOLERANCE * pixels || pixels < 1e-3;
-        let is_fine = from.w > 0.0 && to.w > 0.0 && error <= TOLERANCE && is_aimed;
+        let tolerance = TOLERANCE.max(1e-8 * radius);
+        let is_aimed = error * radius.min(512.0) <= 4.0 * tolerance * pixels || pixels < 1e-3;
+        let is_fine = from.w > 0.0 && to.w > 0.0 && error <= tolerance && is_aimed;
         if is_hidden || is_fine || end - start < 1e-13 {
             let before = self.knots[self.knots.len() - 1].distance;
             let distance = before + self.length(span, start, end);
