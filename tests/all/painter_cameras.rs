@@ -1,8 +1,8 @@
 //! 3-D curves under a camera, with and without the caller's depth buffer.
 
+use crate::support::assert_says;
 use crate::support::device::{attachment, submit};
 use crate::support::painting::*;
-use crate::support::{assert_says, gpu};
 use respline::{Cap, Curve, FillRule, Join, PaintTarget, Scene, Stroke, Style, Units, View, wgpu};
 use wgpu::{CompareFunction, TextureFormat as Format};
 

@@ -2,7 +2,7 @@
 
 use crate::support::curves::{mixed, random_cubics};
 use crate::support::painting::*;
-use crate::support::{gpu, random};
+use crate::support::random;
 use respline::{Affine, Curves, FillRule, Scene, Stroke, Style, Units, View};
 
 const SIZE: [u32; 2] = [64, 64];
@@ -25,7 +25,7 @@ fn cubics(count: usize, seed: u64) -> Curves {
 #[cfg(feature = "self-test")]
 #[test]
 fn a_change_uploads_only_itself_and_creates_nothing() {
-    let gpu = crate::support::own_gpu();
+    let gpu = own_gpu();
     let mut easel = Easel::new(&gpu, SIZE);
     let mut scene = Scene::new();
     scene.push_curves(&cubics(300, 1), &[thin([0, 0, 0]).group(1)]).unwrap();
@@ -39,7 +39,7 @@ fn a_change_uploads_only_itself_and_creates_nothing() {
             &counters.render_pipelines,
         ];
         let objects = objects.map(|counter| counter.read());
-        assert!(picture == Easel::new(&crate::support::gpu(), SIZE).paint(scene, &view));
+        assert!(picture == Easel::new(&self::gpu(), SIZE).paint(scene, &view));
         (easel.painter.statistics().uploaded_bytes(), objects)
     };
     let (first, objects) = frame(&scene, flat(SIZE));
@@ -87,6 +87,7 @@ fn after_any_edits_a_kept_painter_paints_as_a_new_one() {
     let mut scene = Scene::new();
     // The same shapes, kept plainly.
     let mut shapes: Vec<(Curves, Style)> = Vec::new();
+    let mut compared = 0;
     for step in 0..120 {
         let curves: Curves = (0..pick(4)).map(|_| &pool[pick(pool.len())]).collect();
         let colour = [0; 3].map(|_| pick(256) as u8);
@@ -119,6 +120,7 @@ fn after_any_edits_a_kept_painter_paints_as_a_new_one() {
         let view = View::new(SIZE, Affine::scaling(0.6, if step % 40 < 20 { 0.6 } else { 0.3 }));
         let picture = easel.paint(&scene, &view);
         if step % 8 == 7 && picture.pixels.iter().any(|pixel| pixel[3] > 0.0) {
+            compared += 1;
             let mut fresh = Scene::new();
             for (curves, style) in &shapes {
                 fresh.push_shape(curves, style.clone()).unwrap();
@@ -132,6 +134,7 @@ fn after_any_edits_a_kept_painter_paints_as_a_new_one() {
             );
         }
     }
+    assert!(compared >= 10, "{compared}");
     scene.clear();
     assert!(easel.paint(&scene, &flat(SIZE)).pixels.iter().all(|pixel| *pixel == [0.0; 4]));
 }

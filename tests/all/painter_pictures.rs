@@ -1,9 +1,9 @@
 //! What the painter's strokes and fills look like.
 
+use crate::support::assert_says;
 use crate::support::curves::{cubic, degenerate, random_cubics};
 use crate::support::device::{attachment, read_texture, submit};
 use crate::support::painting::*;
-use crate::support::{assert_says, gpu};
 use respline::{Affine, Cap, Colour, Curve, Curves, FillRule, Join, PaintTarget, Scene};
 use respline::{Stroke, Style, Units, View, wgpu};
 use wgpu::TextureFormat as Format;

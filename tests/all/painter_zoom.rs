@@ -2,7 +2,7 @@
 
 use crate::support::curves::{mixed, random_cubics};
 use crate::support::painting::*;
-use crate::support::{gpu, own_gpu, random, small_gpu};
+use crate::support::{random, small_gpu};
 use respline::{
     Affine, Cap, Curve, Curves, FillRule, Join, Scene, Stroke, Style, Units, View, wgpu,
 };

@@ -1,9 +1,22 @@
 //! Painting scenes, and comparing pictures.
 
 use super::device::{attachment, read_texture, submit};
-use super::gpu;
 use respline::{Affine, Colour, Curve, Curves, Gpu, Painter, Scene, Style, View, wgpu};
+use std::sync::LazyLock;
 use wgpu::TextureFormat as Format;
+
+/// A device that no other test polls or counts on. It is never dropped: on GL, dropping one of an
+/// adapter's devices stops the others from drawing, until another is opened.
+pub fn own_gpu() -> Gpu {
+    let gpu = super::own_gpu();
+    std::mem::forget(gpu.clone());
+    gpu
+}
+
+pub fn gpu() -> Gpu {
+    static GPU: LazyLock<Gpu> = LazyLock::new(own_gpu);
+    GPU.clone()
+}
 
 /// Premultiplied RGBA, in 8-bit codes that need not be whole.
 #[derive(Clone, PartialEq)]
