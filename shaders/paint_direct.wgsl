@@ -16,6 +16,13 @@ fn opacity_of(vertex: u32, colour: vec4<f32>, pixel: vec2<f32>) -> f32 {
     return ink.coverage * ink.colour.a;
 }
 
+// A depth that a shader writes gets no bias from the pipeline. Float formats have a unit of 0 here.
+fn biased(depth: f32, s: Segment) -> f32 {
+    let unit = select(DEPTH_UNIT, depth / 8388608.0, DEPTH_UNIT == 0.0);
+    let slope = abs(s.depths.y - s.depths.x) / max(s.length, 1.0);
+    return depth + clamp(BIAS_UNITS * unit + BIAS_SLOPE * slope, -BIAS_LIMIT, BIAS_LIMIT) + depth * BIAS_SHARE;
+}
+
 struct Deep {
     @location(0) colour: vec4<f32>,
     @builtin(frag_depth) depth: f32,
@@ -44,5 +51,5 @@ fn fragment(quad: Quad) -> Deep {
     if !(added > select(0.001, 0.998, WRITES_DEPTH)) {
         discard;
     }
-    return Deep(ink.colour * (min(added, 1.0) / ink.colour.a), ink.depth);
+    return Deep(ink.colour * (min(added, 1.0) / ink.colour.a), biased(ink.depth, segment_in(quad)));
 }

@@ -202,7 +202,7 @@ fn flatten_span(index: u32) -> u32 {
         if is_kept {
             var distances: Distances;
             if HAS_DISTANCES && has(shape.flags, MEASURED) && run.number == WRITE {
-                distances = distances_of(whole, place);
+                distances = distances_of(whole, unit, place);
             }
             let flats = span.info & flat_joints;
             let radius = radius_at(nearest_w(hull)) / nearest_w(hull);
@@ -210,7 +210,7 @@ fn flatten_span(index: u32) -> u32 {
             tolerance = coarsening * max(TOLERANCE_SHARE * frame.tolerance, 1e-7 * radius);
             let ends = FlatEnds(place.index == 0u && has(flats, opening | STARTS_AT_CORNER), next.depth == 0u && has(flats, ENDS | ENDS_AT_CORNER), has_flat_caps && shape.dashes != 0u, clamp(radius, 1e-9, WIDEST_AIMED) / tolerance);
             if sides == 0u {
-                walk(hull, ends, legs_of(part), distances, select(0u, start_flags, place.index == 0u));
+                walk(hull, ends, legs_of(part, unit), distances, select(0u, start_flags, place.index == 0u));
             } else {
                 put(Vertex(hull[0], distances.start), 0u, 0u);
             }

@@ -7,8 +7,10 @@ const NODE_WEIGHTS = vec4(0.17392742, 0.32607258, 0.32607258, 0.17392742);
 const PIECES = 8u;
 
 // The sides of a part's control polygon as columns, in the space that its shape is measured in.
-fn legs_of(part: Part) -> mat3x3<f32> {
-    let legs = mat3x3(to_float(wide_difference(part.b, part.a)), to_float(wide_difference(part.c, part.b)), to_float(wide_difference(part.d, part.c))) * (1.0 / 1073741824.0);
+fn legs_of(part: Part, unit: vec3<i32>) -> mat3x3<f32> {
+    // Only their ratios matter, and this keeps their squares in range.
+    let scale = ldexp(vec3(1.0), max(unit - max(max(unit.x, unit.y), unit.z) - 30, vec3(-126)));
+    let legs = mat3x3(to_float(wide_difference(part.b, part.a)) * scale, to_float(wide_difference(part.c, part.b)) * scale, to_float(wide_difference(part.d, part.c)) * scale);
     if has(shape.flags, PIXEL_DASHES) {
         let map = mat3x3(vec3(group.projection[0].xy, 0.0), vec3(group.projection[1].xy, 0.0), vec3(group.projection[2].xy, 0.0));
         return (map * (1.0 / max(group.stretch, 1e-30))) * legs;
@@ -41,15 +43,15 @@ struct Distances {
 
 fn distance_at(distances: Distances, share: f32) -> Wide {
     let extent = to_float(wide_difference(distances.end, distances.start));
-    return wide_sum(distances.start, to_wide(extent * clamp(share, 0.0, 1.0), 0));
+    return wide_sum(distances.start, to_wide(extent * clamp(share, 0.0, 1.0), vec3(0)));
 }
 
-fn distances_of(whole: Part, place: Place) -> Distances {
+fn distances_of(whole: Part, unit: vec3<i32>, place: Place) -> Distances {
     var distances = Distances(to_distance(span.start), to_distance(span.end));
     var part = whole;
     for (var depth = 0u; depth < place.depth; depth++) {
-        let first = part_length(legs_of(half_of(part, false)));
-        let second = part_length(legs_of(half_of(part, true)));
+        let first = part_length(legs_of(half_of(part, false), unit));
+        let second = part_length(legs_of(half_of(part, true), unit));
         let middle = distance_at(distances, first / (first + second));
         if takes_second(place, depth) {
             distances.start = middle;

@@ -61,7 +61,7 @@ fn stored(index: u32, is_rest: bool) -> vec3<f32> {
     return point;
 }
 
-fn control(index: u32, unit: i32, origin: Wide) -> Wide {
+fn control(index: u32, unit: vec3<i32>, origin: Wide) -> Wide {
     var point = wide_difference(to_wide(stored(index, false), unit), origin);
     if has(span.info, HAS_REST) {
         point = wide_sum(point, to_wide(stored(index, true), unit));
@@ -69,13 +69,13 @@ fn control(index: u32, unit: i32, origin: Wide) -> Wide {
     return point;
 }
 
-// The power of 2 that leaves the span's coordinates 58 bits.
-fn span_unit() -> i32 {
+// For each axis, the power of 2 that leaves the span's coordinates 58 bits.
+fn span_unit() -> vec3<i32> {
     var largest = max(abs(group.origin), vec3(1e-19));
     for (var i = 0u; i < 4u; i++) {
         largest = max(largest, abs(stored(min(i, span.info & DEGREE), false)));
     }
-    return exponent(vec3(max(max(largest.x, largest.y), largest.z))).x - 34;
+    return exponent(largest) - 34;
 }
 
 // Three times the cubic's control point next to `end`, for a span of any degree up to 3.
@@ -88,7 +88,7 @@ fn raised(end: Wide, next: Wide) -> Wide {
     return sum;
 }
 
-fn whole_span(unit: i32) -> Part {
+fn whole_span(unit: vec3<i32>) -> Part {
     let degree = span.info & DEGREE;
     let origin = wide_sum(to_wide(group.origin, unit), to_wide(group.origin_rest, unit));
     let start = control(0u, unit, origin);
@@ -129,8 +129,8 @@ fn place_after(place: Place) -> Place {
 }
 
 // The control points as columns, each w·(x, y, q, 1).
-fn projected(part: Part, unit: i32) -> mat4x4<f32> {
-    let scale = ldexp(1.0 / 3.0, unit);
+fn projected(part: Part, unit: vec3<i32>) -> mat4x4<f32> {
+    let scale = ldexp(vec3(1.0 / 3.0), unit);
     let offsets = mat4x4(vec4(to_float(part.a) * scale, 1.0), vec4(to_float(part.b) * scale, 1.0), vec4(to_float(part.c) * scale, 1.0), vec4(to_float(part.d) * scale, 1.0));
     return group.projection * offsets;
 }

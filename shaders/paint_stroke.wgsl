@@ -39,14 +39,14 @@ fn direction_of(chord: vec2<f32>) -> vec2<f32> {
     return select(vec2(1.0, 0.0), chord * inverseSqrt(max(square, 1e-30)), square > 1e-30);
 }
 
-// The way on from a vertex, past a segment that is too short to have one of its own.
-fn onward_from(vertex: u32) -> vec2<f32> {
+// The chord on from a vertex, past a segment that is too short to have one of its own.
+fn chord_from(vertex: u32) -> vec2<f32> {
     let next = followed(vertex + 1u);
     var chord = point_of(next) - point_of(vertex);
     if dot(chord, chord) < SEAM * SEAM && !has(tag_of(next), LAST) {
         chord = point_of(followed(next + 1u)) - point_of(vertex);
     }
-    return direction_of(chord);
+    return chord;
 }
 
 fn distance_of(vertex: u32) -> vec2<u32> {
@@ -64,16 +64,24 @@ fn segment_at(vertex: u32) -> Segment {
     s.start = point_of(vertex);
     s.direction = direction_of(end - s.start);
     s.length = dot(end - s.start, s.direction);
-    s.onward = s.direction;
+    var onward = s.direction;
     if !has(tags.y, LAST) {
-        s.onward = onward_from(next);
+        onward = chord_from(next);
+    }
+    s.onward = direction_of(onward);
+    // With no direction to trust, a corner is round.
+    if s.length < SEAM {
+        tags &= vec2(~CORNER);
+    } else if length(onward) < SEAM {
+        tags.y &= ~CORNER;
     }
     if HAS_DISTANCES && next <= vertex && has(shape.flags, STARTS_IN_DASH) {
         // A closed curve's last dash joins its first, which has a cap.
         tags.y = CORNER;
     }
     let is_mitred = dot(s.direction, s.onward) >= min(shape.miter, 0.99999);
-    s.flags = shape.flags | u32(has(tags.x, CAP)) * CAP_FIRST | u32(has(tags.y, CAP)) * CAP_LAST | u32(has(tags.x, CORNER)) * CORNER_FIRST | u32(has(tags.y, CORNER)) * CORNER_LAST | u32(is_mitred) * MITRED;
+    let ends = select(vec4(0u), vec4(CAP_FIRST, CAP_LAST, CORNER_FIRST, CORNER_LAST), (tags.xyxy & vec4(CAP, CAP, CORNER, CORNER)) != vec4(0u));
+    s.flags = shape.flags | ends.x | ends.y | ends.z | ends.w | select(0u, MITRED, is_mitred);
 
     var inverse_w = vec2(1.0);
     if HAS_CAMERA {

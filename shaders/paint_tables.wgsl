@@ -1,5 +1,5 @@
-// Stops and dashes. A table is a count and a spare word, and then entries that each start with a
-// position, in order.
+// Stops and dashes. A table is a count; for dashes, the share of the pattern that they take; and then
+// entries that each start with a position, in order.
 
 // A position as a float, and four values.
 const STOP_WORDS = 5u;

@@ -41,7 +41,7 @@ fn exponent(x: vec3<f32>) -> vec3<i32> {
 }
 
 // x in units of 2 to the power `unit`.
-fn to_wide(x: vec3<f32>, unit: i32) -> Wide {
+fn to_wide(x: vec3<f32>, unit: vec3<i32>) -> Wide {
     let places = exponent(x) - unit;
     return negated_where(Wide(shifted(mantissa(x), places - 32), shifted(mantissa(x), places)), x < vec3(0.0));
 }

@@ -176,6 +176,25 @@ impl<'a> Bezier<'a> {
         direction.map_or([1.0, 0.0, 0.0], |direction| direction.map(|x| x / length(direction)))
     }
 
+    pub fn is_point(&self) -> bool {
+        (1..=self.degree).all(|i| self.control(i) == self.control(0))
+    }
+
+    /// Whether the next span leaves at an angle to this one. The answer does not depend on the scale
+    /// of any axis, so it holds on the screen too.
+    pub fn turns_into(&self, next: &Self) -> bool {
+        let leaving = |span: &Self| {
+            (1..=span.degree).map(|i| span.offset(i)).find(|offset| *offset != [0.0; 3])
+        };
+        let (Some(back), Some(on)) = (leaving(&self.reversed()), leaving(next)) else {
+            return false;
+        };
+        (0..3).any(|i| {
+            let (a, b) = (back[i] * on[(i + 1) % 3], back[(i + 1) % 3] * on[i]);
+            back[i] * on[i] > 0.0 || (a - b).abs() > 1e-3 * (a.abs() + b.abs())
+        })
+    }
+
     /// With n equal steps, the chords are within `flatness / n²` of the curve.
     ///
     /// For a polynomial this is Wang's bound. For a rational span, the same bound holds for the

@@ -51,13 +51,13 @@ impl Transform {
 
     pub fn of_space(rows: [Row; 3]) -> Result<Self> {
         ensure!(fits_f32(rows.as_flattened()), "the transform must be finite in f32, not {rows:?}");
-        Ok(Self { rows, scale: determinant(rows.map(linear)).abs().cbrt() })
+        let [x, y] = [0, 1].map(|axis| rows.map(|row| row[axis]));
+        Ok(Self { rows, scale: length(cross(x, y)).sqrt() })
     }
 
     pub fn of_plane(map: Affine) -> Result<Self> {
         let [[a, b, c], [d, e, f]] = map.rows;
-        let rows = [[a, b, 0.0, c], [d, e, 0.0, f], Self::IDENTITY.rows[2]];
-        Ok(Self { scale: (a * e - b * d).abs().sqrt(), ..Self::of_space(rows)? })
+        Self::of_space([[a, b, 0.0, c], [d, e, 0.0, f], Self::IDENTITY.rows[2]])
     }
 }
 
@@ -179,8 +179,8 @@ impl Projection {
         [linear(self.rows[0]), linear(self.rows[1])]
     }
 
-    /// The eye, or with no perspective a point in the middle of the view. Offsets from it are as
-    /// precise in f32 as the picture needs.
+    /// The eye, or with no perspective a point in the middle of the view. Offsets from it are small
+    /// for what is in view, but for their part along the line of sight.
     pub fn origin(&self) -> Point {
         let [x, y, q, w] = self.rows;
         let third = if self.has_perspective { w } else { [q[0], q[1], q[2], q[3] - 0.5] };

@@ -27,7 +27,8 @@ pub(crate) struct Shape {
 }
 
 /// Shapes for a [`Painter`](crate::Painter), each painted over those before it. A shape is some
-/// curves and one [`Style`]; it blends once, however they overlap.
+/// curves and one [`Style`]. It blends once however they overlap, except where a 3-D stroke that is
+/// tested against your depth buffer passes in front of itself.
 ///
 /// A scene lives in main memory and needs no device. Keep it and change it: a painter uploads only
 /// what differs from its last frame. A call that fails changes nothing.
@@ -132,7 +133,8 @@ impl Scene {
         self.transform_group(group, Transform::of_plane(transform)?)
     }
 
-    /// [`set_transform`](Self::set_transform) in space: the rows of a 3×4 affine map.
+    /// [`set_transform`](Self::set_transform) in space: the rows of a 3×4 affine map. Widths in
+    /// the world are scaled as it scales the plane of x and y.
     pub fn set_transform_3d(&mut self, group: u32, rows: [[f64; 4]; 3]) -> Result<()> {
         self.transform_group(group, Transform::of_space(rows)?)
     }

@@ -93,8 +93,9 @@ impl Style {
         Self { width_units, ..self }
     }
 
-    /// Puts the shape in a group, which has [a transform](crate::Scene::set_transform). Groups are
-    /// numbered from 0, the default, and have no bearing on the order of painting.
+    /// Puts the shape in a group, which has [a transform](crate::Scene::set_transform). Groups have
+    /// no bearing on the order of painting. Number them from 0, the default, with no gaps: a scene
+    /// keeps every group up to the highest that it has seen, and projects each for every new view.
     pub fn group(self, group: u32) -> Self {
         Self { group, ..self }
     }
@@ -106,7 +107,7 @@ impl Style {
     }
 
     /// Sets the lengths of a dash, a gap, a dash and so on, measured along each curve from its
-    /// start. As in SVG, an odd number of them is repeated, and none makes the stroke solid.
+    /// start. An odd number of them is repeated, as in SVG, and none makes the stroke solid.
     pub fn dashes(self, lengths: &[f64], units: Units) -> Self {
         let lengths = lengths.repeat(1 + lengths.len() % 2);
         let dashes = Dashes { period: lengths.iter().sum(), lengths, units };
@@ -119,7 +120,8 @@ impl Style {
     }
 
     /// Replaces a stroke's colour by a gradient along it. Each stop has a position from 0 to 1,
-    /// which is a share of the length of the shape's longest curve.
+    /// which is a share of the length of the shape's longest curve. Lengths are in the world, z
+    /// included, unless the stroke has dashes in pixels; then they are on the screen.
     pub fn colours<C: Into<Colour> + Copy>(self, stops: &[(f32, C)]) -> Self {
         let colours = stops.iter().map(|&(position, colour)| (position, colour.into())).collect();
         self.vary(|variation| variation.colours = colours)

@@ -35,7 +35,7 @@ impl View {
     }
 
     /// A view this many pixels wide and high. `to_pixels` maps the scene into them: (0, 0) is the
-    /// top left corner, and y points down. A curve's z is ignored.
+    /// top left corner, and y points down. A curve is seen along z.
     pub fn new(size: [u32; 2], to_pixels: Affine) -> Self {
         Self::through(size, Lens::Flat(to_pixels))
     }

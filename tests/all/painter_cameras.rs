@@ -31,22 +31,25 @@ fn round(width: f32, colour: [u8; 4]) -> Style {
     Style::stroke(Stroke::new(width).join(Join::Round).cap(Cap::Round), colour)
 }
 
-/// Paints in a pass whose depth buffer starts at `depth`, in a viewport that is not at the corner.
-fn over_depth(
-    scene: &Scene,
-    view: &View,
-    compare: CompareFunction,
-    depth: f32,
-    samples: u32,
-) -> Picture {
-    let gpu = gpu();
-    let state = wgpu::DepthStencilState {
+fn tested(compare: CompareFunction) -> wgpu::DepthStencilState {
+    wgpu::DepthStencilState {
         format: Format::Depth32Float,
         depth_write_enabled: Some(true),
         depth_compare: Some(compare),
         stencil: Default::default(),
         bias: Default::default(),
-    };
+    }
+}
+
+/// Paints in a pass whose depth buffer starts at `depth`, in a viewport that is not at the corner.
+fn over_depth(
+    scene: &Scene,
+    view: &View,
+    state: wgpu::DepthStencilState,
+    depth: f32,
+    samples: u32,
+) -> Picture {
+    let gpu = gpu();
     let mut painter =
         gpu.painter(PaintTarget::new(Format::Rgba8Unorm).samples(samples).depth(state)).unwrap();
     let textures =
@@ -117,7 +120,7 @@ fn a_line_is_cut_at_the_near_plane_and_at_the_callers_depth() {
     {
         let wall = (a + b / 3.0) as f32;
         assert_eq!(
-            inked(over_depth(&scene, &camera([0.0; 3], depths), compare, wall, 1)),
+            inked(over_depth(&scene, &camera([0.0; 3], depths), tested(compare), wall, 1)),
             (15, 30)
         );
     }
@@ -138,7 +141,7 @@ fn joins_blend_once_in_the_callers_pass() {
     {
         let style = Style::stroke(Stroke::new(7.0).join(join), colour);
         let scene = scene_of([(zigzag.clone(), style.clone()), (ring.clone(), style)]);
-        let picture = over_depth(&scene, &view, CompareFunction::Less, 1.0, samples);
+        let picture = over_depth(&scene, &view, tested(CompareFunction::Less), 1.0, samples);
         let reference = Picture::reference(&scene, &view, Format::Rgba8Unorm);
         picture.assert_near(&reference, &format!("direct {join:?}"), 1.5, 12.0);
     }
@@ -151,7 +154,8 @@ fn opaque_strokes_hide_those_behind_them_in_any_order() {
     };
     let scene =
         scene_of([bar([1.0, 0.0], 2.0, [255, 0, 0, 255]), bar([0.0, 1.0], 3.0, [0, 0, 255, 255])]);
-    let picture = over_depth(&scene, &camera([0.0; 3], FORWARD), CompareFunction::Less, 1.0, 1);
+    let picture =
+        over_depth(&scene, &camera([0.0; 3], FORWARD), tested(CompareFunction::Less), 1.0, 1);
     assert_eq!(
         (picture.at(60, 45), picture.at(60, 30)),
         ([255.0, 0.0, 0.0, 255.0], [0.0, 0.0, 255.0, 255.0])
@@ -159,7 +163,7 @@ fn opaque_strokes_hide_those_behind_them_in_any_order() {
     // A flat view ignores the depth.
     let flat_scene = scene_of([(lines(&[[0, 45], [120, 45]]), round(8.0, HALF))]);
     assert!(
-        over_depth(&flat_scene, &flat(SIZE), CompareFunction::Less, 0.0, 1)
+        over_depth(&flat_scene, &flat(SIZE), tested(CompareFunction::Less), 0.0, 1)
             == painted(&flat_scene, SIZE)
     );
 }
@@ -175,5 +179,44 @@ fn a_camera_refuses_fills_and_dashes_in_pixels() {
         let (scene, view) = (scene_of([(helix([0.0; 3]), style)]), camera([0.0; 3], FORWARD));
         assert_says(easel.painter.prepare(&mut encoder, &scene, &view), words);
         assert_says(scene.reference(&view, Format::Rgba8Unorm), words);
+    }
+}
+
+#[test]
+fn a_drawing_can_be_laid_on_the_ground_and_a_plunge_seen_from_above_is_no_corner() {
+    let road = (lines(&[[-9, 3], [9, 3]]), round(0.2, HALF).width_units(Units::World));
+    let mut scene = scene_of([road]);
+    scene
+        .set_transform_3d(0, [[1.0, 0.0, 0.0, 0.0], [0.0, 0.0, 0.0, -1.0], [0.0, 1.0, 0.0, 0.0]])
+        .unwrap();
+    let picture = Easel::new(&gpu(), SIZE).paint(&scene, &camera([0.0; 3], FORWARD));
+    assert_eq!(
+        (0..SIZE[1]).filter(|y| picture.opacity(60, *y) > 1.0).collect::<Vec<_>>(),
+        [72, 73, 74, 75, 76, 77]
+    );
+
+    let wide = Style::stroke(Stroke::new(20.0), HALF);
+    let plunge =
+        Curve::lines(&[[80.0, 10.0, 0.0], [60.0, 45.0, 0.0], [60.0, 45.0, 9.0], [40.0, 80.0, 9.0]]);
+    let straight = painted(&scene_of([(lines(&[[80, 10], [40, 80]]), wide.clone())]), SIZE);
+    let scene = scene_of([(plunge.unwrap(), wide)]);
+    painted(&scene, SIZE).assert_near(&straight, "plunge", 0.1, 4.0);
+    Picture::reference(&scene, &flat(SIZE), Format::Rgba8Unorm)
+        .assert_near(&straight, "plunge", 0.6, 4.0);
+}
+
+#[test]
+fn a_bias_lifts_a_stroke_off_a_surface() {
+    let scene =
+        scene_of([(Curve::lines(&[[-1.0, 0.0, 2.0], [1.0, 0.0, 2.0]]).unwrap(), round(4.0, HALF))]);
+    for (constant, opacity) in [(-100, 0.0), (100, 128.0)] {
+        let state = wgpu::DepthStencilState {
+            bias: wgpu::DepthBiasState { constant, ..Default::default() },
+            ..tested(CompareFunction::Greater)
+        };
+        assert_eq!(
+            over_depth(&scene, &camera([0.0; 3], REVERSED), state, 0.5, 1).opacity(60, 45),
+            opacity
+        );
     }
 }

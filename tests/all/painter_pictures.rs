@@ -386,4 +386,6 @@ fn wrong_styles_views_and_targets_are_errors_that_change_nothing() {
     assert_says(gpu().painter(Format::R8Uint), "an RGB or RGBA target");
     assert_says(gpu().painter(PaintTarget::new(Format::Rgba8Unorm).samples(3)), "ample");
     assert!(easel.paint(&scene, &flat([8, 8])) == before && before.opacity(4, 4) == 255.0);
+    let wider = attachment(&gpu(), Format::Rgba8Unorm, [9, 8], 1).create_view(&Default::default());
+    assert_says(easel.painter.draw_into(&mut encoder, &wider, None), "the target is 9×8");
 }

@@ -2,7 +2,7 @@
 
 use crate::support::curves::{mixed, random_cubics};
 use crate::support::painting::*;
-use crate::support::{random, small_gpu};
+use crate::support::{assert_says, random, small_gpu};
 use respline::{
     Affine, Cap, Curve, Curves, FillRule, Join, Scene, Stroke, Style, Units, View, wgpu,
 };
@@ -196,4 +196,44 @@ fn extreme_sizes_neither_hang_nor_spoil_the_other_shapes() {
         let corner = View::new([1, 1], Affine::translation(-48.0, -32.0));
         assert_eq!(Picture::reference(&scene, &corner, FORMAT).at(0, 0), [255.0, 0.0, 0.0, 255.0]);
     }
+}
+
+#[test]
+fn a_chart_whose_axes_differ_by_many_powers_of_ten_keeps_its_corners_and_dashes() {
+    // x is in nanoseconds since 1970.
+    let (now, hour) = (1.8e18, 3.6e12);
+    let pixels = [[5, 50], [30, 12], [55, 50], [90, 40]];
+    let series =
+        Curve::lines(&pixels.map(|[x, y]| [now + f64::from(x) * hour, f64::from(y) / 64.0]))
+            .unwrap();
+    let style = Style::stroke(Stroke::new(6.0), [0, 0, 0]).dashes(&[60.0, 7.0], Units::Pixels);
+    let scene = scene_of([(series, style.clone())]);
+    let mut easel = Easel::new(&gpu(), SIZE);
+    for stretch in [1, 2] {
+        let map =
+            Affine::translation(-now, 0.0).then(Affine::scaling(f64::from(stretch) / hour, 64.0));
+        let plain = scene_of([(lines(&pixels.map(|[x, y]| [x * stretch, y])), style.clone())]);
+        easel.paint(&scene, &View::new(SIZE, map)).assert_near(
+            &painted(&plain, SIZE),
+            "chart",
+            0.1,
+            1.0,
+        );
+    }
+}
+
+#[test]
+fn a_scene_that_is_too_large_is_an_error_and_the_painter_goes_on() {
+    let mut easel = Easel::new(&small_gpu(), SIZE);
+    let long = Curve::lines(&(0..12_000).map(|i| [f64::from(i), 9.0]).collect::<Vec<_>>()).unwrap();
+    let mut scene = scene_of([(long, round(2.0))]);
+    let mut encoder = small_gpu().device().create_command_encoder(&Default::default());
+    assert_says(
+        easel.painter.prepare(&mut encoder, &scene, &flat(SIZE)),
+        "this device binds at most",
+    );
+    scene.clear();
+    assert_eq!(easel.paint(&scene, &flat(SIZE)).opacity(9, 9), 0.0);
+    let short = scene_of([(lines(&[[0, 9], [90, 9]]), round(2.0))]);
+    assert_eq!(easel.paint(&short, &flat(SIZE)).opacity(9, 9), 255.0);
 }

@@ -2,7 +2,7 @@
 
 use super::packed_groups::Metric;
 use super::records::{PaintSpan, split};
-use crate::curve::{Bezier, Curves, Point, Span, add_scaled, dot, integrate, length, subtract};
+use crate::curve::{Bezier, Curves, Point, Span, add_scaled, integrate, length, subtract};
 use crate::paint::{Bounds, Margin, Projection};
 use std::ops::Range;
 
@@ -41,21 +41,6 @@ pub(super) struct Cubics {
     points: Vec<Point>,
     /// The distance along its curve at each span's end.
     reached: Vec<f64>,
-}
-
-fn is_point(span: &Bezier) -> bool {
-    (1..=span.degree()).all(|i| span.control(i) == span.control(0))
-}
-
-/// Whether two spans meet at an angle that a join could show.
-fn is_corner(before: &Bezier, after: &Bezier) -> bool {
-    let leaving = |span: &Bezier| {
-        (1..=span.degree()).map(|i| span.offset(i)).find(|offset| *offset != [0.0; 3])
-    };
-    let (Some(back), Some(on)) = (leaving(&before.reversed()), leaving(after)) else {
-        return false;
-    };
-    -dot(back, on) < (1.0 - 1e-6) * (dot(back, back) * dot(on, on)).sqrt()
 }
 
 impl Measure<'_> {
@@ -111,7 +96,7 @@ impl Cubics {
         let is_closed = store.spans[spans.start].has(Span::CLOSED);
         self.points.push(start);
         // A span of no length has no direction, which its neighbours' joins would take.
-        let mut beziers = spans.map(|span| store.bezier(span)).filter(|span| !is_point(span));
+        let mut beziers = spans.map(|span| store.bezier(span)).filter(|span| !span.is_point());
         let Some(opening) = beziers.next() else {
             self.add(first, &[start], 0.0);
             self.spans[first].info |= PaintSpan::OPENS | PaintSpan::ENDS;
@@ -122,7 +107,7 @@ impl Cubics {
         for span in beziers {
             let joint = self.spans.len();
             self.add_span(first, &span, recipe);
-            if !recipe.is_fill && is_corner(&last, &span) {
+            if !recipe.is_fill && last.turns_into(&span) {
                 self.mark_corner(joint - 1, joint);
             }
             last = span;
@@ -135,7 +120,7 @@ impl Cubics {
             let back = ((end - first) as u32) << PaintSpan::SPANS_BACK_SHIFT;
             self.spans[first].info |= PaintSpan::STARTS_LOOP;
             self.spans[end].info |= PaintSpan::CLOSES | back;
-            if !recipe.is_fill && is_corner(&last, &opening) {
+            if !recipe.is_fill && last.turns_into(&opening) {
                 self.mark_corner(end, first);
             }
         } else {

@@ -43,6 +43,16 @@ pub(super) fn attachment(
     [Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops })]
 }
 
+pub(super) fn keys_state() -> DepthStencilState {
+    DepthStencilState {
+        format: KEY_FORMAT,
+        depth_write_enabled: Some(true),
+        depth_compare: Some(CompareFunction::Greater),
+        stencil: Default::default(),
+        bias: Default::default(),
+    }
+}
+
 impl Layer {
     fn new(gpu: &Gpu, format: TextureFormat, size @ [width, height]: [u32; 2]) -> Result<Self> {
         let most = gpu.state.limits.max_texture_dimension_2d;
@@ -83,6 +93,7 @@ impl PaintTarget {
         let depth = self.depth.clone().map(|depth| DepthStencilState {
             depth_write_enabled: Some(false),
             depth_compare,
+            bias: Default::default(),
             ..depth
         });
         Attachments { format: self.format, samples: self.samples, depth, writes_colour: true }
@@ -111,24 +122,19 @@ impl Drawing {
 
     fn pipelines(&self, gpu: &Gpu, variant: Variant) -> Result<Vec<RenderPipeline>> {
         let Some(depth) = self.target.depth.as_ref().filter(|_| variant.is_direct) else {
-            let keys = DepthStencilState {
-                format: KEY_FORMAT,
-                depth_write_enabled: Some(true),
-                depth_compare: Some(CompareFunction::Greater),
-                stencil: Default::default(),
-                bias: Default::default(),
-            };
             let format = self.target.layer_format();
-            let layer = Attachments { format, samples: 1, depth: Some(keys), writes_colour: true };
+            let layer =
+                Attachments { format, samples: 1, depth: Some(keys_state()), writes_colour: true };
             return Ok(vec![gpu.render_pipeline(&variant.layer(), &layer)?]);
         };
-        let shader = |writes_depth: bool| variant.direct(self.target.samples > 1, writes_depth);
+        let shader = |writes_depth: bool| variant.direct(self.target.samples, depth, writes_depth);
         let mut pipelines = Vec::new();
         let mut compare = depth.depth_compare;
         // Faint edges must not hide what is behind them, so the opaque pixels' depths go first.
         if depth.depth_write_enabled == Some(true) {
             let stencil = wgpu::StencilState { write_mask: 0, ..depth.stencil.clone() };
-            let depth = Some(DepthStencilState { stencil, ..depth.clone() });
+            let depth =
+                Some(DepthStencilState { stencil, bias: Default::default(), ..depth.clone() });
             let cores =
                 Attachments { depth, writes_colour: false, ..self.target.attachments(None) };
             pipelines.push(gpu.render_pipeline(&shader(true), &cores)?);

@@ -25,7 +25,12 @@ impl Metric {
     fn agrees_with(&self, other: &Self) -> bool {
         let product =
             |Self { rows: [x, y], .. }: &Self, i: usize, k: usize| x[i] * x[k] + y[i] * y[k];
-        (0..3).all(|i| (0..=i).all(|k| (product(self, i, k) - product(other, i, k)).abs() < 1e-12))
+        // Each axis is judged by its own scale, as a chart's may differ by many powers of ten.
+        let agrees = |i: usize, k: usize| {
+            let scale = (product(self, i, i) * product(self, k, k)).sqrt();
+            (product(self, i, k) - product(other, i, k)).abs() <= 1e-12 * scale
+        };
+        (0..3).all(|i| (0..=i).all(|k| agrees(i, k)))
     }
 }
 

@@ -13,7 +13,7 @@ use wgpu::BufferUsages as Usage;
 
 /// The share of the tolerance by which cubics may miss the spans that they stand for.
 const FIT_SHARE: f64 = 0.1;
-/// A shape that is more times its fit's tolerance than this is fitted only where it is in view.
+/// Above this ratio of its size to its fit's tolerance, a shape is fitted only where it is in view.
 const LARGEST_FITTED_WHOLE: f64 = 1e6;
 
 /// The cubics that stand for a shape's other spans.
@@ -191,7 +191,7 @@ impl PackedScene {
             self.shapes.clear();
             (self.floats.end, self.spans.end) = (0, 0);
             self.styles.restart();
-            is_rearranged = self.pack(scene, view, true);
+            is_rearranged |= self.pack(scene, view, true);
             self.floats.mirror.truncate(self.floats.end);
             self.spans.mirror.truncate(self.spans.end);
             self.styles.tables.truncate(self.styles.end);

@@ -45,6 +45,7 @@ pub struct Painter {
     finished: Arc<Mutex<Option<PaintState>>>,
     /// What the last `prepare` left to draw.
     prepared: Option<Sizes>,
+    view_size: [u32; 2],
     uploaded_bytes: usize,
 }
 
@@ -74,7 +75,8 @@ impl PaintStatistics {
     }
 
     /// Whether that frame was painted at a larger tolerance, for want of room. The next one has
-    /// more, up to what the device can bind.
+    /// more, up to what the device can bind. If even the coarsest polylines did not fit, its last
+    /// shapes were left out.
     pub fn was_coarse(&self) -> bool {
         self.finished.is_some_and(|state| state.needed > state.drawn)
     }
@@ -95,6 +97,7 @@ impl Gpu {
                 read_backs: ReadBacks::default(),
                 finished: Arc::default(),
                 prepared: None,
+                view_size: [0; 2],
                 uploaded_bytes: 0,
             })
         })
@@ -125,6 +128,7 @@ impl Painter {
         let receive = move |state: Result<PaintState>| *lock(&finished) = state.ok();
         self.read_backs.read(&self.gpu, encoder, &self.flattening.state, receive)?;
         self.prepared = Some(sizes);
+        self.view_size = view.size;
         Ok(())
     }
 
@@ -166,7 +170,8 @@ impl Painter {
     }
 
     /// [`draw`](Self::draw) in a pass of its own, over a background or over what the target holds.
-    /// The painter must have been made with no depth attachment.
+    /// The target has the size of the view. The painter must have been made for the texture view's
+    /// format, sRGB or not, and with no depth attachment.
     pub fn draw_into(
         &self,
         encoder: &mut CommandEncoder,
@@ -190,6 +195,14 @@ impl Painter {
             "this painter is for {format:?} with {samples} samples, and the target is {:?} with {}",
             texture.format(),
             texture.sample_count()
+        );
+        let level_size =
+            |level: u32| [texture.width(), texture.height()].map(|side| (side >> level).max(1));
+        let ([width, height], [target_width, target_height]) = (self.view_size, level_size(0));
+        ensure!(
+            self.prepared.is_none()
+                || (0..texture.mip_level_count()).any(|level| level_size(level) == self.view_size),
+            "the view is {width}×{height}, and the target is {target_width}×{target_height}"
         );
         let mut load = wgpu::LoadOp::Load;
         if let Some(colour) = background {

@@ -2,6 +2,7 @@
 
 use crate::gpu::shader::Binding::{self, Params, Read, ReadTexture, Uniform, Write};
 use crate::gpu::shader::{Shader, wgsl};
+use wgpu::{CompareFunction, DepthBiasState, DepthStencilState, TextureFormat};
 
 pub(super) const FLATTEN_BINDINGS: [Binding; 10] =
     [Params, Uniform, Read, Write, Write, Write, Write, Read, Read, Read];
@@ -73,9 +74,31 @@ impl Variant {
             .constant("HAS_FILLS", self.has_fills)
     }
 
-    pub fn direct(&self, is_multisampled: bool, writes_depth: bool) -> Shader {
-        self.quads("paint direct", &[wgsl!("paint_direct")], is_multisampled)
-            .constant("WRITES_DEPTH", writes_depth)
+    /// With `writes_depth`, it is the pass that leaves only the opaque pixels' depths.
+    pub fn direct(&self, samples: u32, depth: &DepthStencilState, writes_depth: bool) -> Shader {
+        let unit = match depth.format {
+            TextureFormat::Depth16Unorm => 2.0_f32.powi(-16),
+            TextureFormat::Depth32Float | TextureFormat::Depth32FloatStencil8 => 0.0,
+            _ => 2.0_f32.powi(-24),
+        };
+        // Two pipelines may round a depth differently, so that pass leaves them a little further away.
+        let away = match depth.depth_compare.filter(|_| writes_depth) {
+            Some(CompareFunction::Less | CompareFunction::LessEqual) => 4.0 * f32::EPSILON,
+            Some(CompareFunction::Greater | CompareFunction::GreaterEqual) => -4.0 * f32::EPSILON,
+            _ => 0.0,
+        };
+        let DepthBiasState { constant, slope_scale, clamp } = depth.bias;
+        let shader = self.quads("paint direct", &[wgsl!("paint_direct")], samples > 1);
+        [
+            ("DEPTH_UNIT", unit),
+            ("BIAS_UNITS", constant as f32),
+            ("BIAS_SLOPE", slope_scale),
+            ("BIAS_LIMIT", if clamp == 0.0 { 1.0 } else { clamp.abs() }),
+            ("BIAS_SHARE", away),
+        ]
+        .into_iter()
+        .fold(shader, |shader, (name, value)| shader.constant(name, format_args!("{value:e}f")))
+        .constant("WRITES_DEPTH", writes_depth)
     }
 }
 
@@ -90,12 +113,19 @@ pub(in crate::gpu) fn variants() -> Vec<(String, Shader)> {
     let flat = Variant { has_distances: true, has_fills: true, ..plain };
     let deep = Variant { has_camera: true, has_distances: true, is_direct: true, ..plain };
     let mut all = Vec::new();
-    let mut draws = vec![("composite", composite()), ("direct-depth", deep.direct(false, true))];
+    let mut draws = vec![
+        ("composite", composite()),
+        ("direct-depth", deep.direct(1, &super::drawing::keys_state(), true)),
+    ];
     for (name, variant) in [("plain", plain), ("flat", flat), ("deep", deep)] {
         let outlines = ["begin", "bound", "finish"].map(|entry| variant.outline(entry));
         let computing = outlines.into_iter().chain([variant.flatten()]);
         all.extend(computing.map(|shader| (format!("paint-{name}"), shader)));
-        let drawing = if variant.is_direct { variant.direct(true, false) } else { variant.layer() };
+        let drawing = if variant.is_direct {
+            variant.direct(4, &super::drawing::keys_state(), false)
+        } else {
+            variant.layer()
+        };
         draws.push((name, drawing));
     }
     for (name, shader) in draws {

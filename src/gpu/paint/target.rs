@@ -31,8 +31,9 @@ impl PaintTarget {
 
     /// Says that the pass has a depth or stencil attachment, and how it is used.
     ///
-    /// Under a [camera](crate::View::camera), strokes are tested as this says, and if it writes depth,
-    /// their opaque pixels do. In a flat view, only its stencil test applies.
+    /// Under a [camera](crate::View::camera), strokes are biased and tested as this says, and if it writes
+    /// depth, their opaque pixels do. In a flat view only its stencil state applies, and
+    /// to every pixel of the viewport.
     pub fn depth(self, depth: DepthStencilState) -> Self {
         Self { depth: Some(depth), ..self }
     }

@@ -98,13 +98,12 @@ pub(super) fn flatten(
     let mut flattener = Flattener { style, projection, knots: Vec::new() };
     let first = flattener.knot(store.bezier(spans.start).control(0), 0.0);
     flattener.knots.push(first);
-    let has_length = |span: &Bezier| (1..=span.degree()).any(|i| span.offset(i) != [0.0; 3]);
     let beziers: Vec<Bezier> =
-        spans.clone().map(|span| store.bezier(span)).filter(has_length).collect();
+        spans.clone().map(|span| store.bezier(span)).filter(|span| !span.is_point()).collect();
     for (span, next) in beziers.iter().zip(beziers.iter().cycle().skip(1)) {
         flattener.add(span, 0.0, 1.0);
         let end = flattener.knots.len() - 1;
-        flattener.knots[end].is_corner = dot(span.tangent(1.0), next.tangent(0.0)) < 1.0 - 1e-6;
+        flattener.knots[end].is_corner = span.turns_into(next);
     }
     let mut knots = flattener.knots;
     knots[0].is_corner = knots[knots.len() - 1].is_corner;

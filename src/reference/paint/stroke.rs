@@ -149,7 +149,9 @@ fn segments(line: &Polyline, style: &Style, pen: Stroke) -> Vec<Segment> {
     let chord = |i: usize| minus(line.knots[i % count + 1].point, line.knots[i % count].point);
     let is_corner = |i: usize| {
         let is_joint = line.is_closed || (1..count).contains(&i);
-        is_joint && line.knots[i].is_corner && pen.join != Join::Round
+        // With no direction to trust, a corner is round.
+        let has_directions = size(chord(i)).min(size(chord(i + count - 1))) > 1e-6;
+        is_joint && line.knots[i].is_corner && has_directions && pen.join != Join::Round
     };
     // A hidden stretch is far from any pixel, so its true length does not matter.
     let length = |i: usize| if line.knots[i + 1].ends_hidden { 1e3 } else { size(chord(i)) };
