@@ -1,8 +1,10 @@
 //! The painter: a scene's copy on the device, its flattening, and its drawing.
 
+mod arena;
 mod cubics;
 mod drawing;
 mod estimate;
+mod fitting;
 mod flattening;
 mod mirror;
 mod packed_groups;

@@ -1,29 +1,16 @@
 //! A scene's copy on the device, and how it is brought up to date.
 
+use super::arena::{Arena, Room};
 use super::cubics::{Cubics, Fit, Measure, Recipe, lone_span};
+use super::fitting::Fitted;
 use super::mirror::Mirror;
-use super::packed_groups::{Group, PackedGroups};
+use super::packed_groups::PackedGroups;
 use super::packed_styles::PackedStyles;
 use super::records::{PaintSpan, ShapeRecord};
-use crate::curve::{Curves, Span};
 use crate::gpu::Gpu;
-use crate::paint::{Bounds, Encoding, Shape, Stamp};
+use crate::paint::{Encoding, Stamp};
 use crate::{Error, Result, Scene, View};
 use wgpu::BufferUsages as Usage;
-
-/// The share of the tolerance by which cubics may miss the spans that they stand for.
-const FIT_SHARE: f64 = 0.1;
-/// Above this ratio of its size to its fit's tolerance, a shape is fitted only where it is in view.
-const LARGEST_FITTED_WHOLE: f64 = 1e6;
-
-/// The cubics that stand for a shape's other spans.
-#[derive(Clone, Copy, PartialEq)]
-enum Fitting {
-    /// The same everywhere, within this distance.
-    Whole(f64),
-    /// For one view only.
-    InView,
-}
 
 /// What a shape's spans on the device were made from.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -35,19 +22,6 @@ struct Source {
     metric: Stamp,
 }
 
-/// Part of an array that one shape owns.
-#[derive(Clone, Copy, Default)]
-struct Room {
-    start: u32,
-    len: u32,
-}
-
-/// A shape that has spans which are not cubics.
-struct Fitted {
-    bounds: Bounds,
-    fitting: Fitting,
-}
-
 #[derive(Default)]
 struct PackedShape {
     source: Source,
@@ -57,28 +31,6 @@ struct PackedShape {
     span_count: u32,
     longest: f64,
     fitted: Option<Box<Fitted>>,
-}
-
-/// An array whose parts are given to shapes.
-pub(super) struct Arena<T> {
-    pub mirror: Mirror<T>,
-    end: usize,
-}
-
-impl<T: bytemuck::Pod> Arena<T> {
-    fn new(gpu: &Gpu, label: &'static str) -> Result<Self> {
-        Ok(Self { mirror: Mirror::new(gpu, label, Usage::STORAGE)?, end: 0 })
-    }
-
-    /// Writes the items in a shape's room, which moves to the end if it is too small.
-    #[inline]
-    fn write(&mut self, room: &mut Room, items: &[T]) {
-        if items.len() > room.len as usize {
-            *room = Room { start: self.end as u32, len: items.len() as u32 };
-            self.end += items.len();
-        }
-        self.mirror.write(room.start as usize, items);
-    }
 }
 
 /// What a scene holds.
@@ -106,19 +58,6 @@ pub(super) struct PackedScene {
     cubics: Cubics,
 }
 
-/// The box around the spans of a shape that need fitting, if any does.
-fn bounds_to_fit(store: &Curves, shape: &Shape) -> Option<Bounds> {
-    if store.general.is_empty() {
-        return None;
-    }
-    let spans = store.spans_of(shape.curves.clone());
-    let general = spans.filter(|span| store.spans[*span].has(Span::GENERAL));
-    let beziers = general.map(|span| store.bezier(span));
-    let mut points =
-        beziers.flat_map(|span| (0..=span.degree()).map(move |i| span.control(i))).peekable();
-    points.peek().is_some().then(|| Bounds::around(points))
-}
-
 impl PackedShape {
     /// Writes its floats, and the spans that count from their start. Returns whether its record changes.
     #[inline(always)]
@@ -136,24 +75,6 @@ impl PackedShape {
         span_arena.write(&mut self.spans, spans);
         (self.span_count, self.longest) = (spans.len() as u32, longest);
         before != (self.spans.start, self.span_count, self.longest)
-    }
-}
-
-impl Fitted {
-    /// Chooses the fitting for a view, and returns whether the cubics must be made again.
-    fn adapt(&mut self, shape: &Shape, group: &Group, tolerance: f64) -> bool {
-        let projection = &group.projection;
-        let needed = tolerance / projection.magnification(&self.bounds);
-        let wanted = match self.fitting {
-            Fitting::Whole(error) if (needed / 256.0..=needed).contains(&error) => return false,
-            // Chords stay inside the box.
-            _ if projection.hides(&self.bounds, projection.margin(&shape.style)) => {
-                Fitting::Whole(f64::INFINITY)
-            }
-            _ if self.bounds.diagonal() > LARGEST_FITTED_WHOLE * needed => Fitting::InView,
-            _ => Fitting::Whole((needed / 4.0).min(f64::MAX)),
-        };
-        std::mem::replace(&mut self.fitting, wanted) != wanted || wanted == Fitting::InView
     }
 }
 
@@ -227,8 +148,8 @@ impl PackedScene {
         let mut contents = Contents { shapes: scene.len(), ..Contents::default() };
         for (index, shape) in scene.shapes.iter().enumerate() {
             let is_restyled = self.shapes[index].style != shape.style_stamp;
-            let tolerance = FIT_SHARE * view.tolerance;
-            let is_reshaped = self.pack_curves(scene, index, tolerance, has_moved || is_restyled);
+            let is_reshaped =
+                self.pack_curves(scene, index, view.tolerance, has_moved || is_restyled);
             let (packed, style) = (&mut self.shapes[index], &shape.style);
             if is_restyled || is_reshaped {
                 let styled = if is_restyled {
@@ -274,12 +195,13 @@ impl PackedScene {
             metric: metric.map_or_else(Stamp::default, |metric| metric.stamp),
         };
         if source.curves != packed.source.curves {
-            let fitted = |bounds| Box::new(Fitted { bounds, fitting: Fitting::InView });
-            packed.fitted = bounds_to_fit(&scene.store, shape).map(fitted);
+            packed.fitted = Fitted::of(&scene.store, shape);
         }
         let is_new = source != packed.source;
         let fitted = packed.fitted.as_mut().filter(|_| is_new || has_moved);
-        if !fitted.is_some_and(|fitted| fitted.adapt(shape, group, tolerance)) && !is_new {
+        if !fitted.is_some_and(|fitted| fitted.adapt(shape, &group.projection, tolerance))
+            && !is_new
+        {
             return false;
         }
         packed.source = source;
@@ -289,14 +211,9 @@ impl PackedScene {
         {
             return packed.place(&mut self.floats, floats, &mut self.spans, &mut [span], 0.0);
         }
-        let projection = &group.projection;
-        let fit = match packed.fitted.as_ref().map(|fitted| fitted.fitting) {
-            Some(Fitting::InView) => {
-                Fit { tolerance, view: Some((projection, projection.margin(style))) }
-            }
-            Some(Fitting::Whole(tolerance)) => Fit { tolerance, view: None },
-            None => Fit { tolerance: f64::INFINITY, view: None },
-        };
+        let fit =
+            packed.fitted.as_ref().map(|fitted| fitted.fit(shape, &group.projection, tolerance));
+        let fit = fit.unwrap_or(Fit { tolerance: f64::INFINITY, view: None });
         let unless_screen = if source.is_measured { Measure::World } else { Measure::Nothing };
         let measure = metric.map_or(unless_screen, Measure::Screen);
         let recipe = Recipe { is_fill: source.is_fill, measure, fit };
