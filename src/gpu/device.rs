@@ -25,7 +25,7 @@ pub(super) struct DeviceState {
     pub limits: wgpu::Limits,
     /// Whether a buffer that shaders write can be mapped, with no copy.
     pub maps_storage: bool,
-    pub pipelines: Mutex<Pipelines>,
+    pub pipelines: Pipelines,
     /// The tile buffers that no job is using.
     pub slots: Mutex<Vec<Slot>>,
     /// The buffers of the last job on curves in main memory.
@@ -57,7 +57,7 @@ impl Gpu {
         let state = DeviceState {
             limits: device.limits(),
             maps_storage: device.features().intersects(shared_memory(&device.adapter_info())),
-            pipelines: Mutex::default(),
+            pipelines: Pipelines::default(),
             slots: Mutex::default(),
             curve_buffers: Mutex::default(),
             work_buffers: Mutex::default(),

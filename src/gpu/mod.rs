@@ -2,6 +2,7 @@
 
 mod adapter;
 mod binder;
+mod cache;
 pub(crate) mod curves;
 mod device;
 pub(crate) mod gather;

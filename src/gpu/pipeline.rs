@@ -3,25 +3,19 @@
 use super::Gpu;
 use super::shader::{Attachments, Binding, Dispatch, Shader};
 use crate::Result;
-use crate::parallel::lock;
 use wgpu::{
     BindGroup, BindGroupLayout, BindingResource, ComputePipeline, RenderPipeline, ShaderStages,
 };
 
 impl Gpu {
     fn layout(&self, bindings: &[Binding], stages: ShaderStages) -> Result<BindGroupLayout> {
-        let mut cache = lock(&self.state.pipelines);
-        let key = (bindings.to_vec(), stages);
-        if let Some(layout) = cache.layouts.get(&key) {
-            return Ok(layout.clone());
-        }
-        let entries: Vec<_> =
-            bindings.iter().zip(0..).map(|(binding, i)| binding.entry(i, stages)).collect();
-        let descriptor =
-            wgpu::BindGroupLayoutDescriptor { label: Some("respline"), entries: &entries };
-        let layout = self.scoped(|| Ok(self.device.create_bind_group_layout(&descriptor)))?;
-        cache.layouts.insert(key, layout.clone());
-        Ok(layout)
+        self.state.pipelines.layouts.get_or_make(&(bindings.to_vec(), stages), || {
+            let entries: Vec<_> =
+                bindings.iter().zip(0..).map(|(binding, i)| binding.entry(i, stages)).collect();
+            let descriptor =
+                wgpu::BindGroupLayoutDescriptor { label: Some("respline"), entries: &entries };
+            self.scoped(|| Ok(self.device.create_bind_group_layout(&descriptor)))
+        })
     }
 
     pub(super) fn bind(
@@ -97,14 +91,14 @@ impl Gpu {
     }
 
     pub(super) fn pipeline(&self, shader: &Shader) -> Result<ComputePipeline> {
+        self.state.pipelines.compute.get_or_make(shader, || self.make_pipeline(shader))
+    }
+
+    fn make_pipeline(&self, shader: &Shader) -> Result<ComputePipeline> {
         let layout = self.layout(&shader.bindings, ShaderStages::COMPUTE)?;
-        let mut cache = lock(&self.state.pipelines);
-        if let Some(pipeline) = cache.compute.get(shader) {
-            return Ok(pipeline.clone());
-        }
         let label = format!("respline {} {}", shader.name, shader.entry);
         let label = Some(label.as_str());
-        let pipeline = self.scoped(|| {
+        self.scoped(|| {
             let (module, layout) = &self.compile(shader, &layout, label);
             Ok(self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
                 label,
@@ -118,9 +112,7 @@ impl Gpu {
                 },
                 cache: None,
             }))
-        })?;
-        cache.compute.insert(shader.clone(), pipeline.clone());
-        Ok(pipeline)
+        })
     }
 
     /// A pipeline that draws triangles with no vertex buffer.
@@ -129,12 +121,19 @@ impl Gpu {
         shader: &Shader,
         attachments: &Attachments,
     ) -> Result<RenderPipeline> {
-        let layout = self.layout(&shader.bindings, ShaderStages::VERTEX_FRAGMENT)?;
         let key = (shader.clone(), attachments.clone());
-        let mut cache = lock(&self.state.pipelines);
-        if let Some(pipeline) = cache.render.get(&key) {
-            return Ok(pipeline.clone());
-        }
+        self.state
+            .pipelines
+            .render
+            .get_or_make(&key, || self.make_render_pipeline(shader, attachments))
+    }
+
+    fn make_render_pipeline(
+        &self,
+        shader: &Shader,
+        attachments: &Attachments,
+    ) -> Result<RenderPipeline> {
+        let layout = self.layout(&shader.bindings, ShaderStages::VERTEX_FRAGMENT)?;
         let label = format!("respline {}", shader.name);
         let label = Some(label.as_str());
         let Attachments { format, samples, depth, writes_colour } = attachments.clone();
@@ -147,7 +146,7 @@ impl Gpu {
                 wgpu::ColorWrites::empty()
             },
         })];
-        let pipeline = self.scoped(|| {
+        self.scoped(|| {
             let (module, layout) = &self.compile(shader, &layout, label);
             Ok(self.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
                 label,
@@ -170,8 +169,6 @@ impl Gpu {
                 multiview_mask: None,
                 cache: None,
             }))
-        })?;
-        cache.render.insert(key, pipeline.clone());
-        Ok(pipeline)
+        })
     }
 }

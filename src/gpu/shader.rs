@@ -1,6 +1,6 @@
 //! Shaders, joined from files and varied by constants, and the cache of their pipelines.
 
-use std::collections::HashMap;
+use super::cache::Cache;
 use std::fmt::Display;
 use std::hash::{Hash, Hasher};
 use wgpu::{BindGroup, BindGroupLayout, BindingResource, ComputePipeline, ShaderStages};
@@ -97,9 +97,9 @@ pub(super) struct Attachments {
 
 #[derive(Default)]
 pub(super) struct Pipelines {
-    pub layouts: HashMap<(Vec<Binding>, ShaderStages), BindGroupLayout>,
-    pub compute: HashMap<Shader, ComputePipeline>,
-    pub render: HashMap<(Shader, Attachments), wgpu::RenderPipeline>,
+    pub layouts: Cache<(Vec<Binding>, ShaderStages), BindGroupLayout>,
+    pub compute: Cache<Shader, ComputePipeline>,
+    pub render: Cache<(Shader, Attachments), wgpu::RenderPipeline>,
 }
 
 /// A pipeline, and how to run it.
