@@ -94,7 +94,9 @@ impl Engine {
         let mut samples: Vec<T> = crate::limits::zeroed(points.len() * channels)?;
         let job = GatherPlan::new(self, Footprint::new(&filter, None))?;
         let source = source.source(&format, filter.edge);
-        for (points, samples) in points.chunks(1 << 30).zip(samples.chunks_mut(channels << 30)) {
+        // Its samples can be counted in a 32-bit `usize`.
+        const PART: usize = 1 << 28;
+        for (points, samples) in points.chunks(PART).zip(samples.chunks_mut(channels * PART)) {
             job.run(
                 Positions::List(points),
                 &source,
