@@ -118,7 +118,8 @@ fn colour_and_brightness_do_not_shift() {
 #[test]
 fn grey_stays_grey_and_opaque_alpha_changes_nothing() {
     let grey = shapes(40, [0.9], [0.2]);
-    let rgba = shapes(40, [0.9, 0.9, 0.9, 1.0], [0.2, 0.2, 0.2, 1.0]);
+    let samples = grey.samples().iter().flat_map(|&grey| [grey, grey, grey, 255]).collect();
+    let rgba = Image::from_vec(samples, 40, 40, 4).unwrap();
     let [grey, rgba] = [grey, rgba].map(|image| upscaled(&image, by(Model::Best, 3)));
     for (grey, pixel) in grey.samples().iter().zip(rgba.samples().chunks(4)) {
         assert!(pixel[..3].iter().all(|sample| sample.abs_diff(*grey) <= 1) && pixel[3] == 255);
