@@ -15,6 +15,8 @@ PATCH = 42
 UNIT = 64
 BICUBIC = Image.Resampling.BICUBIC
 BOX = Image.Resampling.BOX
+# The reductions that are made of each picture.
+REDUCTIONS = [BICUBIC] * 4 + [BOX] * 2
 
 
 @dataclass
@@ -40,23 +42,21 @@ def make_pair(
 
 @dataclass(frozen=True)
 class Mix:
-    """How many reductions of each kind are made of a picture."""
+    """What is done to a picture besides reducing it."""
 
-    bicubic: int
-    box: int
-    # The share of them for which a photo is first stretched a little. The training photos were
-    # reduced, and so are sharper than a camera's own pixels.
-    softened: float = 0
-    compressed: bool = False
+    # The share of reductions for which a photo is first stretched a little. The training photos
+    # were reduced, and so are sharper than a camera's own pixels.
+    softened: float
+    compressed: bool
 
 
 def random_pairs(random: Random, pictures: list[Image.Image], scale: int, mix: Mix) -> list[Pair]:
     """Several reductions of each picture, from different origins."""
     pairs = []
     for picture in pictures:
-        for reduction in [BICUBIC] * mix.bicubic + [BOX] * mix.box:
+        for reduction in REDUCTIONS:
             large = picture
-            if mix.softened and random.random() < mix.softened:
+            if random.random() < mix.softened:
                 stretch = random.uniform(1.05, 1.4)
                 size = (round(large.width * stretch), round(large.height * stretch))
                 large = large.resize(size, Image.Resampling.LANCZOS)
@@ -70,18 +70,11 @@ def random_pairs(random: Random, pictures: list[Image.Image], scale: int, mix: M
 
 @dataclass
 class Patch(Pair):
-    # How much there is to learn in it, by the measure that it was drawn by.
-    detail: float
+    lanczos_error: float
 
 
 def local_means(values: np.ndarray, side: int, step: int) -> np.ndarray:
     return torch.nn.functional.avg_pool2d(torch.tensor(values)[None], side, step)[0].numpy()
-
-
-def slopes(pair: Pair, step: int) -> np.ndarray:
-    """Each patch's mean slope, evened out."""
-    values = np.abs(np.gradient(pair.small.astype(np.float32))).sum(axis=0)
-    return local_means(values, PATCH, step).clip(max=20) ** 0.75
 
 
 def lanczos_errors(pair: Pair, step: int) -> np.ndarray:
@@ -93,31 +86,26 @@ def lanczos_errors(pair: Pair, step: int) -> np.ndarray:
 
 
 class Patches:
-    """Draws patches from pairs, more often where there is detail to learn.
-
-    If `by_error`, all pairs are drawn from equally, and within each by Lanczos3's error.
-    """
+    """Draws patches from all pairs equally, and within each in proportion to Lanczos3's error."""
 
     # Patches are weighed on a grid of this step, and then moved at random within it.
     STEP = 8
 
-    def __init__(
-        self, pairs: list[Pair], scale: int, by_error: bool, generator: np.random.Generator
-    ) -> None:
+    def __init__(self, pairs: list[Pair], scale: int, generator: np.random.Generator) -> None:
         self.pairs = pairs
         self.scale = scale
         self.generator = generator
         places = []
-        details = []
+        errors = []
         chances = []
         for index, pair in enumerate(pairs):
-            detail = (lanczos_errors if by_error else slopes)(pair, self.STEP)
-            rows, columns = np.indices(detail.shape).reshape(2, -1) * self.STEP
+            error = lanczos_errors(pair, self.STEP)
+            rows, columns = np.indices(error.shape).reshape(2, -1) * self.STEP
             places.append(np.stack([np.full_like(rows, index), rows, columns], axis=1))
-            details.append(detail.ravel())
-            chances.append(detail.ravel() / (detail.sum() if by_error else 1))
+            errors.append(error.ravel())
+            chances.append(error.ravel() / error.sum())
         self.places = np.concatenate(places)
-        self.details = np.concatenate(details)
+        self.errors = np.concatenate(errors)
         self.cumulative = np.concatenate(chances).cumsum(dtype=np.float64)
 
     def draw(self) -> Patch:
@@ -132,7 +120,7 @@ class Patches:
         small = pair.small[top:, left:][:PATCH, :PATCH]
         large = pair.large[(top + 1) * self.scale :, (left + 1) * self.scale :][:side, :side]
         return Patch(
-            transformed(small, symmetry), transformed(large, symmetry), self.details[chosen]
+            transformed(small, symmetry), transformed(large, symmetry), self.errors[chosen]
         )
 
 

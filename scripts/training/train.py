@@ -21,8 +21,6 @@ DRAWING_PATCHES = 3
 DRAWINGS = 240
 # Pixels at a patch's edge that are left out of the loss, since they see the padding.
 MARGIN = 3
-# Charbonnier's loss is quadratic below about four 8-bit codes, and linear above.
-CHARBONNIER = 4 / UNIT
 # Every ninth photo is kept out of training, to judge recipes by.
 HELD_OUT = 9
 
@@ -45,35 +43,23 @@ class Recipe:
     # The weight of a drawing's patch in the loss, where a photo's has 1. Drawings have far more
     # contrast, so at 1 they take most of a network's capacity.
     drawings: float
-    # Whether the loss is squared error as a share of Lanczos3's, which is what a gain in PSNR
-    # measures. Otherwise it is Charbonnier's.
-    relative: bool = False
 
 
-SHARP = Mix(bicubic=4, box=2)
-VARIED = Mix(bicubic=4, box=3, softened=0.5)
-EVEN = Mix(bicubic=4, box=4, softened=0.25)
-JPEG = Mix(bicubic=4, box=2, compressed=True)
+PLAIN = Mix(softened=0.25, compressed=False)
+JPEG = Mix(softened=0.25, compressed=True)
 LARGE = Shape(features=16, depth=12)
 SMALL = Shape(features=8, depth=3)
 
-# Scale, start, steps, rate, mix and drawings. A draft is only a start for others.
 RECIPES = {
-    "best-2.draft1": Recipe(2, LARGE, 100_000, 0.005, SHARP, 1),
-    "best-2.draft2": Recipe(2, "best-2.draft1", 28_000, 0.0025, VARIED, 1),
-    "best-2.draft3": Recipe(2, "best-2.draft2", 15_000, 0.002, VARIED, 0.12),
-    "best-2.draft4": Recipe(2, "best-2.draft3", 9_000, 0.001, EVEN, 0.5, relative=True),
-    "best-2": Recipe(2, "best-2.draft4", 5_000, 0.0006, SHARP, 0.5, relative=True),
-    "best-3": Recipe(3, "best-2.draft4", 5_000, 0.002, EVEN, 0.5, relative=True),
-    "best-4": Recipe(4, "best-2.draft4", 5_000, 0.002, EVEN, 0.5, relative=True),
-    "fast-2.draft1": Recipe(2, SMALL, 50_000, 0.008, VARIED, 1),
-    "fast-2.draft2": Recipe(2, "fast-2.draft1", 12_000, 0.005, VARIED, 0.06),
-    "fast-2": Recipe(2, "fast-2.draft2", 20_000, 0.005, EVEN, 0.2, relative=True),
-    "fast-3": Recipe(3, "fast-2", 5_000, 0.005, EVEN, 0.2, relative=True),
-    "fast-4": Recipe(4, "fast-3", 5_000, 0.005, EVEN, 0.2, relative=True),
-    "jpeg-2": Recipe(2, "best-2.draft1", 15_000, 0.004, JPEG, 1),
-    "jpeg-3": Recipe(3, "jpeg-2", 3_000, 0.002, JPEG, 0.5, relative=True),
-    "jpeg-4": Recipe(4, "jpeg-3", 3_000, 0.002, JPEG, 0.5, relative=True),
+    "best-2": Recipe(scale=2, start=LARGE, steps=100_000, rate=0.004, mix=PLAIN, drawings=0.5),
+    "best-3": Recipe(scale=3, start="best-2", steps=10_000, rate=0.002, mix=PLAIN, drawings=0.5),
+    "best-4": Recipe(scale=4, start="best-3", steps=10_000, rate=0.002, mix=PLAIN, drawings=0.5),
+    "fast-2": Recipe(scale=2, start=SMALL, steps=150_000, rate=0.006, mix=PLAIN, drawings=0.2),
+    "fast-3": Recipe(scale=3, start="fast-2", steps=20_000, rate=0.005, mix=PLAIN, drawings=0.2),
+    "fast-4": Recipe(scale=4, start="fast-3", steps=20_000, rate=0.005, mix=PLAIN, drawings=0.2),
+    "jpeg-2": Recipe(scale=2, start="best-2", steps=20_000, rate=0.003, mix=JPEG, drawings=0.5),
+    "jpeg-3": Recipe(scale=3, start="jpeg-2", steps=6_000, rate=0.002, mix=JPEG, drawings=0.5),
+    "jpeg-4": Recipe(scale=4, start="jpeg-3", steps=6_000, rate=0.002, mix=JPEG, drawings=0.5),
 }
 
 
@@ -117,13 +103,12 @@ def gain(network: Network, pairs: list[Pair]) -> float:
 def train(name: str, photos: list[Image.Image], folder: Path, precision: torch.dtype) -> None:
     recipe = RECIPES[name]
     scale = recipe.scale
-    random = Random(f"{SEED} {name.split('.')[0]}")
+    random = Random(f"{SEED} {name}")
     generator = np.random.default_rng(random.getrandbits(64))
     torch.manual_seed(random.getrandbits(63))
 
     def patches_of(pictures: list[Image.Image], mix: Mix) -> Patches:
-        pairs = random_pairs(random, pictures, scale, mix)
-        return Patches(pairs, scale, recipe.relative, generator)
+        return Patches(random_pairs(random, pictures, scale, mix), scale, generator)
 
     trained_on = [photo for index, photo in enumerate(photos) if index % HELD_OUT]
     sources = [patches_of(trained_on, recipe.mix)] * PHOTO_PATCHES
@@ -143,26 +128,43 @@ def train(name: str, photos: list[Image.Image], folder: Path, precision: torch.d
     muon = Muon(network.middle)
     adam = torch.optim.Adam([network.first, network.last], betas=(0.9, 0.99))
     inner = slice(MARGIN * scale, -MARGIN * scale)
+    # A run that was stopped goes on from its last report.
+    progress = folder / f"{name}.progress"
+    first_step = 0
+    if progress.exists():
+        saved = torch.load(progress)
+        first_step = saved["step"]
+        network.load_state_dict(saved["network"])
+        adam.load_state_dict(saved["adam"])
+        muon.velocity = saved["muon"]
+        generator.bit_generator.state = saved["generator"]
     started = time.monotonic()
-    for step in range(recipe.steps):
+    for step in range(first_step, recipe.steps):
         batch = [source.draw() for source in sources]
         result = network.forward_patches(stack([pair.small for pair in batch]), precision)
         error = (result - stack([pair.large for pair in batch]))[:, inner, inner]
         network.zero_grad()
-        if recipe.relative:
-            lanczos = torch.tensor([patch.detail for patch in batch]) / UNIT**2
-            losses = error.square().mean(dim=(1, 2)) / lanczos
-        else:
-            losses = (error.square() + CHARBONNIER**2).sqrt().mean(dim=(1, 2))
+        # Squared error as a share of Lanczos3's is what a gain in PSNR measures.
+        lanczos_errors = torch.tensor([patch.lanczos_error for patch in batch]) / UNIT**2
+        losses = error.square().mean(dim=(1, 2)) / lanczos_errors
         (weights * losses).mean().backward()
         rate = recipe.rate * min((step + 1) / 200, 1 - step / recipe.steps)
         adam.param_groups[0]["lr"] = rate / 3
         adam.step()
         muon.step(rate)
-        if (step + 1) % 3000 == 0 or step + 1 == recipe.steps:
+        if (step + 1) % 5000 == 0 or step + 1 == recipe.steps:
             gains = [f"{label} {gain(network, pairs):+.2f} dB" for label, pairs in held_out.items()]
             print(name, f"step {step + 1}", f"{time.monotonic() - started:.0f} s", *gains, sep=", ")
+            state = {
+                "step": step + 1,
+                "network": network.state_dict(),
+                "adam": adam.state_dict(),
+                "muon": muon.velocity,
+                "generator": generator.bit_generator.state,
+            }
+            torch.save(state, progress)
     network.save(folder / f"{name}.bin")
+    progress.unlink()
 
 
 def main() -> None:
