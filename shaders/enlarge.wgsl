@@ -5,6 +5,7 @@
 // SPAN source pixels that they read. The tables are padded: all entries have TAPS_X or TAPS_Y taps,
 // and the first tap never steps back.
 
+const SPAN = TAPS_X + COLUMNS - 1u;
 // The vertical table has one record an output row: its first tap, its nearest taps, its weights.
 const RECORD = (TAPS_Y + 5u) / 4u;
 

@@ -4,6 +4,6 @@ struct SegmentEnds {
     leaving: vec2<f32>,
     arriving: vec2<f32>,
     curve: u32,
-    // `CLOSED`, or 0.
-    closed: u32,
+    // `CLOSED`, and `ENDS_EMPTY_BLOCK`.
+    flags: u32,
 }

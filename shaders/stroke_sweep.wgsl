@@ -3,7 +3,6 @@
 // It runs twice: to count, and after the prefix sum to write. One pipeline does both, so both
 // round alike and make the same triangles.
 
-@group(0) @binding(1) var<storage, read> vertices: array<vec2<f32>>;
 @group(0) @binding(2) var<storage, read> segment_ends: array<SegmentEnds>;
 @group(0) @binding(3) var<storage, read> curve_offsets: array<u32>;
 @group(0) @binding(4) var<storage, read> pens: array<Pen>;
@@ -22,24 +21,36 @@ struct Segment {
 }
 
 fn segment_at(index: u32) -> Segment {
-    let scaled = (vertices[index + 1u] - vertices[index]) / params.tolerance;
+    let scaled = scaled_segment(index);
     let arm = Arm(normalize(scaled), length(scaled) * params.tolerance, 0.0);
     let ends = segment_ends[index];
     let starts_span = any(ends.leaving != vec2(0.0));
     let ends_span = any(ends.arriving != vec2(0.0));
     let leaving = select(arm.direction, ends.leaving, starts_span);
     let arriving = select(arm.direction, ends.arriving, ends_span);
-    return Segment(length(scaled) > 1.0 / 4096.0, arm, leaving, arriving, starts_span, ends_span);
+    return Segment(has_length(index), arm, leaving, arriving, starts_span, ends_span);
+}
+
+// The vertex at the end of the last segment with a length between two vertices, or else `first`.
+fn end_of_last_segment(first: u32, last: u32) -> u32 {
+    var vertex = last;
+    while vertex > first && !has_length(vertex - 1u) {
+        let is_block_empty = (segment_ends[vertex - 1u].flags & ENDS_EMPTY_BLOCK) != 0u;
+        vertex -= select(1u, min(BLOCK, vertex - first), is_block_empty);
+    }
+    return vertex;
 }
 
 // The nearest segment with a length before a vertex, in the polyline from `first` to `last`.
 fn segment_before(index: u32, first: u32, last: u32, wraps: bool) -> Segment {
-    let reach = select(index, last, wraps) - first;
-    var found = Segment();
-    for (var i = 1u; i <= reach && !found.exists; i++) {
-        found = segment_at(select(index - i, index + (last - first) - i, i > index - first));
+    var vertex = end_of_last_segment(first, index);
+    if vertex == first && wraps {
+        vertex = end_of_last_segment(first, last);
     }
-    return found;
+    if vertex == first {
+        return Segment();
+    }
+    return segment_at(vertex - 1u);
 }
 
 fn stroke(index: u32) {
@@ -48,7 +59,7 @@ fn stroke(index: u32) {
     centre = vertices[index];
     let first = curve_offsets[strip.curve];
     let last = curve_offsets[strip.curve + 1u] - 1u;
-    let is_closed = segment_ends[index].closed != 0u;
+    let is_closed = (segment_ends[index].flags & CLOSED) != 0u;
     let is_last = index == last;
     var own = Segment();
     if !is_last {

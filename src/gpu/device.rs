@@ -1,6 +1,7 @@
 //! A device, with its failures turned into errors.
 
 use super::curves::buffers::CurveBuffers;
+use super::occupancy::Occupancy;
 use super::shader::Pipelines;
 use super::slot::Slot;
 use crate::parallel::lock;
@@ -25,6 +26,7 @@ pub(super) struct DeviceState {
     pub limits: wgpu::Limits,
     /// Whether a buffer that shaders write can be mapped, with no copy.
     pub maps_storage: bool,
+    pub occupancy: Occupancy,
     pub pipelines: Pipelines,
     /// The tile buffers that no job is using.
     pub slots: Mutex<Vec<Slot>>,
@@ -32,7 +34,7 @@ pub(super) struct DeviceState {
     pub curve_buffers: Mutex<Option<CurveBuffers>>,
     /// One for each [`WorkBuffer`](super::work_buffers::WorkBuffer).
     pub work_buffers: Mutex<[Option<Buffer>; 3]>,
-    is_gl: bool,
+    pub is_gl: bool,
 }
 
 /// The feature that lets results be read where they lie, on adapters where that is no slower.
@@ -54,14 +56,16 @@ impl Gpu {
     /// Borrows your device. respline needs no feature and no limit above wgpu's defaults, and
     /// leaves your error and device-lost handlers alone.
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        let adapter = device.adapter_info();
         let state = DeviceState {
             limits: device.limits(),
-            maps_storage: device.features().intersects(shared_memory(&device.adapter_info())),
+            maps_storage: device.features().intersects(shared_memory(&adapter)),
+            occupancy: Occupancy::of(adapter.device_type),
             pipelines: Pipelines::default(),
             slots: Mutex::default(),
             curve_buffers: Mutex::default(),
             work_buffers: Mutex::default(),
-            is_gl: device.adapter_info().backend == wgpu::Backend::Gl,
+            is_gl: adapter.backend == wgpu::Backend::Gl,
         };
         Self { device: device.clone(), queue: queue.clone(), state: Arc::new(state) }
     }

@@ -2,6 +2,7 @@
 
 use super::Gpu;
 use super::binder::{Bound, Pass};
+use super::enlarge::{EnlargeConstants, records};
 use super::passes::{ImageParams, Surface, WORKGROUP, between, image_shader, quads, row_bytes};
 use super::shader::{Shader, wgsl};
 use super::upload::Upload;
@@ -10,13 +11,6 @@ use crate::kernel::WeightTable;
 use crate::raster::{Format, Rect, Separable, Target};
 use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
-
-/// The most taps that the one-pass shader keeps in registers: enough for every built-in kernel.
-const FUSED_TAPS_ENLARGING: usize = 32;
-/// A reduction refills the registers too often to gain past this.
-const FUSED_TAPS_REDUCING: usize = 12;
-/// Invocations that a dispatch should have before each is given a longer walk.
-const BUSY: usize = 1 << 14;
 
 /// `FilterParams` in `table.wgsl`.
 #[repr(C)]
@@ -60,43 +54,6 @@ pub(super) struct TileBudget {
     pub side: usize,
 }
 
-/// The constants of `enlarge.wgsl`.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct EnlargeConstants {
-    pub taps: [usize; 2],
-    pub columns: usize,
-    pub span: usize,
-}
-
-impl EnlargeConstants {
-    /// Two columns share their loads, where a quad is one pixel and both fit in the registers.
-    fn new(plan: &Separable, channels: usize) -> Self {
-        let taps = [plan.x.widest(), plan.y.widest()];
-        let x = plan.x.padded();
-        let steps = x
-            .entries
-            .windows(2)
-            .map(|pair| pair[1].first.wrapping_sub(pair[0].first) as u32 as usize);
-        match steps.max() {
-            Some(step @ ..=1) if channels == 4 && taps[0].max(taps[1]) <= 8 => {
-                Self { taps, columns: 2, span: taps[0] + step }
-            }
-            _ => Self { taps, columns: 1, span: taps[0] },
-        }
-    }
-
-    /// The vertical table as the shader reads it: a row's weights lie with its entry.
-    fn records(table: &WeightTable) -> Vec<[u32; 4]> {
-        let mut words = Vec::new();
-        for entry in &table.entries {
-            words.extend([entry.first as u32, entry.nearest]);
-            words.extend(table.weights(entry).iter().map(|weight| weight.to_bits()));
-            words.resize(words.len().next_multiple_of(4), 0);
-        }
-        words.as_chunks().0.to_vec()
-    }
-}
-
 #[derive(Clone, Copy, PartialEq)]
 enum Strategy {
     Fused(EnlargeConstants),
@@ -118,33 +75,26 @@ impl TileGrid {
         to: &Format,
         budget: &TileBudget,
     ) -> Self {
-        let taps = [plan.x.widest(), plan.y.widest()];
-        // The one pass filters across first, which only anti-ringing could tell.
-        let order_is_free = !plan.vertical_first || plan.x.anti_ringing == 0.0;
-        let most_fused =
-            if plan.vertical_first { FUSED_TAPS_REDUCING } else { FUSED_TAPS_ENLARGING };
-        let fused = order_is_free && taps[0].max(taps[1]) <= most_fused;
-        let strategy = if fused {
-            Strategy::Fused(EnlargeConstants::new(plan, from.channels))
-        } else {
-            Strategy::TwoPasses { vertical_first: plan.vertical_first }
-        };
-        let runs =
-            |table: &WeightTable, records: bool, most: usize, reach: usize| -> Vec<TileAxis> {
-                let table = &if fused { table.padded() } else { table.clone() };
-                let shared = size_of_val(table.weights.as_slice()) < budget.table / 2;
-                let entry_bytes =
-                    if shared && !records { 32 } else { 2 * (24 + 4 * table.widest()) };
-                let run = |outputs: Range<usize>| {
-                    let reach = table.reach(outputs.clone());
-                    TileAxis { table: table.slice(outputs.clone(), reach.start), outputs, reach }
-                };
-                table
-                    .runs(most.min(budget.table / entry_bytes), reach.min(budget.side))
-                    .into_iter()
-                    .map(run)
-                    .collect()
+        let fused = EnlargeConstants::new(plan, from);
+        let taps = fused.map_or([plan.x.widest(), plan.y.widest()], |constants| constants.taps);
+        let strategy = fused
+            .map_or(Strategy::TwoPasses { vertical_first: plan.vertical_first }, Strategy::Fused);
+        let runs = |axis: usize, most: usize, reach: usize| -> Vec<TileAxis> {
+            let table = [&plan.x, &plan.y][axis];
+            let table = &if fused.is_some() { table.padded(taps[axis]) } else { table.clone() };
+            let records = fused.is_some() && axis == 1;
+            let shared = size_of_val(table.weights.as_slice()) < budget.table / 2;
+            let entry_bytes = if shared && !records { 32 } else { 2 * (24 + 4 * table.widest()) };
+            let run = |outputs: Range<usize>| {
+                let reach = table.reach(outputs.clone());
+                TileAxis { table: table.slice(outputs.clone(), reach.start), outputs, reach }
             };
+            table
+                .runs(most.min(budget.table / entry_bytes), reach.min(budget.side))
+                .into_iter()
+                .map(run)
+                .collect()
+        };
 
         // Columns are as wide as leaves room for a few kernels' height; rows take what is left.
         let working = from.working();
@@ -159,8 +109,7 @@ impl TileGrid {
         };
         let most = width_in(budget.output, to).min(gpu.most_groups() * WORKGROUP * 4 / to.channels);
         let reach = width_in(budget.source, from).min(if scratch(true) { most } else { 1 << 30 });
-        let columns =
-            runs(&plan.x, false, most.min(scratch_width(false)), reach.min(scratch_width(true)));
+        let columns = runs(0, most.min(scratch_width(false)), reach.min(scratch_width(true)));
 
         let widest = |len: fn(&TileAxis) -> usize| columns.iter().map(len).max().unwrap_or(1);
         let width = widest(|run| run.outputs.len());
@@ -173,7 +122,7 @@ impl TileGrid {
             rows_in =
                 rows_in.min(budget.scratch / row_bytes(width, &working)).min(gpu.most_groups());
         }
-        Self { rows: runs(&plan.y, fused, most, rows_in), columns, strategy }
+        Self { rows: runs(1, most, rows_in), columns, strategy }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = GridTile<'_>> {
@@ -188,20 +137,6 @@ pub(super) struct GridTile<'a> {
     pub x: &'a TileAxis,
     pub y: &'a TileAxis,
     strategy: Strategy,
-}
-
-pub(super) fn enlarge_shader(
-    from: &Surface,
-    to: &Surface,
-    constants: EnlargeConstants,
-    anti_ringing: bool,
-) -> Shader {
-    image_shader("enlarge", &[wgsl!("table"), wgsl!("enlarge")], from, to)
-        .number("COLUMNS", constants.columns)
-        .number("SPAN", constants.span)
-        .number("TAPS_X", constants.taps[0])
-        .number("TAPS_Y", constants.taps[1])
-        .constant("ANTI_RINGING", anti_ringing)
 }
 
 pub(super) fn convolve_shader(
@@ -284,12 +219,10 @@ impl GridTile<'_> {
         let mut columns = 1;
         if let Strategy::Fused(constants) = self.strategy {
             columns = constants.columns;
-            // An invocation starts by filling its registers, so a longer walk wastes less.
             let [width, height] = self.size();
-            let rows =
-                (quads(width, &to.format) * height * layers / (BUSY * columns)).clamp(8, 128);
-            filter.rows = height.div_ceil(height.div_ceil(rows)) as u32;
-            filter.y_entries = upload.push(&EnlargeConstants::records(y));
+            let walks = quads(width, &to.format).div_ceil(columns) * layers;
+            filter.rows = gpu.state.occupancy.rows(walks, height) as u32;
+            filter.y_entries = upload.push(&records(y));
         } else {
             filter.y_entries = upload.push(&y.entries);
             filter.y_weights = upload.push(&y.weights);
@@ -309,7 +242,7 @@ impl GridTile<'_> {
             |vertical: bool| if vertical { y.anti_ringing > 0.0 } else { x.anti_ringing > 0.0 };
         match self.strategy {
             Strategy::Fused(constants) => {
-                let shader = enlarge_shader(from, to, constants, pulls(true) || pulls(false));
+                let shader = constants.shader(from, to, pulls(true) || pulls(false));
                 Ok(vec![pass(shader, sized(self.size()), from, to)?])
             }
             Strategy::TwoPasses { vertical_first: vertical } => {

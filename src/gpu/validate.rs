@@ -2,12 +2,13 @@
 
 use super::binder::Bound;
 use super::curves::{self, CurveParams, SpanRecord, Status};
+use super::enlarge::EnlargeConstants;
 use super::gather::{GatherParams, gather_shader};
 use super::network::{FeatureLayout, LayerParams, layer_shader};
 use super::paint::records::{Frame, GroupRecord, PaintSpan, PaintState, ShapeRecord};
 use super::passes::{Access, BufferLayout, ImageParams, Surface};
 use super::scan::{self, ScanLevel};
-use super::separable::{EnlargeConstants, FilterParams, convolve_shader, enlarge_shader};
+use super::separable::{FilterParams, convolve_shader};
 use super::shader::Shader;
 use super::upscale::{ModelParams, compose_shader, input_shader};
 use crate::curve::Pen;
@@ -30,8 +31,8 @@ fn variants() -> Vec<(String, Shader)> {
     let mut images = |name: String, from: &Surface, to: &Surface, pull: bool| {
         for taps in [4, 6] {
             let columns = if from.format.channels == 4 { 2 } else { 1 };
-            let constants = EnlargeConstants { taps: [taps; 2], columns, span: taps + columns - 1 };
-            all.push((format!("enlarge-{taps}-{name}"), enlarge_shader(from, to, constants, pull)));
+            let constants = EnlargeConstants { taps: [taps; 2], columns };
+            all.push((format!("enlarge-{taps}-{name}"), constants.shader(from, to, pull)));
         }
         if from.access == Access::default() && to.access == Access::default() {
             all.push((format!("gather-{name}"), gather_shader(from, to, false, pull)));
@@ -90,7 +91,7 @@ fn variants() -> Vec<(String, Shader)> {
         );
     }
     all.extend(model_variants());
-    all.extend(curves::shader_variants());
+    all.extend(curves::shader_variants(false));
     all.extend(super::paint::shaders::variants());
     all.extend(scan::shaders().map(|shader| ("scan".into(), shader)));
     all

@@ -166,21 +166,26 @@ impl WeightTable {
         })
     }
 
-    /// The same table with zero weights added, so that all outputs have equally many taps. On a
-    /// grid, the first taps then never step back, which folding at a mirrored edge can make them do.
-    pub fn padded(&self) -> Self {
-        let count = self.widest();
+    /// The same table with zero weights added, so that all outputs have `count` taps, which is at
+    /// least [`widest`](Self::widest) and at most the table's reach. On a grid, the first taps then
+    /// never step back, which folding at a mirrored edge can make them do.
+    pub fn padded(&self, count: usize) -> Self {
         let end = self.reach(0..self.len()).end;
         let mut padded = self.clone();
+        let weights = &mut padded.weights;
+        let mut moved: HashMap<[u32; 3], u32> = HashMap::new();
         for entry in padded.entries.iter_mut().filter(|entry| (entry.count as usize) < count) {
             let first = entry.first.min((end - count as i64) as i32);
             let shift = (entry.first - first) as u32;
-            let offset = padded.weights.len();
-            padded.weights.resize(offset + shift as usize, 0.0);
-            padded.weights.extend_from_slice(self.weights(entry));
-            padded.weights.resize(offset + count, 0.0);
+            let offset = *moved.entry([entry.offset, entry.count, shift]).or_insert_with(|| {
+                let offset = weights.len();
+                weights.resize(offset + shift as usize, 0.0);
+                weights.extend_from_slice(self.weights(entry));
+                weights.resize(offset + count, 0.0);
+                offset as u32
+            });
             let nearest = entry.nearest + shift * 0x1_0001;
-            *entry = TableEntry { first, count: count as u32, offset: offset as u32, nearest };
+            *entry = TableEntry { first, count: count as u32, offset, nearest };
         }
         padded
     }

@@ -201,3 +201,17 @@ fn a_lost_device_is_an_error() {
     assert!(matches!(plan.run(source.view()), Err(Error::Gpu(_))));
     assert!(matches!(engine.resize(source.view(), &Resize::scale(0.3)), Err(Error::Gpu(_))));
 }
+
+#[cfg(feature = "self-test")]
+#[test]
+fn forty_images_of_mixed_sizes_share_a_handful_of_pipelines() {
+    let gpu = own_gpu();
+    let engine = Engine::from(gpu.clone());
+    for i in 0..40 {
+        let source = noise::<u8>(24 + 5 * i, 200 - 4 * i, 3, 1);
+        engine.resize(source.view(), &Resize::width(64)).unwrap();
+    }
+    let pipelines = gpu.device().get_internal_counters().hal.compute_pipelines.read();
+    let of_wgpu = own_gpu().device().get_internal_counters().hal.compute_pipelines.read();
+    assert!((1..=5).contains(&(pipelines - of_wgpu)), "{pipelines} less {of_wgpu}");
+}

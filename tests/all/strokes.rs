@@ -324,3 +324,33 @@ fn a_mesh_past_a_limit_is_an_error_that_leaves_it_empty() {
         engine.stroke_mesh(&curves, &[Stroke::new(1e-5)], smallest).unwrap();
     }
 }
+
+#[test]
+fn a_corner_is_joined_across_a_million_coincident_points() {
+    let corner = |repeats: usize, closed: bool| {
+        let mut points = vec![[10.0, 10.0]];
+        points.extend(vec![[50.0, 10.0]; repeats]);
+        points.push([50.0, 50.0]);
+        points.extend(vec![[10.0, 10.0]; if closed { repeats / 10 + 1 } else { 0 }]);
+        let mut curves = Curves::new();
+        let mut path = PathBuilder::new();
+        path.move_to(points[0]);
+        for point in &points[1..] {
+            path.line_to(*point);
+        }
+        if closed {
+            path.close();
+        }
+        curves.push_path(&path).unwrap();
+        curves
+    };
+    for engine in [cpu(), gpu().into()] {
+        for (repeats, closed) in [(1_000_000, false), (700_000, true)] {
+            let [few, many] = [2, repeats].map(|repeats| {
+                engine.stroke(&corner(repeats, closed), &[Stroke::new(8.0)], 0.1).unwrap()
+            });
+            assert!(many.iter().any(|vertex| vertex.position() == [54.0, 6.0]), "{engine}");
+            assert!(coverage(&few) == coverage(&many), "{engine}");
+        }
+    }
+}

@@ -4,7 +4,7 @@
 use super::buffers::{CurveBuffer, CurveBuffers};
 use super::input::PackedSpans;
 use super::status::{Capacity, Status};
-use super::variant::{Stage, StepRule, Topology, Variant};
+use super::variant::{BLOCK, Stage, StepRule, Topology, Variant};
 use crate::curve::{Pen, Sampling};
 use crate::gpu::Gpu;
 use crate::gpu::image::slice_binding;
@@ -274,11 +274,12 @@ impl CurveJob {
             steps.push(run(variant.count("count"), WRITING, spans)?);
         }
         steps.push(run(
-            variant.emit(),
+            variant.emit(gpu.state.occupancy),
             WRITING,
-            vertices.div_ceil(variant.vertices_an_invocation()),
+            vertices.div_ceil(variant.vertices_an_invocation(gpu.state.occupancy)),
         )?);
         if variant.topology.is_stroked() {
+            steps.push(run(Variant::empty_blocks(), COUNTING, vertices / BLOCK)?);
             steps.push(run(Variant::stroke(), COUNTING, vertices)?);
             steps.extend(sum(self.segment_scan(), SEGMENT_SCAN, CurveBuffer::MeshOffsets)?);
             steps.push(run(Variant::stroke(), WRITING, vertices)?);

@@ -3,8 +3,12 @@
 use super::buffers::CurveBuffer;
 use super::input::LISTED;
 use crate::curve::Span;
+use crate::gpu::occupancy::Occupancy;
 use crate::gpu::shader::Binding::{self, Params, Read, Write};
 use crate::gpu::shader::{Shader, wgsl};
+
+/// `BLOCK` in `segment_length.wgsl`.
+pub(super) const BLOCK: usize = 2048;
 
 /// What the vertices are drawn as.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -94,7 +98,7 @@ impl Variant {
         Stage { shader: stage.shader.entry(entry), ..stage }
     }
 
-    pub fn emit(&self) -> Stage {
+    pub fn emit(&self, occupancy: Occupancy) -> Stage {
         use CurveBuffer::{
             Extras, Indices, Parameters, Points, SegmentEnds, SpanOffsets, Spans, Tangents,
             Vertices,
@@ -109,7 +113,7 @@ impl Variant {
         };
         let files = [&[wgsl!("control"), wgsl!("emit")], attributes].concat();
         let stage = self.stage("emit", &files, &[Points, Spans, Extras], written);
-        let shader = (stage.shader.number("RUN", self.vertices_an_invocation()))
+        let shader = (stage.shader.number("RUN", self.vertices_an_invocation(occupancy)))
             .constant("TANGENTS", self.tangents)
             .constant("PARAMETERS", self.parameters)
             .constant("INDICES", self.topology == Topology::Lines);
@@ -126,6 +130,7 @@ impl Variant {
             &[
                 wgsl!("status"),
                 wgsl!("segment_ends"),
+                wgsl!("segment_length"),
                 wgsl!("strip"),
                 wgsl!("stroke"),
                 wgsl!("stroke_sweep"),
@@ -133,6 +138,13 @@ impl Variant {
             &[Vertices, SegmentEnds, CurveOffsets, Pens],
             &[MeshOffsets, MeshVertices, Indices, Status],
         )
+    }
+
+    /// It runs before [`stroke`](Self::stroke), with an invocation for each [`BLOCK`] vertices.
+    pub fn empty_blocks() -> Stage {
+        use CurveBuffer::{SegmentEnds, Vertices};
+        let files = [wgsl!("segment_ends"), wgsl!("segment_length"), wgsl!("empty_blocks")];
+        Self::default().stage("empty_blocks", &files, &[Vertices], &[SegmentEnds])
     }
 
     pub fn triangle_list() -> Stage {
@@ -148,8 +160,8 @@ impl Variant {
 
     /// Vertices that one invocation emits, for one search. A vertex of high degree is a long loop
     /// itself, so a run of those is shorter.
-    pub fn vertices_an_invocation(&self) -> usize {
-        if self.flags & Span::GENERAL == 0 { 32 } else { 4 }
+    pub fn vertices_an_invocation(&self, occupancy: Occupancy) -> usize {
+        occupancy.vertices.div_ceil(if self.flags & Span::GENERAL == 0 { 1 } else { 8 })
     }
 
     /// The buffers that hold something for each vertex, with the bytes of it.
@@ -167,27 +179,35 @@ impl Variant {
     }
 }
 
+/// The plainest variant of each rule, and one with every option; or else all that can be made.
 #[cfg(test)]
-pub(in crate::gpu) fn shader_variants() -> Vec<(String, Shader)> {
+pub(in crate::gpu) fn shader_variants(all: bool) -> Vec<(String, Shader)> {
+    use StepRule::{Compact, Equal, Tolerance};
     let plain = |topology, rule| Variant { topology, rule, ..Variant::default() };
-    let every_option = Variant {
-        tangents: true,
-        parameters: true,
-        is_3d: true,
-        flags: !0,
-        ..plain(Topology::Polylines, StepRule::Compact)
+    let with_options = |variant: Variant, options: u32| {
+        let has = |option: u32| options >> option & 1 == 1;
+        let flags = [0, Span::GENERAL, Span::GENERAL | Span::RATIONAL][(options >> 4) as usize];
+        let flags = flags | if has(3) { LISTED } else { 0 };
+        Variant { tangents: has(0), parameters: has(1), is_3d: has(2), flags, ..variant }
     };
-    let variants = [
-        ("equal", plain(Topology::Polylines, StepRule::Equal)),
-        ("tolerance", plain(Topology::Lines, StepRule::Tolerance)),
-        ("compact", plain(Topology::Mesh, StepRule::Compact)),
-        ("every-option", every_option),
+    let mut variants = vec![
+        plain(Topology::Polylines, Equal),
+        plain(Topology::Lines, Tolerance),
+        plain(Topology::Mesh, Compact),
+        with_options(plain(Topology::Polylines, Compact), 47),
     ];
-    let shaders = |(name, variant): (&'static str, Variant)| {
-        [variant.count("count"), variant.count("finish"), variant.emit()]
-            .map(|Stage { shader, .. }| (format!("{}-{name}", shader.name), shader))
-    };
-    let of_strokes = [Variant::stroke(), Variant::triangle_list()]
-        .map(|Stage { shader, .. }| (shader.name.to_string(), shader));
-    variants.into_iter().flat_map(shaders).chain(of_strokes).collect()
+    for rule in [Equal, Tolerance, Compact].into_iter().filter(|_| all) {
+        for topology in [Topology::Polylines, Topology::Lines, Topology::Mesh] {
+            let applies = |options: &u32| !topology.is_stroked() || options & 7 == 0;
+            let options = (0..48).filter(applies);
+            variants.extend(options.map(|options| with_options(plain(topology, rule), options)));
+        }
+    }
+    let stages = variants.into_iter().flat_map(|variant| {
+        let [software, card] =
+            [Occupancy::SOFTWARE, Occupancy::CARD].map(|kind| variant.emit(kind));
+        [variant.count("count"), variant.count("finish"), software, card]
+    });
+    let of_strokes = [Variant::empty_blocks(), Variant::stroke(), Variant::triangle_list()];
+    stages.chain(of_strokes).map(|Stage { shader, .. }| (shader.name.to_string(), shader)).collect()
 }
