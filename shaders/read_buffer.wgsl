@@ -9,6 +9,9 @@ fn read_sample(line: u32, sample: u32) -> f32 {
     if SOURCE_TYPE == U16 {
         return f32((source[line + sample / 2u] >> (sample % 2u * 16u)) & 0xffffu) * (1.0 / 65535.0);
     }
+    if SOURCE_TYPE == F16 {
+        return unpack2x16float(source[line + sample / 2u] >> (sample % 2u * 16u)).x;
+    }
     return bitcast<f32>(source[line + sample]);
 }
 

@@ -1,10 +1,14 @@
 // A source texture.
 
-@group(0) @binding(2) var source: texture_2d<f32>;
-
-// The stored samples of a pixel, scaled to 1.
+// Four stored samples of a row, scaled to 1.
 fn read_quad(x: vec4<u32>, y: u32, channel: vec4<u32>, layer: u32) -> vec4<f32> {
-    let pixel = textureLoad(source, vec2(x.x, y), 0);
+    if CHANNELS == 1u {
+        return vec4(texel(x.x, y).x, texel(x.y, y).x, texel(x.z, y).x, texel(x.w, y).x);
+    }
+    if CHANNELS == 2u {
+        return vec4(texel(x.x, y).xy, texel(x.z, y).xy);
+    }
+    let pixel = texel(x.x, y);
     if !SOURCE_SRGB {
         return pixel;
     }

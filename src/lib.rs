@@ -10,7 +10,7 @@
 //! | Interpolate a table | [`Interpolant`] |
 //! | Turn curves into polylines or triangles | [`Curve`], [`Engine::tessellate`], [`Engine::stroke_mesh`] |
 //! | Paint strokes and fills in your renderer | [`Scene`], [`Gpu::painter`] |
-//! | Record into your own encoder | [`Gpu::plan_resize`], [`Gpu::plan_curves`], [`Gpu::plan_stroke_mesh`] |
+//! | Record into your own encoder | [`Gpu::plan_resize`], [`Gpu::plan_mips`], [`Gpu::plan_curves`], [`Gpu::plan_stroke_mesh`] |
 //!
 //! ```
 //! use respline::{Backend, Engine, ImageView, Resize};
@@ -27,9 +27,15 @@
 //! - `files`: the module of that name, for batches of image files, and JSON, SVG and CSV.
 //! - `cli`, the default: both of those, and the `respline` command.
 //! - `kurbo` and `lyon`: calls that add those crates' paths to [`Curves`].
+//! - `wgpu-30`: the API takes wgpu 30's types in place of 31's, as Bevy, egui and Vello need.
 
 #![deny(unsafe_code)]
 #![warn(missing_docs, missing_debug_implementations)]
+
+#[cfg(feature = "wgpu-30")]
+pub extern crate wgpu_30 as wgpu;
+#[cfg(not(feature = "wgpu-30"))]
+pub extern crate wgpu_31 as wgpu;
 
 mod affine;
 mod cpu;
@@ -61,8 +67,8 @@ pub use engine::resize;
 pub use engine::{Backend, Engine, ResizePlan, Stream};
 pub use error::{Error, Result};
 pub use gpu::{
-    Gpu, GpuCurves, GpuImage, GpuResize, GpuStatus, GpuStrokeMesh, GpuStrokes, PaintStatistics,
-    PaintTarget, Painter, adapters,
+    Gpu, GpuCurves, GpuImage, GpuMips, GpuResize, GpuStatus, GpuStrokeMesh, GpuStrokes,
+    PaintStatistics, PaintTarget, Painter, adapters,
 };
 #[cfg(feature = "image")]
 pub use image;
@@ -74,7 +80,6 @@ pub use raster::{
     Warp,
 };
 pub use signal::{Interpolant, Method, Outside, Resample, Signal};
-pub use wgpu;
 
 /// The snippets in the README and the manual run as tests.
 #[cfg(doctest)]

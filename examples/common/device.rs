@@ -26,25 +26,38 @@ pub fn staging(gpu: &Gpu, bytes: usize) -> wgpu::Buffer {
     buffer(gpu, &vec![0_u8; bytes], Usage::MAP_READ | Usage::COPY_DST)
 }
 
+/// A 2-D texture with one level, layer and sample.
+pub fn texture_descriptor(
+    format: wgpu::TextureFormat,
+    [width, height]: [u32; 2],
+    usage: wgpu::TextureUsages,
+) -> wgpu::TextureDescriptor<'static> {
+    wgpu::TextureDescriptor {
+        label: None,
+        size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: wgpu::TextureDimension::D2,
+        format,
+        usage,
+        view_formats: &[],
+        #[cfg(not(feature = "wgpu-30"))]
+        texture_binding_view_dimension: None,
+    }
+}
+
 /// A texture to draw into. If it has one sample a pixel, it can be read back.
 pub fn attachment(
     gpu: &Gpu,
     format: wgpu::TextureFormat,
-    [width, height]: [u32; 2],
+    size: [u32; 2],
     sample_count: u32,
 ) -> wgpu::Texture {
     let mut usage = wgpu::TextureUsages::RENDER_ATTACHMENT;
     usage.set(wgpu::TextureUsages::COPY_SRC, sample_count == 1);
     gpu.device().create_texture(&wgpu::TextureDescriptor {
-        label: None,
-        size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
-        mip_level_count: 1,
         sample_count,
-        dimension: wgpu::TextureDimension::D2,
-        format,
-        usage,
-        view_formats: &[],
-        texture_binding_view_dimension: None,
+        ..texture_descriptor(format, size, usage)
     })
 }
 
@@ -98,10 +111,16 @@ pub fn read<T: bytemuck::Pod>(gpu: &Gpu, buffer: &wgpu::Buffer, count: usize) ->
 
 /// The pixels of a texture's first level, with no gap between rows.
 pub fn read_texture(gpu: &Gpu, texture: &wgpu::Texture) -> Vec<u8> {
+    read_level(gpu, texture, 0, 0)
+}
+
+/// [`read_texture`] for any level of any layer.
+pub fn read_level(gpu: &Gpu, texture: &wgpu::Texture, mip_level: u32, layer: u32) -> Vec<u8> {
+    let size = texture.size().mip_level_size(mip_level, texture.dimension());
     let pixel = texture.format().block_copy_size(None).expect("a colour format");
-    let row = (texture.width() * pixel) as usize;
+    let row = (size.width * pixel) as usize;
     let stride = row.next_multiple_of(256);
-    let padded = storage(gpu, &vec![0_u8; stride * texture.height() as usize]);
+    let padded = storage(gpu, &vec![0_u8; stride * size.height as usize]);
     let layout = wgpu::TexelCopyBufferLayout {
         offset: 0,
         bytes_per_row: Some(stride as u32),
@@ -109,7 +128,13 @@ pub fn read_texture(gpu: &Gpu, texture: &wgpu::Texture) -> Vec<u8> {
     };
     submit(gpu, |encoder| {
         let to = wgpu::TexelCopyBufferInfo { buffer: &padded, layout };
-        encoder.copy_texture_to_buffer(texture.as_image_copy(), to, texture.size());
+        let origin = wgpu::Origin3d { x: 0, y: 0, z: layer };
+        let from = wgpu::TexelCopyTextureInfo { mip_level, origin, ..texture.as_image_copy() };
+        encoder.copy_texture_to_buffer(
+            from,
+            to,
+            wgpu::Extent3d { depth_or_array_layers: 1, ..size },
+        );
     });
     let bytes: Vec<u8> = read(gpu, &padded, padded.size() as usize);
     bytes.chunks(stride).flat_map(|line| &line[..row]).copied().collect()

@@ -1,5 +1,6 @@
 //! A device, with its failures turned into errors.
 
+use super::compatibility::submit;
 use super::curves::buffers::CurveBuffers;
 use super::occupancy::Occupancy;
 use super::shader::Pipelines;
@@ -177,8 +178,7 @@ impl Gpu {
         if from != staging {
             encoder.copy_buffer_to_buffer(from, 0, staging, 0, bytes as u64);
         }
-        let submission =
-            self.scoped(|| Ok(self.queue.submit([encoder.finish()])))?.ok_or_else(lost)?;
+        let submission = self.scoped(|| Ok(submit(&self.queue, encoder)))?.ok_or_else(lost)?;
         let (sender, mapped) = mpsc::channel();
         staging.map_async(wgpu::MapMode::Read, ..bytes as u64, move |result| {
             drop(sender.send(result))

@@ -7,9 +7,14 @@ use crate::raster::{Format, Separable};
 
 /// Tables are padded to one of these numbers of taps, so that images of any sizes share a few
 /// pipelines. More would not fit in the registers, and a reduction would refill them too often.
-pub(super) const TAP_COUNTS: [usize; 6] = [1, 2, 4, 6, 8, 12];
+const TAP_COUNTS: [usize; 6] = [1, 2, 4, 6, 8, 12];
 /// The most taps where plain rows are filtered each on its own, as a signal's are.
-pub(super) const MOST_TAPS_ACROSS: usize = 32;
+pub(super) const MOST_TAPS_ACROSS: usize = 24;
+
+/// Anti-ringing takes registers of its own.
+pub(super) fn tap_counts(anti_ringing: bool) -> impl Iterator<Item = usize> {
+    TAP_COUNTS.into_iter().filter(move |count| !anti_ringing || *count <= 8)
+}
 
 /// The constants of `enlarge.wgsl`.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +35,8 @@ impl EnlargeConstants {
         let taps = if down == 1 && from.is_plain() && !pulls_across {
             (across <= MOST_TAPS_ACROSS).then_some([across, 1])?
         } else {
-            let count = TAP_COUNTS.into_iter().find(|count| *count >= across.max(down))?;
+            let count = tap_counts(pulls_across || plan.y.anti_ringing > 0.0)
+                .find(|count| *count >= across.max(down))?;
             let has_room = |table: &WeightTable| table.reach(0..table.len()).count() >= count;
             (has_room(&plan.x) && has_room(&plan.y)).then_some([count; 2])?
         };

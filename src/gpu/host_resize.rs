@@ -29,6 +29,7 @@ impl TiledResize {
             scratch: gpu.scratch_bytes(),
             output: gpu.slot_bytes(),
             side: usize::MAX,
+            columns_together: 1,
         };
         // One output of a steep reduction reads more than a tile holds, and is too much work for
         // one invocation. So its taps are summed in parts, and the parts in a later stage.

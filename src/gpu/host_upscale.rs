@@ -28,6 +28,7 @@ impl HostUpscale {
             scratch: gpu.scratch_bytes(),
             output: gpu.slot_bytes(),
             side: usize::MAX,
+            columns_together: 1,
         };
         let (tiles, model) =
             gpu.blocking(|| DeviceUpscale::new(gpu, job, format, format, budget))?;

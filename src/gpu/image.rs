@@ -1,5 +1,7 @@
 //! Images that live on the device.
 
+use super::Gpu;
+use super::compatibility::{is_srgb, only_view};
 use super::passes::Access;
 use crate::Result;
 use crate::error::{ensure, invalid};
@@ -8,13 +10,16 @@ use wgpu::{BufferUsages, TextureFormat, TextureUsages};
 
 /// One of your textures, or packed pixels in one of your buffers.
 ///
-/// The formats are `Rgba8Unorm`, `Rgba8UnormSrgb`, `Rgba16Float` and `Rgba32Float`, and as a
-/// source also `Bgra8Unorm` and `Bgra8UnormSrgb`.
+/// The formats are `Rgba8Unorm` and `Bgra8Unorm`, plain or sRGB; `Rgba16Float` and `Rgba32Float`;
+/// `Rg8Unorm`, whose second channel is never alpha; and `R8Unorm`, `R16Float` and `R32Float`.
 ///
 /// | | As a source | As a destination |
 /// |---|---|---|
-/// | Texture | `TEXTURE_BINDING` | `STORAGE_BINDING`, or `COPY_DST` at the cost of a copy |
+/// | Texture | `TEXTURE_BINDING` | `COPY_DST`, at the cost of a copy; or `STORAGE_BINDING` |
 /// | Buffer | `STORAGE` | `STORAGE` |
+///
+/// `STORAGE_BINDING` serves for `Rgba8Unorm`, `Rgba16Float`, `Rgba32Float` and `R32Float`. On GL it
+/// does not serve for a texture with layers, or for one that is also the source.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct GpuImage<'a> {
@@ -35,6 +40,7 @@ pub(super) struct ImageDescriptor {
     pub format: TextureFormat,
     pub size: [u32; 2],
     pub sample_type: SampleType,
+    pub channels: usize,
     pub binding: ImageBinding,
 }
 
@@ -44,8 +50,66 @@ pub(super) enum ImageBinding {
         bytes_per_row: u32,
     },
     Texture,
+    /// As one of all the layers, on a device that cannot bind a single one.
+    Layer,
     /// Through a buffer and a copy, for a texture that shaders cannot write.
     Copy,
+}
+
+/// What an image is used as.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    Source,
+    Destination,
+    /// A destination that gets a copy even if shaders could write it.
+    CopiedDestination,
+}
+
+/// The sample type and the channels.
+pub(super) fn samples_of(format: TextureFormat) -> Result<(SampleType, usize)> {
+    use TextureFormat::*;
+    Ok(match format.remove_srgb_suffix() {
+        Rgba8Unorm | Bgra8Unorm => (SampleType::U8, 4),
+        Rgba16Float => (SampleType::F16, 4),
+        Rgba32Float => (SampleType::F32, 4),
+        Rg8Unorm => (SampleType::U8, 2),
+        R8Unorm => (SampleType::U8, 1),
+        R16Float => (SampleType::F16, 1),
+        R32Float => (SampleType::F32, 1),
+        _ => {
+            return Err(invalid!(
+                "the format {format:?} is not one of Rgba8Unorm, Bgra8Unorm, those two in sRGB, \
+                 Rgba16Float, Rgba32Float, Rg8Unorm, R8Unorm, R16Float and R32Float"
+            ));
+        }
+    })
+}
+
+/// Whether every device lets shaders write it.
+pub(super) fn is_storable(format: TextureFormat) -> bool {
+    use TextureFormat::{R32Float, Rgba8Unorm, Rgba16Float, Rgba32Float};
+    matches!(format, Rgba8Unorm | Rgba16Float | Rgba32Float | R32Float)
+}
+
+fn texture_binding(texture: &wgpu::Texture, role: Role, is_gl: bool) -> Result<ImageBinding> {
+    use wgpu::TextureViewDimension::{D2, D2Array};
+    let has = |usage: TextureUsages| texture.usage().contains(usage);
+    let view = only_view(texture, is_gl).unwrap_or(D2);
+    if role == Role::Source {
+        ensure!(has(TextureUsages::TEXTURE_BINDING), "the texture needs the usage TEXTURE_BINDING");
+        return match view {
+            D2 => Ok(ImageBinding::Texture),
+            D2Array => Ok(ImageBinding::Layer),
+            _ => Err(invalid!("this device cannot read one face of a cube map")),
+        };
+    }
+    let may_store = role == Role::Destination && view == D2 && is_storable(texture.format());
+    if may_store && has(TextureUsages::STORAGE_BINDING) {
+        return Ok(ImageBinding::Texture);
+    }
+    let other = if may_store { " or STORAGE_BINDING" } else { ": shaders cannot write it here" };
+    ensure!(has(TextureUsages::COPY_DST), "the texture needs the usage COPY_DST{other}");
+    Ok(ImageBinding::Copy)
 }
 
 impl<'a> GpuImage<'a> {
@@ -78,35 +142,23 @@ impl<'a> GpuImage<'a> {
     }
 
     /// Checks everything that wgpu would otherwise report later, to the caller's error handler.
-    pub(super) fn descriptor(
-        &self,
-        writing: bool,
-        limits: &wgpu::Limits,
-    ) -> Result<ImageDescriptor> {
-        use TextureFormat::{Bgra8Unorm, Rgba8Unorm, Rgba16Float, Rgba32Float};
+    pub(super) fn descriptor(&self, role: Role, gpu: &Gpu) -> Result<ImageDescriptor> {
         let format = self.format;
         let [width, height] = self.size;
-        let sample_type = match format.remove_srgb_suffix() {
-            Rgba8Unorm => SampleType::U8,
-            Bgra8Unorm if !writing => SampleType::U8,
-            Rgba16Float => SampleType::F16,
-            Rgba32Float => SampleType::F32,
-            _ => {
-                let also = if writing { "" } else { "Bgra8Unorm, Bgra8UnormSrgb, " };
-                return Err(invalid!(
-                    "the format {format:?} is not one of {also}Rgba8Unorm, Rgba8UnormSrgb, Rgba16Float and Rgba32Float"
-                ));
-            }
-        };
+        let (sample_type, channels) = samples_of(format)?;
         ensure!(width > 0 && height > 0, "an image of {width}×{height} has no pixels");
         let binding = match self.resource {
             Resource::Buffer { slice, bytes_per_row } => {
-                let row = u64::from(width) * 4 * sample_type.bytes() as u64;
+                let row = u64::from(width) * (channels * sample_type.bytes()) as u64;
                 ensure!(
                     bytes_per_row % 4 == 0 && u64::from(bytes_per_row) >= row,
                     "bytes_per_row must be a multiple of 4 and at least {row}, not {bytes_per_row}"
                 );
-                check_slice(slice, u64::from(height - 1) * u64::from(bytes_per_row) + row, limits)?;
+                check_slice(
+                    slice,
+                    buffer_bytes(self.size, format, bytes_per_row),
+                    &gpu.state.limits,
+                )?;
                 ImageBinding::Buffer { bytes_per_row }
             }
             Resource::Texture { texture, mip_level, layer } => {
@@ -121,23 +173,14 @@ impl<'a> GpuImage<'a> {
                         && layer < texture.depth_or_array_layers(),
                     "the texture has no mip level {mip_level} in layer {layer}"
                 );
-                let has = |usage: TextureUsages| texture.usage().contains(usage);
-                match writing {
-                    false if has(TextureUsages::TEXTURE_BINDING) => ImageBinding::Texture,
-                    false => return Err(invalid!("the texture needs the usage TEXTURE_BINDING")),
-                    true if has(TextureUsages::STORAGE_BINDING) && !format.has_srgb_suffix() => {
-                        ImageBinding::Texture
-                    }
-                    true if has(TextureUsages::COPY_DST) => ImageBinding::Copy,
-                    true => {
-                        return Err(invalid!(
-                            "the texture needs the usage COPY_DST or, unless it is sRGB, STORAGE_BINDING"
-                        ));
-                    }
-                }
+                texture_binding(texture, role, gpu.state.is_gl)?
             }
         };
-        Ok(ImageDescriptor { format, size: self.size, sample_type, binding })
+        Ok(ImageDescriptor { format, size: self.size, sample_type, channels, binding })
+    }
+
+    pub(super) fn whole_texture(&self) -> Option<&'a wgpu::Texture> {
+        if let Resource::Texture { texture, .. } = self.resource { Some(texture) } else { None }
     }
 
     /// Whether the two cannot be read and written by one pass.
@@ -153,6 +196,16 @@ impl<'a> GpuImage<'a> {
             _ => false,
         }
     }
+}
+
+/// The bytes that an image in a buffer spans, in whole words.
+pub(super) fn buffer_bytes(
+    [width, height]: [u32; 2],
+    format: TextureFormat,
+    bytes_per_row: u32,
+) -> u64 {
+    let row = u64::from(width) * u64::from(format.block_copy_size(None).unwrap_or(0));
+    u64::from(height - 1) * u64::from(bytes_per_row) + row.next_multiple_of(4)
 }
 
 /// Checks that a caller's slice can be bound as storage, and holds `needed` bytes.
@@ -192,13 +245,14 @@ pub(super) fn slice_binding<'a>(
 
 impl ImageDescriptor {
     pub fn is_srgb(&self) -> bool {
-        self.format.has_srgb_suffix()
+        is_srgb(self.format)
     }
 
     pub fn access(&self) -> Access {
         match self.binding {
             ImageBinding::Texture => Access::Texture(self.format),
-            _ => Access::Buffer {
+            ImageBinding::Layer => Access::Layer(self.format),
+            ImageBinding::Buffer { .. } | ImageBinding::Copy => Access::Buffer {
                 bgra: self.format.remove_srgb_suffix() == TextureFormat::Bgra8Unorm,
             },
         }

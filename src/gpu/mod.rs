@@ -3,13 +3,16 @@
 mod adapter;
 mod binder;
 mod cache;
+mod compatibility;
 pub(crate) mod curves;
 mod device;
 mod enlarge;
 pub(crate) mod gather;
+mod gl_textures;
 pub(crate) mod host_resize;
 pub(crate) mod host_upscale;
 mod image;
+mod mips;
 mod network;
 mod occupancy;
 mod paint;
@@ -27,6 +30,8 @@ mod upload;
 mod upscale;
 #[cfg(test)]
 mod validate;
+#[cfg(test)]
+mod variants;
 mod work_buffers;
 
 pub use adapter::adapters;
@@ -34,5 +39,6 @@ pub(crate) use adapter::{hardware_adapter, named_adapter};
 pub use curves::{GpuCurves, GpuStatus, GpuStrokeMesh, GpuStrokes};
 pub use device::Gpu;
 pub use image::GpuImage;
+pub use mips::GpuMips;
 pub use paint::{PaintStatistics, PaintTarget, Painter};
 pub use recorded_resize::GpuResize;

@@ -1,6 +1,7 @@
 //! The host's side of the image shaders: their parameters and their variants.
 
 use super::binder::Bound;
+use super::compatibility::is_srgb;
 use super::shader::{Binding, Shader, wgsl};
 use crate::Edge;
 use crate::raster::{Alpha, Format, SampleType};
@@ -12,14 +13,15 @@ pub(super) const WORKGROUP: usize = 64;
 /// How a shader reaches an image.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Access {
-    Buffer { bgra: bool },
+    /// A buffer of our own, whose rows are padded to whole quads.
+    Padded,
+    /// A buffer in which what follows a row must be left alone.
+    Buffer {
+        bgra: bool,
+    },
     Texture(wgpu::TextureFormat),
-}
-
-impl Default for Access {
-    fn default() -> Self {
-        Self::Buffer { bgra: false }
-    }
+    /// One layer of a texture that is bound whole. Only a source is.
+    Layer(wgpu::TextureFormat),
 }
 
 /// What an image shader between these surfaces binds.
@@ -36,7 +38,11 @@ pub(super) fn between(from: &Surface, to: &Surface) -> [Bound; 6] {
 
 /// The bindings of an image shader with this source and destination.
 fn bindings(from: Access, to: Access) -> [Binding; 6] {
-    let from = if let Access::Texture(_) = from { Binding::ReadTexture } else { Binding::Read };
+    let from = match from {
+        Access::Padded | Access::Buffer { .. } => Binding::Read,
+        Access::Texture(_) => Binding::ReadTexture,
+        Access::Layer(_) => Binding::ReadLayers,
+    };
     let to = if let Access::Texture(format) = to {
         Binding::WriteTexture(format)
     } else {
@@ -104,7 +110,7 @@ impl Surface {
             layer: (stride * height) as u32,
             tone: 0,
         };
-        Self { bound, format, layout, access: Access::default(), edge: Edge::Clamp }
+        Self { bound, format, layout, access: Access::Padded, edge: Edge::Clamp }
     }
 }
 
@@ -115,10 +121,10 @@ pub(super) fn image_shader(
     from: &Surface,
     to: &Surface,
 ) -> Shader {
-    let read = if let Access::Texture(_) = from.access {
-        wgsl!("read_texture")
-    } else {
-        wgsl!("read_buffer")
+    let read: &[&str] = match from.access {
+        Access::Padded | Access::Buffer { .. } => &[wgsl!("read_buffer")],
+        Access::Texture(_) => &[wgsl!("read_texture"), wgsl!("texel_of_view")],
+        Access::Layer(_) => &[wgsl!("read_texture"), wgsl!("texel_of_layer")],
     };
     let write = if let Access::Texture(_) = to.access {
         wgsl!("write_texture")
@@ -130,15 +136,17 @@ pub(super) fn image_shader(
         Edge::Constant(_) => "CONSTANT",
         _ => "INSIDE",
     };
-    let files = [&[wgsl!("pixels"), read, write], stage].concat();
+    let files = [&[wgsl!("pixels"), write], read, stage].concat();
     let mut shader = Shader::new(name, &files, &bindings(from.access, to.access))
         .number("CHANNELS", from.format.channels)
         .constant("EDGE", edge)
         .constant("SOURCE_BGRA", from.access == Access::Buffer { bgra: true })
         .constant(
             "SOURCE_SRGB",
-            matches!(from.access, Access::Texture(format) if format.has_srgb_suffix()),
-        );
+            matches!(from.access, Access::Texture(format) | Access::Layer(format) if is_srgb(format)),
+        )
+        .constant("DESTINATION_BGRA", to.access == Access::Buffer { bgra: true })
+        .constant("KEEPS_PADDING", to.access != Access::Padded && to.format.channels < 4);
     if let Access::Texture(format) = to.access {
         let format = format!("{format:?}").to_lowercase();
         shader =

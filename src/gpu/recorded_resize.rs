@@ -2,7 +2,10 @@
 
 use super::Gpu;
 use super::binder::{Binder, Pass};
-use super::image::{GpuImage, ImageBinding, ImageDescriptor, Resource, slice_binding};
+use super::gl_textures::{AllLevels, LayerNumbers};
+use super::image::{
+    GpuImage, ImageBinding, ImageDescriptor, Resource, Role, buffer_bytes, slice_binding,
+};
 use super::passes::ImageParams;
 use super::resize_recipe::{PlannedImage, Recipe, Resampler};
 use super::separable::{TileBudget, TileGrid};
@@ -35,6 +38,8 @@ pub struct GpuResize {
     /// What a destination that needs a copy is first written to.
     band: Buffer,
     tiles: Vec<RecordedTile>,
+    layer_numbers: Option<LayerNumbers>,
+    all_levels: Option<AllLevels>,
 }
 
 #[derive(Debug)]
@@ -45,20 +50,24 @@ struct RecordedTile {
 }
 
 impl Gpu {
-    /// The descriptors of a source and a destination.
+    /// The descriptors of a source and a destination. With `copies`, a texture is not stored to.
     fn describe(
         &self,
         source: GpuImage,
         destination: GpuImage,
+        copies: bool,
     ) -> Result<(ImageDescriptor, ImageDescriptor)> {
         ensure!(
             !source.conflicts_with(&destination),
             "the source and the destination must not be the same texture level or buffer"
         );
-        let limits = &self.state.limits;
+        // On GL, stores to a texture vanish while another of its levels is read.
+        let copies =
+            copies || (self.state.is_gl && source.whole_texture() == destination.whole_texture());
+        let role = if copies { Role::CopiedDestination } else { Role::Destination };
         Ok((
-            source.descriptor(false, limits).map_err(|error| error.about("source"))?,
-            destination.descriptor(true, limits).map_err(|error| error.about("destination"))?,
+            source.descriptor(Role::Source, self).map_err(|error| error.about("source"))?,
+            destination.descriptor(role, self).map_err(|error| error.about("destination"))?,
         ))
     }
 
@@ -70,7 +79,7 @@ impl Gpu {
         destination: GpuImage,
         resize: &Resize,
     ) -> Result<GpuResize> {
-        let (from, to) = self.describe(source, destination)?;
+        let (from, to) = self.describe(source, destination, false)?;
         let recipe = Recipe::new(from, to, resize)?;
         self.scoped(|| self.build_resize(recipe))
     }
@@ -87,6 +96,8 @@ impl Gpu {
             output: if copies { band / 2 } else { unbounded },
             table: unbounded,
             side: unbounded,
+            // A tile must start at a whole word of the caller's buffer.
+            columns_together: 4_usize.div_ceil(destination.surface.format.pixel_bytes()),
         };
         let from = &source.surface;
         let written = &destination.surface.format;
@@ -106,6 +117,9 @@ impl Gpu {
         }
 
         let mut upload = Upload::default();
+        let reads_layer = source.descriptor.binding == ImageBinding::Layer;
+        // Room for that layer's number.
+        upload.push(&[0.0_f32]);
         let mut planned = Vec::new();
         let mut scratch = 0;
         let mut band = 0;
@@ -116,7 +130,7 @@ impl Gpu {
                 band = band.max(4 * to.layout.stride as usize * tile.size()[1]);
             } else if destination.descriptor.binding != ImageBinding::Texture {
                 to.layout.offset =
-                    corner[1] * to.layout.stride + corner[0] * to.format.sample_type.bytes() as u32;
+                    corner[1] * to.layout.stride + corner[0] * to.format.pixel_bytes() as u32 / 4;
             }
             let base = ImageParams {
                 corner,
@@ -146,7 +160,11 @@ impl Gpu {
         self.upload(&tables, &upload.bytes)?;
         let scratch = self.buffer("resize scratch", scratch, Usage::STORAGE)?;
         let band = self.buffer("resize band", band, Usage::STORAGE | Usage::COPY_SRC)?;
+        let stores_on_gl =
+            self.state.is_gl && destination.descriptor.binding == ImageBinding::Texture;
         Ok(GpuResize {
+            layer_numbers: reads_layer.then(|| LayerNumbers::new(self)).transpose()?,
+            all_levels: stores_on_gl.then(|| AllLevels::new(self)).transpose()?,
             gpu: self.clone(),
             source,
             destination,
@@ -167,7 +185,8 @@ impl GpuResize {
         source: GpuImage,
         destination: GpuImage,
     ) -> Result<()> {
-        let (from, to) = self.gpu.describe(source, destination)?;
+        let copies = self.destination.descriptor.binding == ImageBinding::Copy;
+        let (from, to) = self.gpu.describe(source, destination, copies)?;
         let planned = [self.source.descriptor, self.destination.descriptor];
         ensure!(
             [from, to] == planned,
@@ -185,6 +204,14 @@ impl GpuResize {
         };
         // Every tile's passes bind the same things.
         let groups = binder.bind(&self.tiles[0].passes)?;
+        if let (Some(all_levels), Some(texture)) = (&self.all_levels, destination.whole_texture()) {
+            all_levels.open(&self.gpu, encoder, texture, &self.tables)?;
+        }
+        if let (Some(numbers), Resource::Texture { layer, .. }) =
+            (&self.layer_numbers, source.resource)
+        {
+            numbers.choose(encoder, layer, &self.tables);
+        }
 
         for tile in &self.tiles {
             let mut compute = compute_pass(encoder, "respline resize");
@@ -227,9 +254,8 @@ impl GpuResize {
         match (view, image.resource) {
             (Some(view), _) => BindingResource::TextureView(view),
             (None, Resource::Buffer { slice, bytes_per_row }) => {
-                let [width, height] = planned.descriptor.size.map(u64::from);
-                let last_row = width * planned.surface.format.pixel_bytes() as u64;
-                slice_binding(slice, (height - 1) * u64::from(bytes_per_row) + last_row)
+                let ImageDescriptor { size, format, .. } = planned.descriptor;
+                slice_binding(slice, buffer_bytes(size, format, bytes_per_row))
             }
             (None, Resource::Texture { .. }) => self.band.as_entire_binding(),
         }
@@ -238,18 +264,20 @@ impl GpuResize {
 
 /// The view that a shader binds, if it binds the image as a texture.
 fn view(image: GpuImage, descriptor: ImageDescriptor) -> Option<wgpu::TextureView> {
-    let (ImageBinding::Texture, Resource::Texture { texture, mip_level, layer }) =
-        (descriptor.binding, image.resource)
-    else {
-        return None;
+    use wgpu::TextureViewDimension::{D2, D2Array};
+    let Resource::Texture { texture, mip_level, layer } = image.resource else { return None };
+    let (dimension, base_array_layer, array_layer_count) = match descriptor.binding {
+        ImageBinding::Texture => (D2, layer, Some(1)),
+        ImageBinding::Layer => (D2Array, 0, None),
+        ImageBinding::Buffer { .. } | ImageBinding::Copy => return None,
     };
     Some(texture.create_view(&wgpu::TextureViewDescriptor {
         label: Some("respline image"),
-        dimension: Some(wgpu::TextureViewDimension::D2),
+        dimension: Some(dimension),
         base_mip_level: mip_level,
         mip_level_count: Some(1),
-        base_array_layer: layer,
-        array_layer_count: Some(1),
+        base_array_layer,
+        array_layer_count,
         ..Default::default()
     }))
 }

@@ -7,7 +7,7 @@ use super::upscale::TileSource;
 use crate::error::{ensure, invalid};
 use crate::model::Upscale;
 use crate::raster::{Filter, Format, Geometry, Rect, Resampling, Separable};
-use crate::{Edge, Light, Limits, Resize, Result, Transfer};
+use crate::{Alpha, Edge, Light, Limits, Resize, Result, Transfer};
 use std::ops::Range;
 
 /// The most taps that one invocation is given: a whole side of the largest common texture.
@@ -36,11 +36,11 @@ impl PlannedImage {
         }
         let stride = match descriptor.binding {
             ImageBinding::Buffer { bytes_per_row } => bytes_per_row / 4,
-            ImageBinding::Texture | ImageBinding::Copy => 0,
+            ImageBinding::Texture | ImageBinding::Layer | ImageBinding::Copy => 0,
         };
         let surface = Surface {
             bound,
-            format: filter.format(descriptor.sample_type, 4)?,
+            format: filter.format(descriptor.sample_type, descriptor.channels)?,
             layout: BufferLayout { stride, ..BufferLayout::default() },
             access: descriptor.access(),
             edge: filter.edge,
@@ -90,8 +90,16 @@ impl Recipe {
             (w, h) == (width, height),
             "the destination is {w}×{h}, but the resize gives {width}×{height}"
         );
+        let channels = from.channels;
+        ensure!(
+            channels == to.channels,
+            "the source is {:?} and the destination {:?}; they must have the same number of channels",
+            from.format,
+            to.format
+        );
         let model = resize.model_for(&grids);
-        let filter = &if model.is_some() { filter.for_model() } else { filter.clone() };
+        let filter = if model.is_some() { filter.for_model() } else { filter.clone() };
+        let filter = &if channels == 2 { filter.alpha(Alpha::None) } else { filter };
         let converts = from.is_srgb() != to.is_srgb();
         let mut source = PlannedImage::new(Bound::Source, from, filter.clone(), converts)?;
         let mut destination =
@@ -108,15 +116,16 @@ impl Recipe {
                 "on the device, the model '{model}' cannot go with a side that shrinks to less than \
                  half; reduce that side first"
             );
-            let resampler = Resampler::Model(Box::new(Upscale::new(model, filter, 4, grids)?));
+            let resampler =
+                Resampler::Model(Box::new(Upscale::new(model, filter, channels, grids)?));
             return Ok(Self { source, destination, resampler });
         }
 
         let axes = [0, 1].map(|i| Resampling::new(filter, from.size[i] as usize, grids[i]));
         let tables = Separable::new(&axes, &source.surface.format)?;
         if tables.only_copies() && from.sample_type == to.sample_type && !converts {
-            source.surface.format = Format::plain(from.sample_type, 4);
-            destination.surface.format = Format::plain(to.sample_type, 4);
+            source.surface.format = Format::plain(from.sample_type, channels);
+            destination.surface.format = Format::plain(to.sample_type, channels);
         }
         let taps = tables.x.widest().max(tables.y.widest());
         ensure!(

@@ -43,7 +43,7 @@ impl TileAxis {
     }
 }
 
-/// What one tile may take. All but `side` are in bytes.
+/// What one tile may take. The first four are in bytes.
 pub(super) struct TileBudget {
     pub source: usize,
     pub scratch: usize,
@@ -52,12 +52,21 @@ pub(super) struct TileBudget {
     pub table: usize,
     /// The most source pixels along each side.
     pub side: usize,
+    /// Tiles start at multiples of this many columns, even if that takes more than the rest allows.
+    pub columns_together: usize,
 }
 
 #[derive(Clone, Copy, PartialEq)]
 enum Strategy {
     Fused(EnlargeConstants),
     TwoPasses { vertical_first: bool },
+}
+
+/// The runs, with each cut between two moved back to a multiple.
+fn aligned(runs: Vec<Range<usize>>, multiple: usize) -> impl Iterator<Item = Range<usize>> {
+    let len = runs.last().map_or(0, |run| run.end);
+    let moved = move |cut: usize| if cut == len { cut } else { cut / multiple * multiple };
+    runs.into_iter().map(move |run| moved(run.start)..moved(run.end)).filter(|run| !run.is_empty())
 }
 
 /// A job as a grid of tiles. Each tile reads all that its outputs need, so there are no seams.
@@ -89,11 +98,8 @@ impl TileGrid {
                 let reach = table.reach(outputs.clone());
                 TileAxis { table: table.slice(outputs.clone(), reach.start), outputs, reach }
             };
-            table
-                .runs(most.min(budget.table / entry_bytes), reach.min(budget.side))
-                .into_iter()
-                .map(run)
-                .collect()
+            let runs = table.runs(most.min(budget.table / entry_bytes), reach.min(budget.side));
+            aligned(runs, [budget.columns_together, 1][axis]).map(run).collect()
         };
 
         // Columns are as wide as leaves room for a few kernels' height; rows take what is left.

@@ -22,6 +22,8 @@ pub(super) enum Binding {
     Read,
     Write,
     ReadTexture,
+    /// All the layers of a texture.
+    ReadLayers,
     WriteTexture(wgpu::TextureFormat),
 }
 
@@ -147,15 +149,17 @@ impl Binding {
             has_dynamic_offset: self == Self::Params,
             min_binding_size: None,
         };
+        let texture = |view_dimension| wgpu::BindingType::Texture {
+            sample_type: wgpu::TextureSampleType::Float { filterable: false },
+            view_dimension,
+            multisampled: false,
+        };
         let ty = match self {
             Self::Params | Self::Uniform => buffer(Uniform),
             Self::Read => buffer(Storage { read_only: true }),
             Self::Write => buffer(Storage { read_only: false }),
-            Self::ReadTexture => wgpu::BindingType::Texture {
-                sample_type: wgpu::TextureSampleType::Float { filterable: false },
-                view_dimension: wgpu::TextureViewDimension::D2,
-                multisampled: false,
-            },
+            Self::ReadTexture => texture(wgpu::TextureViewDimension::D2),
+            Self::ReadLayers => texture(wgpu::TextureViewDimension::D2Array),
             Self::WriteTexture(format) => wgpu::BindingType::StorageTexture {
                 access: wgpu::StorageTextureAccess::WriteOnly,
                 format,

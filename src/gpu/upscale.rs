@@ -244,8 +244,14 @@ mod tests {
         for model in [Model::Fast, Model::Best] {
             let grid = Grid { start: 0.0, extent: 6000.0, count: 24_000 };
             let job = Upscale::new(model, &filter, 4, [grid; 2]).unwrap();
-            let budget =
-                TileBudget { source: most, table: most, scratch: most, output: most, side: most };
+            let budget = TileBudget {
+                source: most,
+                table: most,
+                scratch: most,
+                output: most,
+                side: most,
+                columns_together: 1,
+            };
             let (tiles, device) = DeviceUpscale::new(&gpu, &job, &format, &format, budget).unwrap();
             let pixels =
                 tiles.iter().map(|tile| device.reads(&tile).size().iter().product::<usize>());

@@ -5,6 +5,7 @@ mod command_text;
 mod curves;
 mod gather;
 mod memory;
+mod mips;
 mod model_pictures;
 mod models;
 mod nurbs_and_arcs;
@@ -15,6 +16,8 @@ mod painter_pictures;
 mod painter_zoom;
 mod paths_and_slices;
 mod recorded_resize;
+// It spells out a descriptor of wgpu 31.
+#[cfg(not(feature = "wgpu-30"))]
 mod released_api;
 mod released_flags;
 mod renderer;

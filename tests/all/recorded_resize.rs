@@ -60,6 +60,65 @@ fn half_floats_are_read_and_written_and_srgb_becomes_linear() {
 }
 
 #[test]
+fn one_and_two_channels_keep_the_bounds_also_across_tiles() {
+    let floats = noise::<f32>(37, 23, 1, 2);
+    let resizes = [
+        Resize::to(81, 51).filter(Filter::default().edge(Edge::Wrap)),
+        Resize::to(9, 7).filter(Filter::default().edge(Edge::Constant(0.0))),
+        Resize::scale(3.0).model(Model::Fast),
+    ];
+    for resize in &resizes {
+        check_routes(&gpu(), [Format::R32Float; 2], &floats, floats.samples(), resize);
+    }
+    // The small device cuts these rows into tiles.
+    let wide = noise::<u8>(8001, 24, 1, 3);
+    check_routes(&small_gpu(), [Format::R8Unorm; 2], &wide, wide.samples(), &Resize::to(2003, 6));
+    let grey = noise::<u8>(37, 23, 1, 1);
+    let pairs = noise::<u8>(37, 23, 2, 1);
+    for resize in resizes {
+        check_routes(&gpu(), [Format::R8Unorm; 2], &grey, grey.samples(), &resize);
+        // Green is no alpha, so each channel comes out as it would alone.
+        let plan = |channel: usize| {
+            let plane: Vec<u8> = pairs.samples().iter().skip(channel).step_by(2).copied().collect();
+            reference().resize(ImageView::new(&plane, 37, 23, 1).unwrap(), &resize).unwrap()
+        };
+        let planes = [0, 1].map(plan);
+        for bytes in
+            by_every_route(&gpu(), [Format::Rg8Unorm; 2], [37, 23], pairs.samples(), &resize)
+        {
+            let is_near =
+                |(i, code): (usize, &u8)| code.abs_diff(planes[i % 2].samples()[i / 2]) <= 1;
+            assert!(bytes.iter().enumerate().all(is_near), "{resize:?}");
+        }
+    }
+}
+
+#[test]
+fn one_channel_of_half_floats_is_read_and_written() {
+    let [quarter, half, three_quarters, one] = [0x3400_u16, 0x3800, 0x3a00, 0x3c00];
+    let resize = Resize::to(3, 2).filter(Kernel::LINEAR);
+    let ends = [0, one, three_quarters, quarter];
+    for bytes in
+        by_every_route(&gpu(), [Format::R16Float; 2], [2, 2], bytemuck::cast_slice(&ends), &resize)
+    {
+        let right = [0, half, one, three_quarters, half, quarter];
+        assert_eq!(bytemuck::pod_collect_to_vec::<u8, u16>(&bytes), right);
+    }
+}
+
+#[test]
+fn bgra_is_written_in_its_own_order() {
+    let resize = Resize::to(2, 1).filter(Kernel::NEAREST);
+    for formats in
+        [[Format::Rgba8Unorm, Format::Bgra8Unorm], [Format::Rgba8UnormSrgb, Format::Bgra8UnormSrgb]]
+    {
+        for bytes in by_every_route(&gpu(), formats, [1, 1], &[10, 20, 30, 40], &resize) {
+            assert_eq!(bytes, [30, 20, 10, 40].repeat(2));
+        }
+    }
+}
+
+#[test]
 fn bands_on_the_device_have_no_seams() {
     let gpu = gpu_with(wgpu::Limits {
         max_storage_buffer_binding_size: 256 << 10,
@@ -87,10 +146,14 @@ fn a_wrong_image_is_an_error_that_says_what_is_needed() {
     let plan = |from: &wgpu::Texture, to: &wgpu::Texture| {
         gpu.plan_resize(GpuImage::texture(from), GpuImage::texture(to), &Resize::scale(2.0))
     };
-    assert_says(plan(&make(Format::R8Unorm, 4, Use::TEXTURE_BINDING), &destination), "Rgba16Float");
+    assert_says(plan(&make(Format::R8Uint, 4, Use::TEXTURE_BINDING), &destination), "Rgba16Float");
+    assert_says(
+        plan(&make(Format::R8Unorm, 4, Use::TEXTURE_BINDING), &destination),
+        "number of channels",
+    );
     assert_says(plan(&make(Format::Rgba8Unorm, 4, Use::COPY_SRC), &destination), "TEXTURE_BINDING");
     assert_says(
-        plan(&source, &make(Format::Bgra8Unorm, 8, Use::COPY_DST)),
+        plan(&source, &make(Format::Rgba8Uint, 8, Use::COPY_DST)),
         "destination: the format",
     );
     assert_says(plan(&source, &make(Format::Rgba8UnormSrgb, 8, Use::TEXTURE_BINDING)), "COPY_DST");

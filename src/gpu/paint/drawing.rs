@@ -6,6 +6,7 @@ use super::records::BATCH_QUADS;
 use super::shaders::{COMPOSITE_BINDINGS, DRAW_BINDINGS, Variant, composite};
 use super::target::PaintTarget;
 use crate::gpu::Gpu;
+use crate::gpu::compatibility::flat_texture;
 use crate::gpu::shader::Attachments;
 use crate::{Error, Result};
 use wgpu::{BindGroup, Buffer, CompareFunction, DepthStencilState, RenderPass, RenderPipeline};
@@ -62,17 +63,9 @@ impl Layer {
             )));
         }
         let view = |format: TextureFormat, usage: TextureUsages| {
-            let texture = gpu.device.create_texture(&wgpu::TextureDescriptor {
-                label: Some("respline painter's layer"),
-                size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
-                mip_level_count: 1,
-                sample_count: 1,
-                dimension: wgpu::TextureDimension::D2,
-                format,
-                usage: usage | TextureUsages::RENDER_ATTACHMENT,
-                view_formats: &[],
-                texture_binding_view_dimension: None,
-            });
+            let usage = usage | TextureUsages::RENDER_ATTACHMENT;
+            let descriptor = flat_texture("respline painter's layer", format, size, usage);
+            let texture = gpu.device.create_texture(&descriptor);
             texture.create_view(&Default::default())
         };
         let (colour, keys) = gpu.scoped(|| {

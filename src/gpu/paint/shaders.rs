@@ -106,31 +106,35 @@ pub(super) fn composite() -> Shader {
     Shader::new("paint composite", &[wgsl!("paint_composite")], &COMPOSITE_BINDINGS)
 }
 
-/// Variants that between them use every value of every constant.
 #[cfg(test)]
 pub(in crate::gpu) fn variants() -> Vec<(String, Shader)> {
     let plain = Variant::default();
-    let flat = Variant { has_distances: true, has_fills: true, ..plain };
-    let deep = Variant { has_camera: true, has_distances: true, is_direct: true, ..plain };
-    let mut all = Vec::new();
-    let mut draws = vec![
-        ("composite", composite()),
-        ("direct-depth", deep.direct(1, &super::drawing::keys_state(), true)),
+    let camera = Variant { has_camera: true, ..plain };
+    let kinds = [
+        ("plain", plain),
+        ("fills", Variant { has_fills: true, ..plain }),
+        ("camera", camera),
+        ("direct", Variant { is_direct: true, ..camera }),
     ];
-    for (name, variant) in [("plain", plain), ("flat", flat), ("deep", deep)] {
-        let outlines = ["begin", "bound", "finish"].map(|entry| variant.outline(entry));
-        let computing = outlines.into_iter().chain([variant.flatten()]);
-        all.extend(computing.map(|shader| (format!("paint-{name}"), shader)));
-        let drawing = if variant.is_direct {
-            variant.direct(4, &super::drawing::keys_state(), false)
+    let stages = |shader: Shader| ["vertex", "fragment"].map(|entry| shader.clone().entry(entry));
+    let mut all = stages(composite()).map(|shader| ("paint-composite".into(), shader)).to_vec();
+    for ((name, kind), has_distances) in
+        kinds.into_iter().flat_map(|kind| [(kind, false), (kind, true)])
+    {
+        let variant = Variant { has_distances, ..kind };
+        let mut shaders = ["begin", "bound", "finish"].map(|entry| variant.outline(entry)).to_vec();
+        shaders.push(variant.flatten());
+        if variant.is_direct {
+            let depth = &super::drawing::keys_state();
+            for (samples, writes_depth) in [(1, false), (1, true), (4, false), (4, true)] {
+                shaders.extend(stages(variant.direct(samples, depth, writes_depth)));
+            }
         } else {
-            variant.layer()
-        };
-        draws.push((name, drawing));
-    }
-    for (name, shader) in draws {
-        let stage = |entry| (format!("paint-{name}"), shader.clone().entry(entry));
-        all.extend(["vertex", "fragment"].map(stage));
+            shaders.extend(stages(variant.layer()));
+        }
+        all.extend(
+            shaders.into_iter().map(|shader| (format!("paint-{name}-{has_distances}"), shader)),
+        );
     }
     all
 }

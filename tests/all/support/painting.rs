@@ -1,9 +1,9 @@
 //! Painting scenes, and comparing pictures.
 
 use super::device::{attachment, read_texture, submit};
+use respline::wgpu::TextureFormat as Format;
 use respline::{Affine, Colour, Curve, Curves, Gpu, Painter, Scene, Style, View, wgpu};
 use std::sync::LazyLock;
-use wgpu::TextureFormat as Format;
 
 /// A device that no other test polls or counts on. It is never dropped: on GL, dropping one of an
 /// adapter's devices stops the others from drawing, until another is opened.
