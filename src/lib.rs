@@ -68,7 +68,7 @@ pub use engine::{Backend, Engine, ResizePlan, Stream};
 pub use error::{Error, Result};
 pub use gpu::{
     Gpu, GpuCurves, GpuImage, GpuMips, GpuResize, GpuStatus, GpuStrokeMesh, GpuStrokes,
-    PaintStatistics, PaintTarget, Painter, adapters,
+    PaintStatistics, PaintTarget, Painter, adapters, adapters_async,
 };
 #[cfg(feature = "image")]
 pub use image;

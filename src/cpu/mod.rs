@@ -44,8 +44,16 @@ impl InstructionSet {
             ("SSE2", best.as_sse2().map(Level::Sse2)),
         ];
         #[cfg(not(any(target_arch = "x86", target_arch = "x86_64")))]
-        let levels =
-            [(if cfg!(target_arch = "aarch64") { "NEON" } else { "portable" }, Some(best))];
+        let levels = [(
+            if cfg!(target_arch = "aarch64") {
+                "NEON"
+            } else if cfg!(target_feature = "simd128") {
+                "SIMD128"
+            } else {
+                "portable"
+            },
+            Some(best),
+        )];
         levels.into_iter().filter_map(|(name, level)| Some(Self { name, level: level? })).collect()
     }
 

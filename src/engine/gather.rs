@@ -1,14 +1,14 @@
 //! Reading images at any position: point lists, warps, rotation and the radial kernel.
 
-use super::{Engine, Executor};
+use super::{Cost, Engine, Executor, Offload};
 use crate::error::ensure;
 use crate::kernel::PiecewiseCubic;
 use crate::raster::{Footprint, Positions, SampleType, Source, Target};
-use crate::{Difference, Edge, Filter, ImageView, Result, Sample, cpu, gpu, reference};
+use crate::{Difference, Edge, Filter, Gpu, ImageView, Result, Sample, cpu, gpu, reference};
 
 /// A footprint, ready for a back end.
 pub(super) struct GatherPlan {
-    executor: Executor,
+    engine: Engine,
     footprint: Footprint,
     /// None on the reference, which evaluates the kernel itself.
     pieces: Option<PiecewiseCubic>,
@@ -16,10 +16,10 @@ pub(super) struct GatherPlan {
 
 impl GatherPlan {
     pub fn new(engine: &Engine, footprint: Footprint) -> Result<Self> {
-        let pieces = (!matches!(engine.executor, Executor::Reference))
+        let pieces = (!engine.is_reference())
             .then(|| PiecewiseCubic::for_images(&footprint.kernel))
             .transpose()?;
-        Ok(Self { executor: engine.executor.clone(), footprint, pieces })
+        Ok(Self { engine: engine.clone(), footprint, pieces })
     }
 
     /// Taps that `renormalize` drops still need some pixel, for anti-ringing.
@@ -30,15 +30,25 @@ impl GatherPlan {
         }
     }
 
-    pub fn run(&self, positions: Positions, source: &Source, target: Target) -> Result<()> {
+    pub fn run(&self, positions: Positions, source: &Source, mut target: Target) -> Result<()> {
         let source = &Self::padded(source);
         let footprint = &self.footprint;
-        match (&self.executor, &self.pieces) {
+        match (&self.engine.executor, &self.pieces) {
             (Executor::Gpu(gpu), Some(pieces)) => {
-                gpu::gather::gather(gpu, footprint, pieces, positions, source, target)
+                gpu::gather::gather(gpu, footprint, pieces, positions, source, &mut target)
             }
             (Executor::Cpu(set), Some(pieces)) => {
-                cpu::gather::gather(set.level, footprint, pieces, positions, source, target);
+                let [inputs, outputs] =
+                    [source.width * source.height, target.width * target.height]
+                        .map(|pixels| pixels as f64);
+                let cost = || Cost::of_gather(footprint, inputs, outputs, &source.format);
+                let offload = self.engine.offload(cost, |gpu| Ok(gpu.clone()));
+                let on_gpu = |gpu: &Gpu| {
+                    gpu::gather::gather(gpu, footprint, pieces, positions, source, &mut target)
+                };
+                if !Offload::succeeds(&offload, on_gpu) {
+                    cpu::gather::gather(set.level, footprint, pieces, positions, source, target);
+                }
                 Ok(())
             }
             _ => {
@@ -90,7 +100,7 @@ impl Engine {
             );
         }
         self.limits.check_pixels("the input", source.width().into(), source.height().into())?;
-        self.limits.check_elements("samples", (points.len() * channels) as f64)?;
+        self.limits.check_elements("samples", points.len() as f64 * channels as f64)?;
         let mut samples: Vec<T> = crate::limits::zeroed(points.len() * channels)?;
         let job = GatherPlan::new(self, Footprint::new(&filter, None))?;
         let source = source.source(&format, filter.edge);

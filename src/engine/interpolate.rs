@@ -21,7 +21,7 @@ impl Engine {
             Scheme::Convolution(kernel, edge) => {
                 self.convolve(function, kernel, *edge, &mut values)
             }
-            _ if self.backend() == Backend::Reference => {
+            _ if self.is_reference() => {
                 parallel::for_each(values.chunks_mut(SMALL_ITEMS), |values| {
                     for value in values {
                         let WeightedTerms { level, terms, weights } = function.terms(*value);
@@ -120,7 +120,7 @@ impl Engine {
             let (interval, along) = function.locate(*value);
             *value = interval as f64 + along.clamp(-1e300, 1e300);
         }
-        if self.backend() == Backend::Reference {
+        if self.is_reference() {
             let axis = Axis::new(kernel, edge, y.len());
             let sample = |k: i64| edge.index(k, y.len()).map_or(edge.fill(), |i| y[i]);
             let read = |t: f64| {

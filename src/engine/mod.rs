@@ -1,5 +1,7 @@
 //! The front door: picks a back end, checks each job once, and hands it on.
 
+mod auto;
+mod cost;
 #[cfg(feature = "image")]
 mod dynamic;
 mod gather;
@@ -21,16 +23,20 @@ pub use plan::ResizePlan;
 pub use stream::Stream;
 
 use crate::error::invalid;
-use crate::gpu::{hardware_adapter, named_adapter};
+use crate::gpu::{DescribedAdapter, hardware_adapter, may_have_hardware, named_adapter};
 use crate::{Gpu, InstructionSet, Limits, Result};
+use auto::{AutoGpu, Offload};
+use cost::Cost;
 use std::fmt;
 use std::str::FromStr;
+use std::sync::Arc;
 
 /// Where the work is done.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {
-    /// A hardware GPU if there is one, else [`Cpu`](Self::Cpu). Never a software adapter.
+    /// [`Cpu`](Self::Cpu), but a hardware GPU for each job on images whose arithmetic repays the
+    /// transfers. Never a software adapter. If the GPU fails, the job is done on `Cpu`.
     #[default]
     Auto,
     /// Compute shaders on the best adapter, hardware or software.
@@ -63,7 +69,8 @@ enum Executor {
 }
 
 /// A back end, ready for jobs on data in main memory. Clones share its device and caches, and any
-/// number of threads may use it at once. It displays as the back end's name.
+/// number of threads may use it at once. It displays as the back end's name: for
+/// [`Backend::Auto`], as `cpu` until it opens a device.
 ///
 /// An engine is also made `From` a [`Gpu`] or an [`InstructionSet`].
 ///
@@ -78,6 +85,8 @@ enum Executor {
 #[derive(Clone, Debug)]
 pub struct Engine {
     executor: Executor,
+    /// With it, the executor is `Cpu`.
+    auto: Option<Arc<AutoGpu>>,
     pub(crate) limits: Limits,
 }
 
@@ -85,14 +94,19 @@ impl Engine {
     /// Starts a back end. Only [`Backend::Gpu`] can fail: without an adapter.
     pub fn new(backend: Backend) -> Result<Self> {
         Ok(match backend {
-            Backend::Auto => match hardware_adapter().map(|adapter| Gpu::open(&adapter)) {
-                Some(Ok(gpu)) => gpu.into(),
-                _ => InstructionSet::best().into(),
-            },
+            Backend::Auto if may_have_hardware() => Self::auto(hardware_adapter),
             Backend::Gpu => Gpu::open(&named_adapter(None)?)?.into(),
-            Backend::Cpu => InstructionSet::best().into(),
-            Backend::Reference => Self { executor: Executor::Reference, limits: Limits::default() },
+            Backend::Auto | Backend::Cpu => InstructionSet::best().into(),
+            Backend::Reference => Self::on(Executor::Reference),
         })
+    }
+
+    fn on(executor: Executor) -> Self {
+        Self { executor, auto: None, limits: Limits::default() }
+    }
+
+    fn auto(find: fn() -> Option<DescribedAdapter>) -> Self {
+        Self { auto: Some(Arc::new(AutoGpu::new(find))), ..InstructionSet::best().into() }
     }
 
     /// Starts the GPU back end on the first adapter whose name contains `name`, in any case, or
@@ -107,30 +121,56 @@ impl Engine {
         Self { limits, ..self }
     }
 
-    /// The back end in use, which is never [`Backend::Auto`].
+    /// The back end in use, which is never [`Backend::Auto`]. For that it is [`Backend::Gpu`] if
+    /// [`gpu`](Self::gpu) gives a device.
     pub fn backend(&self) -> Backend {
         match self.executor {
-            Executor::Gpu(_) => Backend::Gpu,
-            Executor::Cpu(_) => Backend::Cpu,
             Executor::Reference => Backend::Reference,
+            _ if self.gpu().is_some() => Backend::Gpu,
+            _ => Backend::Cpu,
         }
     }
 
-    /// The device, on the GPU back end.
+    /// The device, on the GPU back end. [`Backend::Auto`] opens its hardware GPU for this, if it has one.
     pub fn gpu(&self) -> Option<&Gpu> {
-        if let Executor::Gpu(gpu) = &self.executor { Some(gpu) } else { None }
+        if let Executor::Gpu(gpu) = &self.executor { Some(gpu) } else { self.auto.as_ref()?.open() }
+    }
+
+    /// Why [`Backend::Auto`] has given its GPU up.
+    #[cfg(any(test, feature = "files"))]
+    pub(crate) fn gpu_failure(&self) -> Option<&str> {
+        self.auto.as_ref()?.failure()
+    }
+
+    fn is_reference(&self) -> bool {
+        matches!(self.executor, Executor::Reference)
+    }
+
+    /// Under [`Backend::Auto`], a plan for its GPU, if the job repays that.
+    fn offload<P>(
+        &self,
+        cost: impl FnOnce() -> Cost,
+        plan: impl FnOnce(&Gpu) -> Result<P>,
+    ) -> Option<Offload<P>> {
+        self.auto.as_ref()?.offload(cost(), plan)
+    }
+
+    /// The engine that does all its jobs in one place. Signals need that: a stream's result must not
+    /// depend on the sizes of its pieces.
+    fn without_offloading(&self) -> Self {
+        Self { auto: None, ..self.clone() }
     }
 }
 
 impl From<Gpu> for Engine {
     fn from(gpu: Gpu) -> Self {
-        Self { executor: Executor::Gpu(gpu), limits: Limits::default() }
+        Self::on(Executor::Gpu(gpu))
     }
 }
 
 impl From<InstructionSet> for Engine {
     fn from(set: InstructionSet) -> Self {
-        Self { executor: Executor::Cpu(set), limits: Limits::default() }
+        Self::on(Executor::Cpu(set))
     }
 }
 
@@ -144,6 +184,9 @@ impl fmt::Display for Engine {
                 write!(f, "gpu ({}, {}{software})", info.name, info.backend)
             }
             Executor::Cpu(set) => {
+                if let Some(gpu) = self.auto.as_ref().and_then(|auto| auto.opened()) {
+                    write!(f, "{} or ", Self::from(gpu.clone()))?;
+                }
                 write!(f, "cpu ({set}, {} threads)", rayon::current_num_threads())
             }
             Executor::Reference => f.write_str("reference"),

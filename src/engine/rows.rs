@@ -4,8 +4,8 @@
 //! filter across them. So one long signal and many short ones both fill the lanes, and an output
 //! is the same sum wherever the cuts fall.
 
-use super::Engine;
 use super::tables::TablePlan;
+use super::{Engine, Executor};
 use crate::kernel::WeightTable;
 use crate::limits::zeroed;
 use crate::parallel::{self, ScratchPool};
@@ -48,7 +48,7 @@ impl SignalRow<'_> {
 impl Engine {
     /// The floats to take at once: what stays in a core's cache, or what keeps a GPU busy.
     pub(super) fn piece_floats(&self) -> usize {
-        if self.gpu().is_some() { 1 << 21 } else { 1 << 15 }
+        if matches!(self.executor, Executor::Gpu(_)) { 1 << 21 } else { 1 << 15 }
     }
 
     /// Filters across packed rows of `width` frames each.
@@ -63,7 +63,8 @@ impl Engine {
         let format = Format::plain(SampleType::F32, channels);
         let source = Source::packed(bytemuck::cast_slice(input), width, format.clone());
         let target = Target::packed(bytemuck::cast_slice_mut(output), table.len(), format.clone());
-        let prepared = TablePlan::new(self, Separable::across(table, source.height), &format);
+        let tables = Separable::across(table, source.height);
+        let prepared = TablePlan::new(&self.without_offloading(), tables, &format);
         prepared
             .ok_or_else(|| crate::error::invalid!("the reference takes no weight tables"))?
             .run(&[source], vec![target])

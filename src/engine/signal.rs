@@ -1,7 +1,7 @@
 //! Resampling signals, and reading them at any position.
 
+use super::Engine;
 use super::rows::SignalRow;
-use super::{Backend, Engine};
 use crate::error::ensure;
 use crate::kernel::{Axis, Position, WeightTable};
 use crate::limits::zeroed;
@@ -64,7 +64,7 @@ impl Engine {
         stretches: Vec<SignalRow>,
         resample: &Resample,
     ) -> Result<()> {
-        if self.backend() != Backend::Reference {
+        if !self.is_reference() {
             return self.resample_rows(stretches, resample.edge);
         }
         parallel::try_for_each(stretches, |SignalRow { signal, polyphase, first, out }| {
@@ -136,7 +136,7 @@ impl Engine {
         let mut result: Vec<f32> = zeroed(positions.len() * channels)?;
         let exact = Axis::new(kernel, edge, frames);
         let position = |t: f64| Position::at(edge.bring_near(t, frames, kernel.radius()));
-        if self.backend() == Backend::Reference {
+        if self.is_reference() {
             read_frames(&exact, signal, |i| position(positions[i]), &mut result)?;
             return Ok(result);
         }

@@ -1,6 +1,6 @@
 //! A resize by a model, handed to a back end.
 
-use super::{Engine, Executor};
+use super::{Cost, Engine, Executor, Offload};
 use crate::cpu::upscale::CpuUpscale;
 use crate::gpu::host_upscale::HostUpscale;
 use crate::model::Upscale;
@@ -16,6 +16,7 @@ enum Runner {
 pub(super) struct UpscalePlan {
     job: Upscale,
     runner: Runner,
+    offload: Option<Offload<HostUpscale>>,
 }
 
 impl UpscalePlan {
@@ -25,7 +26,9 @@ impl UpscalePlan {
             Executor::Cpu(set) => Runner::Cpu(CpuUpscale::new(set.level, &job, format)?),
             Executor::Gpu(gpu) => Runner::Gpu(Box::new(HostUpscale::new(gpu, &job, format)?)),
         };
-        Ok(Self { job, runner })
+        let offload = engine
+            .offload(|| Cost::of_model(&job, format), |gpu| HostUpscale::new(gpu, &job, format));
+        Ok(Self { job, runner, offload })
     }
 
     pub fn run(
@@ -34,6 +37,9 @@ impl UpscalePlan {
         mut targets: Vec<Target>,
         progress: Progress,
     ) -> Result<()> {
+        if Offload::succeeds(&self.offload, |plan| plan.run(sources, &mut targets, progress)) {
+            return Ok(());
+        }
         let job = &self.job;
         match &self.runner {
             Runner::Reference => (sources.iter().zip(targets)).try_for_each(|(source, target)| {

@@ -2,15 +2,16 @@
 
 use super::compatibility::submit;
 use super::curves::buffers::CurveBuffers;
+use super::error_scopes::{ErrorScopes, LateErrors};
 use super::occupancy::Occupancy;
 use super::shader::Pipelines;
 use super::slot::Slot;
+use super::waiting::check_can_wait;
 use crate::parallel::lock;
 use crate::{Error, Result};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, mpsc};
-use std::task::{Context, Poll, Waker};
-use wgpu::{Buffer, BufferUsages, ErrorFilter};
+use wgpu::{Buffer, BufferUsages};
 
 /// A wgpu device, with respline's pipelines for it. Clones share them.
 ///
@@ -36,6 +37,7 @@ pub(super) struct DeviceState {
     /// One for each [`WorkBuffer`](super::work_buffers::WorkBuffer).
     pub work_buffers: Mutex<[Option<Buffer>; 3]>,
     pub is_gl: bool,
+    late_errors: LateErrors,
 }
 
 /// The feature that lets results be read where they lie, on adapters where that is no slower.
@@ -66,6 +68,7 @@ impl Gpu {
             slots: Mutex::default(),
             curve_buffers: Mutex::default(),
             work_buffers: Mutex::default(),
+            late_errors: LateErrors::default(),
             is_gl: adapter.backend == wgpu::Backend::Gl,
         };
         Self { device: device.clone(), queue: queue.clone(), state: Arc::new(state) }
@@ -73,17 +76,31 @@ impl Gpu {
 
     /// Opens a device of its own on one of the [`adapters`](crate::adapters).
     pub fn open(adapter: &wgpu::Adapter) -> Result<Self> {
+        check_can_wait("opening a device", "Gpu::open_async")?;
+        pollster::block_on(Self::open_async(adapter))
+    }
+
+    /// [`open`](Self::open), also in a browser.
+    pub async fn open_async(adapter: &wgpu::Adapter) -> Result<Self> {
         let descriptor = wgpu::DeviceDescriptor {
             label: Some("respline"),
             required_features: adapter.features() & shared_memory(&adapter.get_info()),
             required_limits: wgpu::Limits::default().or_worse_values_from(&adapter.limits()),
             ..Default::default()
         };
-        let (device, queue) =
-            pollster::block_on(adapter.request_device(&descriptor)).map_err(|error| {
-                Error::Gpu(format!("cannot open {}: {error}", adapter.get_info().name))
-            })?;
+        let (device, queue) = adapter.request_device(&descriptor).await.map_err(|error| {
+            Error::Gpu(format!("cannot open {}: {error}", adapter.get_info().name))
+        })?;
         Ok(Self::new(&device, &queue))
+    }
+
+    /// In a browser, waits until the device has judged the calls so far, and gives their first error.
+    /// Elsewhere each call returns its own, and this has nothing to give.
+    ///
+    /// A browser tells of an error only after the call has returned. From then on, every call on this
+    /// `Gpu` and its jobs fails with that error, until this has taken it.
+    pub async fn take_error(&self) -> Result<()> {
+        self.state.late_errors.take().await
     }
 
     /// The device.
@@ -112,11 +129,15 @@ impl Gpu {
     pub(super) fn scoped<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         let scopes = ErrorScopes::push(&self.device);
         let result = work();
-        scopes.pop().and(result)
+        scopes.pop(&self.state.late_errors).and(result)
     }
 
     /// [`Self::scoped`], for a job that submits and waits.
     pub(super) fn blocking<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        check_can_wait(
+            "an Engine on the GPU",
+            "the calls that record, such as Gpu::plan_resize, or cpu",
+        )?;
         // GL has one context, and wgpu panics when a thread waits long for it. So jobs take turns.
         static GL: Mutex<()> = Mutex::new(());
         let _turn = self.state.is_gl.then(|| lock(&GL));
@@ -213,33 +234,6 @@ impl Gpu {
             .and_then(|view| read(&view));
         staging.unmap();
         result
-    }
-}
-
-/// A scope for each kind of error, the innermost first. They must end in that order, also when
-/// unwinding, and an array drops in order.
-struct ErrorScopes([wgpu::ErrorScopeGuard; 3]);
-
-impl ErrorScopes {
-    fn push(device: &wgpu::Device) -> Self {
-        let outer = device.push_error_scope(ErrorFilter::Internal);
-        let middle = device.push_error_scope(ErrorFilter::Validation);
-        let inner = device.push_error_scope(ErrorFilter::OutOfMemory);
-        Self([inner, middle, outer])
-    }
-
-    fn pop(self) -> Result<()> {
-        // Native scopes are ready at once, so this never waits.
-        let polls = self
-            .0
-            .map(|scope| std::pin::pin!(scope.pop()).poll(&mut Context::from_waker(Waker::noop())));
-        match polls
-            .into_iter()
-            .find_map(|poll| if let Poll::Ready(error) = poll { error } else { None })
-        {
-            Some(error) => Err(Error::Gpu(error.to_string().trim().to_owned())),
-            None => Ok(()),
-        }
     }
 }
 

@@ -44,7 +44,7 @@ pub(crate) fn gather(
     pieces: &PiecewiseCubic,
     positions: Positions,
     source: &Source,
-    mut target: Target,
+    target: &mut Target,
 ) -> Result<()> {
     let cubics: Vec<[f32; 4]> = pieces.cubics.iter().map(|cubic| cubic.map(|c| c as f32)).collect();
     let size = [source.width, source.height];
@@ -54,7 +54,7 @@ pub(crate) fn gather(
     let most = gpu.slot_bytes().saturating_sub(fixed) / 2 / source.format.pixel_bytes();
     gpu.blocking(|| {
         let mut queue = TileQueue::new(gpu, |outputs: Vec<[u32; 2]>, bytes: &[u8]| {
-            scatter(bytes, &outputs, &mut target)
+            scatter(bytes, &outputs, target)
         });
         for patch in blocks.flat_map(|block| footprint.patches(positions, &block, size, most)) {
             let [width, height] = patch.rect.size();

@@ -7,6 +7,7 @@ mod compatibility;
 pub(crate) mod curves;
 mod device;
 mod enlarge;
+mod error_scopes;
 pub(crate) mod gather;
 mod gl_textures;
 pub(crate) mod host_resize;
@@ -32,10 +33,11 @@ mod upscale;
 mod validate;
 #[cfg(test)]
 mod variants;
+mod waiting;
 mod work_buffers;
 
-pub use adapter::adapters;
-pub(crate) use adapter::{hardware_adapter, named_adapter};
+pub(crate) use adapter::{DescribedAdapter, hardware_adapter, may_have_hardware, named_adapter};
+pub use adapter::{adapters, adapters_async};
 pub use curves::{GpuCurves, GpuStatus, GpuStrokeMesh, GpuStrokes};
 pub use device::Gpu;
 pub use image::GpuImage;

@@ -34,7 +34,7 @@ pub fn counted(count: usize, one: &str, many: &str) -> String {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Back end")]
 pub struct EngineArguments {
-    /// auto (a hardware GPU if there is one, else cpu), gpu, cpu or reference
+    /// auto (cpu, or a hardware GPU for jobs that repay it), gpu, cpu or reference
     #[arg(long, value_name = "NAME", default_value = "auto")]
     backend: Backend,
     /// The GPU whose name contains NAME, or whose API is NAME (vulkan, metal, dx12, gl)

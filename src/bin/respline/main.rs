@@ -51,8 +51,9 @@ fn adapters() -> Result<ExitCode, Failure> {
         })
         .collect();
     let found = if lines.is_empty() { "no GPU adapter was found".into() } else { lines.join("\n") };
-    writeln!(std::io::stdout(), "{found}\nauto picks {}", Engine::new(Backend::Auto)?)
-        .map_err(respline::Error::Io)?;
+    let auto = Engine::new(Backend::Auto)?;
+    let how = if auto.gpu().is_some() { ", job by job" } else { "" };
+    writeln!(std::io::stdout(), "{found}\nauto picks {auto}{how}").map_err(respline::Error::Io)?;
     Ok(ExitCode::SUCCESS)
 }
 

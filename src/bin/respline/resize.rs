@@ -174,7 +174,6 @@ impl Arguments {
                 .overwrite(self.overwrite)
                 .skip_existing(self.skip_existing)
                 .verify(self.engine.verify)
-                .cpu_fallback(self.engine.is_auto())
                 .jobs(self.jobs.unwrap_or(0).into());
         if let Some(format) = &self.format {
             batch = batch.format(format).map_err(usage)?;

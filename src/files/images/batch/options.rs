@@ -126,7 +126,7 @@ impl Batch {
         Self { verify, ..self }
     }
 
-    /// Finishes on `cpu`, with a warning, if the GPU fails.
+    /// Finishes on `cpu`, with a warning, if the GPU fails. [`Backend::Auto`](crate::Backend::Auto) always does.
     pub fn cpu_fallback(self, cpu_fallback: bool) -> Self {
         Self { cpu_fallback, ..self }
     }

@@ -153,14 +153,22 @@ impl Workers<'_> {
         warnings: &mut Vec<String>,
         progress: &(dyn Fn(f64) + Sync),
     ) -> Result<(Pixels, Option<Difference>)> {
+        let mut fall_back = |cause: &str| {
+            if !self.fell_back.swap(true, Relaxed) {
+                warnings.push(format!("{cause}; the batch goes on with {}", self.cpu));
+            }
+        };
         if !self.fell_back.load(Relaxed) {
             match pixels.resize(self.engine, resize, self.batch.verify, progress) {
                 Err(error @ Error::Gpu(_)) if self.batch.cpu_fallback => {
-                    if !self.fell_back.swap(true, Relaxed) {
-                        warnings.push(format!("{error}; the batch goes on with {}", self.cpu));
-                    }
+                    fall_back(&error.to_string())
                 }
-                result => return result,
+                result => {
+                    if let Some(cause) = self.engine.gpu_failure() {
+                        fall_back(cause);
+                    }
+                    return result;
+                }
             }
         }
         pixels.resize(&self.cpu, resize, self.batch.verify, progress)
