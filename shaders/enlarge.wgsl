@@ -33,13 +33,13 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     var rows: array<array<vec4<f32>, TAPS_Y>, COLUMNS>;
     var next = bitcast<i32>(entries[params.stage.y_entries + top * RECORD].x);
     for (var y = top; y < min(top + params.stage.rows, params.image.size.y); y++) {
-        var down: array<vec4<u32>, RECORD>;
+        var down = array<vec4<u32>, RECORD>();
         for (var i = 0u; i < RECORD; i++) {
             down[i] = entries[params.stage.y_entries + y * RECORD + i];
         }
 
         for (; next < bitcast<i32>(down[0].x) + i32(TAPS_Y); next++) {
-            var sums: array<Sum, COLUMNS>;
+            var sums = array<Sum, COLUMNS>();
             for (var k = 0u; k < SPAN; k++) {
                 let value = load(first + i32(k), next, channel, id.z);
                 for (var c = 0u; c < COLUMNS; c++) {

@@ -45,7 +45,7 @@ fn gather(point: vec4<u32>, channel: vec4<u32>) -> vec4<f32> {
         for (var x = low.x; x < high.x; x++) {
             let offset = bitcast<vec2<f32>>(point.zw) + vec2<f32>(before - vec2(x, y));
             let at = vec2(dot(params.stage.to_kernel.xy, offset), dot(params.stage.to_kernel.zw, offset));
-            var weight: f32;
+            var weight = 0.0;
             if RADIAL {
                 weight = kernel(dot(at, at));
             } else {

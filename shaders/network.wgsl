@@ -56,7 +56,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     var sums: array<Column, OUTPUT_GROUPS>;
     for (var column = 0u; column < 3u * INPUT_GROUPS; column++) {
         let at = first + column / 3u * features.group + column % 3u;
-        var values: Column;
+        var values = Column();
         for (var y = 0u; y < ROWS; y++) {
             values[y] = inputs[at + y * features.row];
         }

@@ -200,7 +200,7 @@ fn flatten_span(index: u32) -> u32 {
         let next = place_after(place);
         let is_kept = !has(sides, hiding_sides()) && nearest_w(hull) > 0.0;
         if is_kept {
-            var distances: Distances;
+            var distances = Distances();
             if HAS_DISTANCES && has(shape.flags, MEASURED) && run.number == WRITE {
                 distances = distances_of(whole, unit, place);
             }

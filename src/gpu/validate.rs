@@ -83,6 +83,16 @@ fn every_shader_file_is_in_a_variant() {
     }
 }
 
+/// WGSL says that a variable is zeroed on each turn of a loop, but Chromium on SwiftShader does not.
+#[test]
+fn every_variable_in_an_inner_block_is_given_its_value() {
+    for (name, shader) in variants(Coverage::EachValue) {
+        for line in shader.text().lines().filter(|line| line.starts_with("     ")) {
+            assert!(!line.trim_start().starts_with("var ") || line.contains('='), "{name}: {line}");
+        }
+    }
+}
+
 macro_rules! layout {
     ($type:ident { $($field:ident),* }) => {
         (stringify!($type), size_of::<$type>(), vec![$((stringify!($field), offset_of!($type, $field))),*])
