@@ -85,6 +85,7 @@ pub use signal::{Interpolant, Method, Outside, Resample, Signal};
 #[cfg(doctest)]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/curves.md")]
+#[doc = include_str!("../docs/devices.md")]
 #[doc = include_str!("../docs/internals.md")]
 #[doc = include_str!("../docs/renderer.md")]
 #[doc = include_str!("../docs/signals.md")]
