@@ -25,3 +25,19 @@ use_python() {
   target/venv/bin/python -m pip install -q --disable-pip-version-check -r scripts/requirements.txt
   PATH=$PWD/target/venv/bin:$PATH
 }
+
+# cargo_for TARGET COMMAND ARGUMENT...: cargo for another target. Where rustup cannot add that, it is
+# Debian's cargo, which builds the standard library from its source.
+cargo_for() {
+  local target=$1 command=$2 std=std
+  shift 2
+  if [ -d "$(rustc --print target-libdir --target "$target")" ] || rustup target add "$target" 2>/dev/null; then
+    cargo "$command" --target "$target" "$@"
+    return
+  fi
+  dpkg -s rustc-web cargo-web rust-web-src lld-22 >/dev/null 2>&1 ||
+    install "a Rust that can build for $target" rustc-web cargo-web rust-web-src lld-22
+  [[ $target != wasm* ]] || std=std,panic_abort
+  RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=wasm-ld-22 \
+    /usr/bin/cargo "$command" -Zbuild-std="$std" --target "$target" "$@"
+}

@@ -1,0 +1,51 @@
+//! Upscaling a picture a band at a time, which keeps the page alive and each submission short.
+
+use crate::transfers::{Pixels, read, run};
+use crate::{Machine, Result};
+use respline::{Backend, Engine, Gpu, Image, Resize};
+use wasm_bindgen::prelude::*;
+
+#[wasm_bindgen]
+pub struct Upscaler {
+    source: Image<u8>,
+    on_gpu: Option<(Gpu, Pixels)>,
+}
+
+#[wasm_bindgen]
+impl Upscaler {
+    /// Takes RGBA pixels. They stay on `cpu` if the device cannot bind them.
+    #[wasm_bindgen(constructor)]
+    pub fn new(machine: &Machine, pixels: Vec<u8>, width: u32, height: u32) -> Result<Upscaler> {
+        let fits = |gpu: &Gpu| {
+            pixels.len() as u64 <= gpu.device().limits().max_storage_buffer_binding_size
+        };
+        let on_gpu = machine.gpu.clone().filter(fits).map(|gpu| {
+            let uploaded = Pixels::upload(&gpu, &pixels, width, height);
+            (gpu, uploaded)
+        });
+        Ok(Self { source: Image::from_vec(pixels, width, height, 4)?, on_gpu })
+    }
+
+    #[wasm_bindgen(getter)]
+    pub fn backend(&self) -> String {
+        if self.on_gpu.is_some() { "gpu" } else { "cpu" }.into()
+    }
+
+    /// What these rows of the source become. Neighbouring bands join with no seam.
+    pub async fn band(&self, top: u32, rows: u32, scale: u32, model: &str) -> Result<Vec<u8>> {
+        let (width, height) = (self.source.width(), self.source.height());
+        let resize = Resize::scale(scale.into())
+            .crop(0.0, top.into(), width.into(), rows.into())
+            .model(model.parse()?);
+        let Some((gpu, from)) = &self.on_gpu else {
+            return Ok(Engine::new(Backend::Cpu)?
+                .resize(self.source.view(), &resize)?
+                .samples()
+                .to_vec());
+        };
+        let to = Pixels::new(gpu, resize.output_size(width, height)?);
+        let plan = gpu.plan_resize(from.image(), to.image(), &resize)?;
+        run(gpu, |encoder| plan.record(encoder, from.image(), to.image())).await?;
+        read(gpu, &to.buffer).await
+    }
+}
