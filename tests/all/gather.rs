@@ -28,11 +28,11 @@ fn turned_images_keep_the_bounds_on_the_gpu() {
 #[test]
 fn the_radial_kernel_enlarges_and_reduces() {
     check_cases(
-        &[cpu(), gpu().into()],
+        &cpu_and_gpu(),
         40,
         cases(&[1, 3, 17, 40, 131], filters(vec![Kernel::EWA_LANCZOS])),
     );
-    for engine in [cpu(), gpu().into()] {
+    for engine in cpu_and_gpu() {
         check(
             &engine,
             &noise::<u8>(1500, 900, 1, 1),
@@ -128,7 +128,7 @@ fn any_finite_position_is_safe_under_every_edge_rule() {
             .concat()
         };
         let expected: Vec<f64> = read(&reference()).into_iter().map(f64::from).collect();
-        for engine in [cpu(), gpu().into()] {
+        for engine in cpu_and_gpu() {
             assert_close(&read(&engine), &expected, 1e-5, format!("{engine} {kernel} {edge:?}"));
         }
     }

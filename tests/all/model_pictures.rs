@@ -86,7 +86,7 @@ fn a_flat_colour_stays_exactly_that() {
         let same = result.samples().chunks(N).all(|pixel| pixel == &source.samples()[..N]);
         assert!(same, "{engine}, {resize:?}");
     }
-    for engine in [reference(), cpu(), gpu().into()] {
+    for engine in [vec![reference()], cpu_and_gpu()].concat() {
         for (model, scale) in every_network() {
             check::<f32, 3>(&engine, &by(model, scale), [0.1, 0.73, 1234.5]);
         }

@@ -80,7 +80,7 @@ fn every_network_keeps_the_bounds_for_floats() {
     let source = noise::<f32>(17, 14, 3, 5);
     for model in MODELS {
         for scale in [2.0, 3.0, 4.0] {
-            check_all(&[cpu(), gpu().into()], &source, &Resize::scale(scale).model(model));
+            check_all(&cpu_and_gpu(), &source, &Resize::scale(scale).model(model));
         }
     }
 }

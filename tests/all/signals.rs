@@ -34,7 +34,7 @@ fn batches_keep_the_bound() {
             .zip(&shapes)
             .map(|(data, (_, channels))| Signal::interleaved(data, *channels).unwrap())
             .collect();
-        for engine in [cpu(), gpu().into()] {
+        for engine in cpu_and_gpu() {
             for (signal, result) in
                 signals.iter().zip(engine.resample_batch(&signals, &resample).unwrap())
             {
@@ -76,7 +76,7 @@ fn a_signal_is_resampled_as_a_row_of_an_image_is() {
 fn a_stream_gives_the_samples_of_one_call() {
     let run = |(resample, channels, frames, seed): (Resample, usize, usize, u64)| {
         let data = samples(frames * channels);
-        for engine in [reference(), cpu(), gpu().into()] {
+        for engine in [vec![reference()], cpu_and_gpu()].concat() {
             let whole =
                 engine.resample(Signal::interleaved(&data, channels).unwrap(), &resample).unwrap();
             let mut stream = engine.stream(channels, &resample).unwrap();
@@ -128,7 +128,7 @@ fn position_stays_exact_past_what_f32_can_count() {
 fn a_hundred_thousand_short_signals_keep_their_own_samples() {
     let data: Vec<Vec<f32>> = (0..100_000).map(|i| vec![i as f32; 8 + i % 30]).collect();
     let signals: Vec<Signal> = data.iter().map(|samples| Signal::mono(samples)).collect();
-    for engine in [cpu(), gpu().into()] {
+    for engine in cpu_and_gpu() {
         for (i, result) in
             engine.resample_batch(&signals, &Resample::rates(2, 3)).unwrap().iter().enumerate()
         {

@@ -54,7 +54,7 @@ fn round_strokes_cover_just_the_points_within_half_a_width() {
             .step_by(7)
             .map(|pixel| (pixel, away(centre(pixel)) - width / 2.0))
             .collect();
-        for engine in [reference(), cpu(), gpu().into()] {
+        for engine in [vec![reference()], cpu_and_gpu()].concat() {
             let covered = stroked(
                 &engine,
                 curve,
@@ -131,7 +131,7 @@ fn every_join_and_cap_covers_what_tiny_skias_does() {
                 curve,
                 &tiny_skia::Stroke { width: 24.0, miter_limit, line_cap, line_join, dash: None },
             );
-            for engine in [cpu(), gpu().into()] {
+            for engine in cpu_and_gpu() {
                 let ours = stroked(&engine, curve, Stroke::new(24.0).join(join).cap(cap));
                 // Pixels that their edge crosses may go either way.
                 let wrong = ours
@@ -153,7 +153,7 @@ fn a_stroke_does_not_jump_when_a_control_point_is_nudged() {
     ] {
         let mut nudged = points;
         nudged[1][0] += 0.1;
-        for engine in [cpu(), gpu().into()] {
+        for engine in cpu_and_gpu() {
             let [a, b] = [points, nudged].map(|points| {
                 stroked(&engine, &Curve::bezier(&points).unwrap(), Stroke::new(width))
             });
@@ -168,7 +168,7 @@ fn a_stroke_does_not_jump_when_a_control_point_is_nudged() {
 
 #[test]
 fn a_point_is_drawn_by_its_caps() {
-    for engine in [cpu(), gpu().into()] {
+    for engine in cpu_and_gpu() {
         let area = |cap| {
             stroked(&engine, &cubic([[7, 7]; 4]), Stroke::new(20.0).cap(cap))
                 .iter()
@@ -223,7 +223,7 @@ fn the_tolerance_holds_for_every_family_width_and_join() {
             })
             .collect();
         let curves = Curves::from_iter([curve]);
-        for engine in [cpu(), gpu().into()] {
+        for engine in cpu_and_gpu() {
             for (k, width) in [5.0, 14.0, 40.0, 90.0].into_iter().enumerate() {
                 let is_round = (i + k) % 2 == 0;
                 let stroke = match is_round {
@@ -252,7 +252,7 @@ fn a_butt_cap_is_square_to_the_curve_and_not_to_its_first_segment() {
     // A quarter of a ring, which no point may leave.
     for (radius, width) in [(120.0, 20.0), (60.0, 80.0), (9.0, 10.0)] {
         let arc = Curve::circular_arc([0.0, 0.0], radius, 0.0, 90.0).unwrap();
-        for engine in [cpu(), gpu().into()] {
+        for engine in cpu_and_gpu() {
             let mesh =
                 engine.stroke(&Curves::from_iter([&arc]), &[Stroke::new(width)], 0.5).unwrap();
             for (pixel, is_covered) in coverage(&mesh).into_iter().enumerate() {
@@ -271,7 +271,7 @@ fn a_smooth_stretch_takes_two_triangles_a_segment_and_a_mitred_corner_no_more() 
     let square = Curve::lines(&[[0.0, 0.0], [9.0, 0.0], [9.0, 9.0], [0.0, 9.0]]).unwrap().close();
     for curve in [arch, ring, square] {
         let curves = Curves::from_iter([curve]);
-        for engine in [cpu(), gpu().into()] {
+        for engine in cpu_and_gpu() {
             let line =
                 engine.tessellate(&curves, &Tessellate::tolerance(0.25).compact(true)).unwrap();
             let mesh = engine.stroke_mesh(&curves, &[Stroke::new(4.0)], 0.25).unwrap();
@@ -310,7 +310,7 @@ fn a_mesh_past_a_limit_is_an_error_that_leaves_it_empty() {
     let zigzag: Vec<[f64; 2]> = (0..200).map(|i| [f64::from(i % 2) * 9.0, f64::from(i)]).collect();
     let curves = Curves::from_iter([Curve::lines(&zigzag).unwrap()]);
     let wide = [Stroke::new(900.0).join(Join::Round)];
-    for engine in [cpu(), gpu().into()] {
+    for engine in cpu_and_gpu() {
         let mut mesh = engine.stroke_mesh(&curves, &wide, 0.25).unwrap();
         let engine = engine.with_limits(Limits::default().max_elements(1000));
         assert_says(engine.stroke_mesh_into(&curves, &wide, 0.25, &mut mesh), "limit of 1000");
@@ -344,7 +344,7 @@ fn a_corner_is_joined_across_a_million_coincident_points() {
         curves.push_path(&path).unwrap();
         curves
     };
-    for engine in [cpu(), gpu().into()] {
+    for engine in cpu_and_gpu() {
         for (repeats, closed) in [(1_000_000, false), (700_000, true)] {
             let [few, many] = [2, repeats].map(|repeats| {
                 engine.stroke(&corner(repeats, closed), &[Stroke::new(8.0)], 0.1).unwrap()

@@ -92,7 +92,7 @@ fn the_smallest_tolerance_holds_too() {
         mixed::<2>(10),
         vec![heavy],
     ] {
-        check_tolerance(&[cpu(), gpu().into()], &curves, None);
+        check_tolerance(&cpu_and_gpu(), &curves, None);
     }
 }
 
@@ -295,7 +295,7 @@ fn batches_of_any_size_keep_their_order() {
         (1 << 20) + 1,
     ] {
         let batch = lines(count);
-        for engine in [cpu(), gpu().into()] {
+        for engine in cpu_and_gpu() {
             let polylines = engine.tessellate(&batch, &Tessellate::tolerance(0.5)).unwrap();
             assert!(
                 polylines.offsets().iter().copied().eq((0..=count as u32).map(|i| 2 * i)),
@@ -321,7 +321,7 @@ fn one_curve_of_a_million_vertices_sits_between_tiny_ones() {
     )
     .unwrap();
     let batch = Curves::from_iter([cubic([[7, 7]; 4]), long, cubic([[9, 9]; 4])]);
-    for engine in [cpu(), gpu().into()] {
+    for engine in cpu_and_gpu() {
         let polylines = engine.tessellate(&batch, &Tessellate::tolerance(0.25)).unwrap();
         assert!(polylines.vertex_count() > 1_000_000);
         assert_eq!([polylines.get(0).unwrap(), polylines.get(2).unwrap()], [[7.0; 4], [9.0; 4]]);
@@ -373,7 +373,7 @@ fn check_counts(curves: &[Curve], share_of_kurbo: f64) {
             .ceil()
             .max(1.0);
     }
-    for engine in [cpu(), gpu().into()] {
+    for engine in cpu_and_gpu() {
         let segments = |compact| {
             (engine
                 .tessellate(
@@ -405,7 +405,7 @@ fn the_shared_drawings_keep_the_tolerance_with_few_segments() {
         [("Ghostscript_Tiger.svg", 1.2), ("fonts-12.svg", 1.0), ("nehab_waves.svg", 1.0)]
     {
         let drawing = files::Drawing::read(&folder.join(name), &Limits::default()).unwrap();
-        check_tolerance(&[cpu(), gpu().into()], drawing.curves(), Some(0.25));
+        check_tolerance(&cpu_and_gpu(), drawing.curves(), Some(0.25));
         let spans = drawing
             .curves()
             .iter()

@@ -57,9 +57,18 @@ pub fn cpu() -> Engine {
     Engine::new(Backend::Cpu).unwrap()
 }
 
+/// The GPU, except in the run under an emulator, which is for `cpu` alone and says so.
+fn gpu_engine() -> Option<Engine> {
+    std::env::var_os("RESPLINE_ONLY_CPU").is_none().then(|| gpu().into())
+}
+
+pub fn cpu_and_gpu() -> Vec<Engine> {
+    [cpu()].into_iter().chain(gpu_engine()).collect()
+}
+
 /// Each instruction set in turn, and the GPU.
 pub fn fast_engines() -> Vec<Engine> {
-    InstructionSet::available().into_iter().map(Engine::from).chain([gpu().into()]).collect()
+    InstructionSet::available().into_iter().map(Engine::from).chain(gpu_engine()).collect()
 }
 
 pub fn engines() -> Vec<Engine> {
