@@ -155,6 +155,7 @@ def test_the_gpu_agrees_with_the_reference(page):
     [
         ("auto", "cpu (SIMD128, 1 threads)"),
         ("read_image", "[0.0, 1.0, 2.0, 1.0]"),
+        ("resample", "[0.0, 1.0, 3.0, 5.0, 7.0, 8.0]"),
         ("huge", "not enough memory"),
         ("new", "use respline::adapters_async"),
         ("resize", "has to wait"),

@@ -97,8 +97,8 @@ mod tests {
     }
 
     fn picture() -> Image<f32> {
-        let samples = (0..200 * 200).map(|i| (i * i % 251) as f32).collect();
-        Image::from_vec(samples, 200, 200, 1).unwrap()
+        let samples = (0..400 * 400_u64).map(|i| (i * i % 251) as f32).collect();
+        Image::from_vec(samples, 400, 400, 1).unwrap()
     }
 
     /// A model, a warp and a kernel, each with enough arithmetic.
@@ -106,8 +106,8 @@ mod tests {
         let wide = Kernel::custom(32.0, |t| 32.0 - t.abs()).unwrap();
         [
             Resize::scale(2.0).model(Model::Best),
-            Resize::scale(3.0).rotate(17.0),
-            Resize::to(6000, 4000).filter(wide),
+            Resize::scale(2.5).rotate(17.0),
+            Resize::to(9000, 5000).filter(wide),
         ]
     }
 
@@ -150,7 +150,7 @@ mod tests {
         on_one_thread(|| {
             for job in heavy_jobs() {
                 let engine = Engine::auto(card);
-                let plan = engine.plan_resize(200, 200, 1, &job).unwrap();
+                let plan = engine.plan_resize(400, 400, 1, &job).unwrap();
                 engine.gpu().unwrap().device().destroy();
                 let on_cpu = Engine::new(Backend::Cpu).unwrap().resize(picture().view(), &job);
                 assert!(plan.run(picture().view()).unwrap() == on_cpu.unwrap(), "{job:?}");

@@ -13,9 +13,10 @@ const INTEGRATED_RATE: f64 = 150e9;
 const CARD_RATE: f64 = 1e12;
 /// Bytes a second, with the host's packing and unpacking.
 const TRANSFER_RATE: f64 = 3e9;
-/// A GPU must take at most this share of the time on `cpu`, and be quicker by these seconds more.
+/// A GPU must take at most this share of the time on `cpu`. It must also save these seconds, which is
+/// about what opening it and compiling the shaders take.
 const MOST_SHARE: f64 = 0.5;
-const LEAST_SAVING: f64 = 0.01;
+const LEAST_SAVING: f64 = 0.1;
 
 /// What one image of a job takes.
 #[derive(Clone, Copy, Debug)]
@@ -75,7 +76,7 @@ impl Cost {
         let rate = if kind == DeviceType::DiscreteGpu { CARD_RATE } else { INTEGRATED_RATE };
         let on_gpu = self.bytes / TRANSFER_RATE + self.multiply_adds / rate;
         let on_cpu = self.multiply_adds / (THREAD_RATE * threads as f64);
-        on_gpu + LEAST_SAVING < MOST_SHARE * on_cpu
+        on_gpu < MOST_SHARE * on_cpu && on_cpu - on_gpu > LEAST_SAVING
     }
 }
 
@@ -124,8 +125,9 @@ mod tests {
             (Model::Best, [1920, 1080], IntegratedGpu, 2, true),
             (Model::Best, [1920, 1080], IntegratedGpu, 8, false),
             (Model::Best, [64, 64], DiscreteGpu, 1, false),
-            (Model::Fast, [1920, 1080], DiscreteGpu, 2, true),
-            (Model::Fast, [1920, 1080], DiscreteGpu, 16, false),
+            (Model::Fast, [1920, 1080], DiscreteGpu, 2, false),
+            (Model::Fast, [3840, 2160], DiscreteGpu, 2, true),
+            (Model::Fast, [3840, 2160], DiscreteGpu, 16, false),
         ] {
             let job = Upscale::new(model, &filter, 3, grids(size, 2.0)).unwrap();
             let cost = Cost::of_model(&job, &format);

@@ -121,7 +121,7 @@ impl Engine {
             *value = interval as f64 + along.clamp(-1e300, 1e300);
         }
         if self.is_reference() {
-            let axis = Axis::new(kernel, edge, y.len());
+            let axis = Axis::new(kernel, edge, y.len() as i64);
             let sample = |k: i64| edge.index(k, y.len()).map_or(edge.fill(), |i| y[i]);
             let read = |t: f64| {
                 reference::signal::read(

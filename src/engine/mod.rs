@@ -136,9 +136,9 @@ impl Engine {
         if let Executor::Gpu(gpu) = &self.executor { Some(gpu) } else { self.auto.as_ref()?.open() }
     }
 
-    /// Why [`Backend::Auto`] has given its GPU up.
-    #[cfg(any(test, feature = "files"))]
-    pub(crate) fn gpu_failure(&self) -> Option<&str> {
+    /// Why [`Backend::Auto`] has given its GPU up, if it has. The job that met the failure was done on
+    /// `cpu`, and so is every later one.
+    pub fn gpu_failure(&self) -> Option<&str> {
         self.auto.as_ref()?.failure()
     }
 

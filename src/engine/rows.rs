@@ -146,8 +146,7 @@ impl Engine {
 fn renormalize(row: &mut SignalRow) -> Result<()> {
     let polyphase = row.polyphase;
     let frames = row.signal.frames();
-    let is_inside =
-        |i: u64| polyphase.reach(i).start >= 0 && polyphase.reach(i).end <= frames as i64;
+    let is_inside = |i: u64| polyphase.reach(i).start >= 0 && polyphase.reach(i).end <= frames;
     if is_inside(row.first) && is_inside(row.first + row.outputs() as u64 - 1) {
         return Ok(());
     }

@@ -135,7 +135,7 @@ impl Engine {
         self.limits.check_elements("samples", positions.len() as f64 * channels as f64)?;
         let mut result: Vec<f32> = zeroed(positions.len() * channels)?;
         let exact = Axis::new(kernel, edge, frames);
-        let position = |t: f64| Position::at(edge.bring_near(t, frames, kernel.radius()));
+        let position = |t: f64| Position::at(edge.bring_near(t, frames as usize, kernel.radius()));
         if self.is_reference() {
             read_frames(&exact, signal, |i| position(positions[i]), &mut result)?;
             return Ok(result);

@@ -31,7 +31,7 @@ pub struct Stream {
     channels: usize,
     /// The input from the frame `first` on. It may end in part of a frame.
     held: Vec<f32>,
-    first: u64,
+    first: i64,
     made: u64,
 }
 
@@ -53,8 +53,8 @@ impl Engine {
 }
 
 impl Stream {
-    fn frames(&self) -> usize {
-        self.first as usize + self.held.len() / self.channels
+    fn frames(&self) -> i64 {
+        self.first + (self.held.len() / self.channels) as i64
     }
 
     /// Takes more samples, which need not be whole frames, and returns the frames that they
@@ -64,8 +64,7 @@ impl Stream {
         self.held.extend_from_slice(samples);
         // A mirrored edge reads one frame further than the kernel does.
         let is_ready = |i: u64| {
-            self.resample.edge != Edge::Wrap
-                && self.polyphase.widest_reach(i).end < self.frames() as i64
+            self.resample.edge != Edge::Wrap && self.polyphase.widest_reach(i).end < self.frames()
         };
         let mut ready = self.made;
         let mut limit = self.polyphase.ratio.length(self.frames()) as u64;
@@ -79,10 +78,10 @@ impl Stream {
 
         // The far edge may fold taps back by a kernel's width.
         let next = self.polyphase.widest_reach(ready);
-        let needed = next.start.min(self.frames() as i64) - 2 * (next.end - next.start) - 2;
-        let spent = (needed - self.first as i64).max(0) as usize;
+        let needed = next.start.min(self.frames()) - 2 * (next.end - next.start) - 2;
+        let spent = (needed - self.first).max(0) as usize;
         self.held.drain(..spent * self.channels);
-        self.first += spent as u64;
+        self.first += spent as i64;
         self.made = ready;
         Ok(output)
     }

@@ -29,6 +29,10 @@ impl<K: Clone + Eq + Hash, V: Clone> Cache<K, V> {
             None => Ok(value.insert(make()?).clone()),
         }
     }
+
+    pub fn clear(&self) {
+        lock(&self.slots).clear();
+    }
 }
 
 #[test]

@@ -97,10 +97,17 @@ impl Gpu {
     /// In a browser, waits until the device has judged the calls so far, and gives their first error.
     /// Elsewhere each call returns its own, and this has nothing to give.
     ///
-    /// A browser tells of an error only after the call has returned. From then on, every call on this
-    /// `Gpu` and its jobs fails with that error, until this has taken it.
+    /// A browser tells of an error only after the call has returned. From then on, every call that
+    /// needs the device fails with that error, until this has taken it. What was planned since the last
+    /// `Ok` may be broken, so plan it again. If several tasks await this, only one gets the error.
+    ///
+    /// A browser raises no error for a lost device. Learn of that from your own device-lost callback.
     pub async fn take_error(&self) -> Result<()> {
-        self.state.late_errors.take().await
+        self.state.late_errors.take().await.inspect_err(|_| {
+            // Any of these may be what failed.
+            self.state.pipelines.clear();
+            *lock(&self.state.work_buffers) = Default::default();
+        })
     }
 
     /// The device.
@@ -146,20 +153,16 @@ impl Gpu {
 
     /// A buffer of at least `bytes`, which the shaders can bind as an array of any element.
     pub(super) fn buffer(&self, label: &str, bytes: usize, usage: BufferUsages) -> Result<Buffer> {
-        let size = bytes.max(1).next_multiple_of(256);
-        if size > self.binding_bytes() {
+        let size = (bytes.max(1) as u64).next_multiple_of(256);
+        if size > self.binding_bytes() as u64 {
             let most = self.binding_bytes();
             return Err(Error::TooLarge(format!(
                 "the {label} needs {size} bytes, and this device binds at most {most}"
             )));
         }
         let label = format!("respline {label}");
-        let descriptor = wgpu::BufferDescriptor {
-            label: Some(&label),
-            size: size as u64,
-            usage,
-            mapped_at_creation: false,
-        };
+        let descriptor =
+            wgpu::BufferDescriptor { label: Some(&label), size, usage, mapped_at_creation: false };
         self.scoped(|| Ok(self.device.create_buffer(&descriptor)))
     }
 

@@ -18,22 +18,34 @@ fn message(error: &wgpu::Error) -> String {
     error.to_string().trim().to_owned()
 }
 
+/// The kinds of error, the outermost scope's first. In a browser, wgpu 30 panics at an internal error
+/// that a scope has caught.
+const KINDS: [Option<ErrorFilter>; 3] = [
+    if cfg!(all(target_family = "wasm", feature = "wgpu-30")) {
+        None
+    } else {
+        Some(ErrorFilter::Internal)
+    },
+    Some(ErrorFilter::Validation),
+    Some(ErrorFilter::OutOfMemory),
+];
+
 /// A scope for each kind of error, the innermost first. They must end in that order, also when
 /// unwinding, and an array drops in order.
-pub(super) struct ErrorScopes([wgpu::ErrorScopeGuard; 3]);
+pub(super) struct ErrorScopes([Option<wgpu::ErrorScopeGuard>; 3]);
 
 impl ErrorScopes {
     pub fn push(device: &wgpu::Device) -> Self {
-        let outer = device.push_error_scope(ErrorFilter::Internal);
-        let middle = device.push_error_scope(ErrorFilter::Validation);
-        let inner = device.push_error_scope(ErrorFilter::OutOfMemory);
-        Self([inner, middle, outer])
+        let mut scopes = KINDS.map(|kind| kind.map(|kind| device.push_error_scope(kind)));
+        scopes.reverse();
+        Self(scopes)
     }
 
     /// Native scopes answer at once. A browser's answers are left to `late`.
     pub fn pop(self, late: &LateErrors) -> Result<()> {
         let mut first = None;
-        for mut answer in self.0.map(|scope| -> Answer { Box::pin(scope.pop()) }) {
+        for scope in self.0.into_iter().flatten() {
+            let mut answer: Answer = Box::pin(scope.pop());
             match poll(&mut answer) {
                 Poll::Ready(error) => first = first.or(error),
                 Poll::Pending => lock(&late.awaited).push_back(answer),

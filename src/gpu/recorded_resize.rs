@@ -178,7 +178,8 @@ impl Gpu {
 
 impl GpuResize {
     /// Records the resize. It creates no buffer or pipeline, and never waits. The images may be
-    /// others than those it was planned with, if their sizes, formats and usages are the same.
+    /// others than those it was planned with, if their sizes, formats and usages are the same. On GL
+    /// they must also be alike in having layers or not, and in being one texture or two.
     pub fn record(
         &self,
         encoder: &mut wgpu::CommandEncoder,
@@ -188,9 +189,11 @@ impl GpuResize {
         let copies = self.destination.descriptor.binding == ImageBinding::Copy;
         let (from, to) = self.gpu.describe(source, destination, copies)?;
         let planned = [self.source.descriptor, self.destination.descriptor];
+        let on_gl = "; on GL it also matters whether a texture has layers, and whether both are one texture";
+        let advice = if self.gpu.state.is_gl { on_gl } else { "" };
         ensure!(
             [from, to] == planned,
-            "the images are {:?}, but the resize was planned for {planned:?}",
+            "the images are {:?}, but the resize was planned for {planned:?}{advice}",
             [from, to]
         );
         let source_view = self.gpu.scoped(|| Ok(view(source, from)))?;

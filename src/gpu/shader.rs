@@ -104,6 +104,14 @@ pub(super) struct Pipelines {
     pub render: Cache<(Shader, Attachments), wgpu::RenderPipeline>,
 }
 
+impl Pipelines {
+    pub fn clear(&self) {
+        self.layouts.clear();
+        self.compute.clear();
+        self.render.clear();
+    }
+}
+
 /// A pipeline, and how to run it.
 #[derive(Clone, Debug)]
 pub(super) struct Dispatch {

@@ -25,8 +25,8 @@ impl Position {
     }
 
     /// Whether it is half a sample or more past the last of `len`.
-    pub fn is_beyond(&self, len: usize) -> bool {
-        self.whole + i64::from(2.0 * self.part >= self.unit) >= len as i64
+    pub fn is_beyond(&self, len: i64) -> bool {
+        self.whole + i64::from(2.0 * self.part >= self.unit) >= len
     }
 }
 
@@ -76,12 +76,12 @@ pub(crate) fn union(taps: impl IntoIterator<Item = Range<i64>>) -> Range<i64> {
 pub(crate) struct Axis {
     pub kernel: Kernel,
     pub edge: Edge,
-    pub len: usize,
+    pub len: i64,
     radius: f64,
 }
 
 impl Axis {
-    pub fn new(kernel: &Kernel, edge: Edge, len: usize) -> Self {
+    pub fn new(kernel: &Kernel, edge: Edge, len: i64) -> Self {
         Self { kernel: kernel.clone(), edge, len, radius: kernel.radius() }
     }
 
@@ -123,7 +123,7 @@ impl Axis {
     /// Whether the edge rule has no say at this position.
     pub fn is_inside(&self, position: Position) -> bool {
         let taps = self.taps(position);
-        *taps.start() >= 0 && *taps.end() < self.len as i64
+        *taps.start() >= 0 && *taps.end() < self.len
     }
 
     fn weight(&self, position: Position, k: i64) -> f64 {
@@ -143,7 +143,7 @@ impl Axis {
 
     /// Fills `window` with the weights at `position`. Fails if they cannot be scaled to sum to 1.
     pub fn window(&self, position: Position, window: &mut Window) -> Result<()> {
-        let n = self.len as i64;
+        let n = self.len;
         // A signal's length is rounded up, which can put its last output past the border.
         let is_beyond = self.edge == Edge::Renormalize && position.is_beyond(self.len);
         let position = if is_beyond {
@@ -156,7 +156,7 @@ impl Axis {
             Edge::Wrap if k - taps.start() < n => k,
             Edge::Wrap => taps.start() + (k - taps.start()).rem_euclid(n),
             Edge::Constant(_) => k.clamp(-1, n),
-            edge => edge.index(k, self.len).map_or(k.clamp(0, n - 1), |index| index as i64),
+            edge => edge.fold(k, n).unwrap_or(k.clamp(0, n - 1)),
         };
         let (first, last) = (taps.clone().map(fold))
             .fold((i64::MAX, i64::MIN), |(low, high), k| (low.min(k), high.max(k)));

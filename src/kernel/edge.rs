@@ -37,22 +37,25 @@ impl Edge {
 
     /// The sample that stands at `k` when there are `len`, if any does.
     pub(crate) fn index(self, k: i64, len: usize) -> Option<usize> {
-        let n = len as i64;
+        self.fold(k, len as i64).map(|index| index as usize)
+    }
+
+    /// [`index`](Self::index) for `n` samples. A stream can have more than a `usize` counts.
+    pub(crate) fn fold(self, k: i64, n: i64) -> Option<i64> {
         if (0..n).contains(&k) {
-            return Some(k as usize);
+            return Some(k);
         }
-        let index = match (self, self.period(len).map(|period| (k.rem_euclid(period), period))) {
+        let index = match (self, self.period(n).map(|period| (k.rem_euclid(period), period))) {
             (Self::Clamp, _) => k.clamp(0, n - 1),
             (Self::Reflect, Some((k, period))) => k.min(period - 1 - k),
             (Self::Mirror, Some((k, period))) => k.min(period - k),
             (_, Some((k, _))) => k,
             (_, None) => return None,
         };
-        Some(index as usize)
+        Some(index)
     }
 
-    fn period(self, len: usize) -> Option<i64> {
-        let n = len as i64;
+    fn period(self, n: i64) -> Option<i64> {
         match self {
             Self::Reflect => Some(2 * n),
             Self::Mirror => Some((2 * n - 2).max(1)),
@@ -66,7 +69,7 @@ impl Edge {
     pub(crate) fn bring_near(self, t: f64, len: usize, reach: f64) -> f64 {
         let n = len as f64;
         let margin = reach.ceil() + 1.0;
-        match (self, self.period(len)) {
+        match (self, self.period(len as i64)) {
             // The upper border itself is the first position of a sample that does not exist.
             (Self::Renormalize, _) => t.clamp(-0.5, (n - 0.5).next_down()),
             _ if (-margin..n + margin).contains(&t) => t,

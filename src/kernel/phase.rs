@@ -26,7 +26,7 @@ impl PhaseTable {
         let half = kernel.radius().ceil() as usize;
         let taps = 2 * half;
         let unit = f64::from(phases);
-        let axis = Axis::new(kernel, Edge::Renormalize, taps + 1);
+        let axis = Axis::new(kernel, Edge::Renormalize, taps as i64 + 1);
         let mut window = Window::default();
         let mut weights = vec![0.0; (phases as usize + 1) * taps];
         for (phase, row) in (0..).zip(weights.chunks_mut(taps)) {

@@ -15,7 +15,7 @@ pub(crate) struct Resampling {
 impl Resampling {
     pub fn new(filter: &Filter, len: usize, grid: Grid) -> Self {
         let anti_ringing = if grid.step() <= 1.0 { filter.anti_ringing } else { 0.0 };
-        Self { axis: Axis::new(&filter.kernel, filter.edge, len), grid, anti_ringing }
+        Self { axis: Axis::new(&filter.kernel, filter.edge, len as i64), grid, anti_ringing }
     }
 
     /// Whether this axis has fewer outputs than samples. A vertical one that does is filtered

@@ -18,7 +18,7 @@ pub struct Signal<'a> {
     samples: &'a [f32],
     pub(crate) channels: usize,
     /// The frame that `samples` starts with. A stream has let go of those before it.
-    first: u64,
+    first: i64,
 }
 
 impl<'a> Signal<'a> {
@@ -38,12 +38,12 @@ impl<'a> Signal<'a> {
     }
 
     /// The same samples, as the end of a signal that has `first` frames before them.
-    pub(crate) fn starting_at(self, first: u64) -> Self {
+    pub(crate) fn starting_at(self, first: i64) -> Self {
         Self { first, ..self }
     }
 
-    pub(crate) fn frames(&self) -> usize {
-        self.first as usize + self.samples.len() / self.channels
+    pub(crate) fn frames(&self) -> i64 {
+        self.first + (self.samples.len() / self.channels) as i64
     }
 
     pub(crate) fn samples(&self) -> &'a [f32] {
@@ -52,7 +52,7 @@ impl<'a> Signal<'a> {
 
     /// The frame at any position, if the edge rule gives one that is held.
     pub(crate) fn frame(&self, k: i64, edge: Edge) -> Option<&'a [f32]> {
-        let index = edge.index(k, self.frames())?.checked_sub(self.first as usize)?;
+        let index = usize::try_from(edge.fold(k, self.frames())? - self.first).ok()?;
         Some(&self.samples[index * self.channels..][..self.channels])
     }
 
@@ -64,15 +64,15 @@ impl<'a> Signal<'a> {
         while done < count {
             let k = start + done as i64;
             let out = &mut out[done * width..];
-            let held = if k >= self.first as i64 {
-                self.frames().saturating_sub(k as usize).min(count - done)
+            let held = if k >= self.first {
+                (self.frames() - k).clamp(0, (count - done) as i64) as usize
             } else {
                 0
             };
             match (self.frame(k, edge), channel) {
                 (Some(_), None) if held > 0 => {
                     out[..held * width].copy_from_slice(
-                        &self.samples[(k as usize - self.first as usize) * width..][..held * width],
+                        &self.samples[(k - self.first) as usize * width..][..held * width],
                     );
                     done += held - 1;
                 }
@@ -144,7 +144,7 @@ impl Resample {
     }
 
     /// The ratio for a signal of this many frames, if their number is known.
-    pub(crate) fn ratio(&self, frames: Option<usize>) -> Result<Ratio> {
+    pub(crate) fn ratio(&self, frames: Option<i64>) -> Result<Ratio> {
         self.edge.check()?;
         match (self.rule, frames) {
             (RateRule::Rates(from, to), _) => {

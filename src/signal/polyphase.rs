@@ -24,7 +24,7 @@ pub(crate) struct Polyphase {
 
 impl Polyphase {
     pub fn new(kernel: &Kernel, ratio: Ratio, limits: &Limits) -> Result<Self> {
-        let exact = Axis::new(kernel, Edge::Clamp, usize::MAX / 2);
+        let exact = Axis::new(kernel, Edge::Clamp, i64::MAX);
         let mut polyphase =
             Self { ratio, axis: exact.within(SampleType::F32.slack()), exact, phases: None };
         let taps = (polyphase.reach(0).end - polyphase.reach(0).start) as f64;
@@ -97,7 +97,7 @@ impl Polyphase {
     }
 
     /// The same kernel, over a signal with ends.
-    pub fn bounded(&self, edge: Edge, frames: usize) -> Axis {
+    pub fn bounded(&self, edge: Edge, frames: i64) -> Axis {
         let mut axis = self.axis.clone();
         axis.edge = edge;
         axis.len = frames;
@@ -105,12 +105,11 @@ impl Polyphase {
     }
 
     /// The share of output `i`'s weight that falls on the `frames` of a signal.
-    pub fn share_inside(&self, i: u64, frames: usize) -> Result<f64> {
+    pub fn share_inside(&self, i: u64, frames: i64) -> Result<f64> {
         let table = self.table(i, 1)?;
         let reach = self.reach(i);
-        let inside = reach
-            .zip(table.weights(&table.entries[0]))
-            .filter(|(k, _)| (0..frames as i64).contains(k));
+        let inside =
+            reach.zip(table.weights(&table.entries[0])).filter(|(k, _)| (0..frames).contains(k));
         Ok(inside.map(|(_, weight)| f64::from(*weight)).sum())
     }
 }

@@ -38,7 +38,7 @@ impl Ratio {
     }
 
     /// The outputs for a signal of this many frames.
-    pub fn length(&self, frames: usize) -> f64 {
+    pub fn length(&self, frames: i64) -> f64 {
         let (inputs, outputs) = (u128::from(self.inputs), u128::from(self.outputs));
         ((2 * frames as u128 * outputs + inputs) / (2 * inputs)).max(u128::from(frames > 0)) as f64
     }

@@ -14,7 +14,7 @@ use wasm_bindgen::prelude::*;
 
 type Result<T> = std::result::Result<T, JsError>;
 
-/// The GPU, if the browser has WebGPU.
+/// The GPU, if the browser has WebGPU and gives a device.
 #[wasm_bindgen]
 pub struct Machine {
     gpu: Option<Gpu>,
@@ -25,7 +25,7 @@ impl Machine {
     pub async fn open() -> Result<Machine> {
         console_error_panic_hook::set_once();
         let gpu = match respline::adapters_async().await.first() {
-            Some(adapter) => Some(Gpu::open_async(adapter).await?),
+            Some(adapter) => Gpu::open_async(adapter).await.ok(),
             None => None,
         };
         Ok(Self { gpu })

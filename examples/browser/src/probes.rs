@@ -2,7 +2,7 @@
 
 use crate::transfers::Pixels;
 use crate::{Machine, Result};
-use respline::{Backend, Engine, ImageView, Kernel, Resize};
+use respline::{Backend, Engine, ImageView, Kernel, Resample, Resize, Signal};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
@@ -16,6 +16,10 @@ impl Machine {
         Ok(match name {
             "auto" => auto.to_string(),
             "read_image" => format!("{:?}", auto.read_image(rgba, &[[0.0, 0.0]], Kernel::NEAREST)?),
+            "resample" => {
+                let double = Resample::factor(2.0).kernel(Kernel::LINEAR);
+                format!("{:?}", auto.resample(Signal::mono(&[0.0, 4.0, 8.0]), &double)?)
+            }
             "huge" => format!("{:?}", auto.resize(rgba, &Resize::to(30_000, 30_000))?.width()),
             "new" => Engine::new(Backend::Gpu)?.to_string(),
             "resize" => format!("{:?}", Engine::from(self.gpu()?.clone()).resize(grey, &double)?),

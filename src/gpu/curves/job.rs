@@ -217,25 +217,27 @@ impl CurveJob {
 
     fn reserve_outputs(&mut self, gpu: &Gpu) -> Result<()> {
         let CurveParams { capacity, triangles, curves, .. } = self.params;
-        for (which, bytes) in self.variant.vertex_buffers() {
-            self.reserve(gpu, which, bytes * capacity as usize)?;
+        // With 32-bit addresses, a caller's capacity can overflow these sizes.
+        let bytes = |count: u32, each: usize| (count as usize).saturating_mul(each);
+        for (which, each) in self.variant.vertex_buffers() {
+            self.reserve(gpu, which, bytes(capacity, each))?;
         }
         self.reserve(gpu, CurveBuffer::Params, BLOCKS * PARAMS_BYTES)?;
         self.reserve(gpu, CurveBuffer::SpanOffsets, self.span_scan().bytes())?;
         self.reserve(gpu, CurveBuffer::CurveOffsets, 4 * (curves as usize + 1))?;
         self.reserve(gpu, CurveBuffer::MeshOffsets, self.segment_scan().bytes())?;
-        let triangles = triangles as usize;
         if self.variant.topology == Topology::TriangleList {
-            self.reserve(
-                gpu,
-                CurveBuffer::TriangleList,
-                3 * triangles * size_of::<StrokeVertex>(),
-            )?;
+            let each = size_of::<[StrokeVertex; 3]>();
+            self.reserve(gpu, CurveBuffer::TriangleList, bytes(triangles, each))?;
         }
         if self.is_stroked() {
-            let vertices = triangles + 2 * curves as usize;
-            self.reserve(gpu, CurveBuffer::MeshVertices, vertices * size_of::<StrokeVertex>())?;
-            self.reserve(gpu, CurveBuffer::Indices, triangles * size_of::<[u32; 3]>())?;
+            let vertices = triangles.saturating_add(2 * curves);
+            self.reserve(
+                gpu,
+                CurveBuffer::MeshVertices,
+                bytes(vertices, size_of::<StrokeVertex>()),
+            )?;
+            self.reserve(gpu, CurveBuffer::Indices, bytes(triangles, size_of::<[u32; 3]>()))?;
         }
         Ok(())
     }
