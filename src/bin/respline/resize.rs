@@ -128,7 +128,9 @@ fn colour(text: &str) -> Result<[u8; 3], &'static str> {
     let parts: Option<Vec<u8>> = match text.to_ascii_lowercase().as_str() {
         "white" => Some(vec![255; 3]),
         "black" => Some(vec![0; 3]),
-        _ if text.contains(',') => text.split(',').map(|part| part.trim().parse().ok()).collect(),
+        _ if text.contains(',') => {
+            text.split(',').map(|part| part.trim().parse::<u8>().ok()).collect()
+        }
         _ if hex.len() == 6 => {
             (0..3).map(|i| u8::from_str_radix(hex.get(2 * i..2 * i + 2)?, 16).ok()).collect()
         }
