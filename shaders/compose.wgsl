@@ -136,8 +136,8 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     }
 
     let features = params.stage.features;
-    var luma_changes = mat4x4<f32>();
-    var last_changes = mat4x4<f32>();
+    var luma_changes: array<vec4<f32>, GROUPS>;
+    var last_changes: array<vec4<f32>, GROUPS>;
     for (var group = 0u; group < GROUPS; group++) {
         luma_changes[group] = changes[feature_index(features, id.x, id.y, 0u) + group * features.group];
         if CHANNELS % 2u == 0u && last_varies != 0u {

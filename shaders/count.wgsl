@@ -1,7 +1,8 @@
 // How many vertices each span needs, with an invocation for each span.
 //
 // The compact rule runs this again after the prefix sum, to leave each step's parameter in its
-// vertex for `emit.wgsl`. One pipeline does both, so both walks round alike and take the same steps.
+// vertex for `emit.wgsl`. Nothing in the walk asks which run it is in, so a compiler has no reason to
+// make two copies that round differently. If it does, each counted step still gets a parameter.
 
 @group(0) @binding(6) var<storage, read_write> status: Status;
 @group(0) @binding(7) var<storage, read_write> curve_offsets: array<u32>;
@@ -105,9 +106,24 @@ fn cubic_steps(c: Powers) -> f32 {
     return steps_for(0.25 * max(length(c.c2), length(c.c2 + 3.0 * c.c3)));
 }
 
-// Takes the longest steps that keep the tolerance, and returns their number. When writing, it leaves
-// the parameters between them in the vertices from `origin` on, going forward or, by wrapping, back.
-fn walk(c: Powers, origin: u32, direction: u32) -> u32 {
+// Where a span's parameters go: in the vertices from `origin` on, going forward or, by wrapping, back.
+struct Room {
+    origin: u32,
+    direction: u32,
+    // The steps that were counted. While counting, there are none.
+    steps: u32,
+}
+
+// Leaves the parameter at which this many steps end.
+fn put_parameter(room: Room, steps: u32, t: f32) {
+    let slot = room.origin + room.direction * steps - params.base;
+    if steps < room.steps && slot < params.capacity {
+        vertices[slot * PARTS] = Part(t);
+    }
+}
+
+// Takes the longest steps that keep the tolerance, and returns their number.
+fn walk(c: Powers, room: Room) -> u32 {
     let equal = cubic_steps(c);
     let safe = 1.0 / equal;
     let most_tries = (LAST_TRY + 2u) * (min(whole(equal), 4096u) + 3u);
@@ -123,15 +139,15 @@ fn walk(c: Powers, origin: u32, direction: u32) -> u32 {
         if (error <= 0.999 || step <= safe) && (step >= longest || error >= ENOUGH || tries >= PATIENCE) {
             t = select(t + step, 1.0, is_last);
             count++;
-            let slot = origin + direction * count - params.base;
-            if params.writing == 1u && t < 1.0 && slot < params.capacity {
-                vertices[slot * PARTS] = Part(t);
-            }
+            put_parameter(room, count, t);
             tries = 0u;
         } else {
             tries++;
         }
         guess = select(max(step * inverseSqrt(sqrt(max(error / AIM, 1.0 / 16.0))), safe), safe, tries >= LAST_TRY);
+    }
+    for (var steps = count + 1u; steps < room.steps; steps++) {
+        put_parameter(room, steps, 1.0);
     }
     return max(count, 1u);
 }
@@ -151,11 +167,13 @@ fn count(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) 
     } else if RULE == TOLERANCE {
         steps = whole(cubic_steps(powers(span)));
     } else if RULE == COMPACT {
-        var origin = 0u;
+        var room = Room();
         if params.writing == 1u {
-            origin = select(offsets[index], offsets[index + 1u] - u32(has(span, LAST)), span.is_reversed);
+            let first = offsets[index];
+            let last = max(offsets[index + 1u] - u32(has(span, LAST)), first);
+            room = Room(select(first, last, span.is_reversed), select(1u, 0xffffffffu, span.is_reversed), last - first);
         }
-        steps = walk(powers(span), origin, select(1u, 0xffffffffu, span.is_reversed));
+        steps = walk(powers(span), room);
     }
     if params.writing == 0u {
         offsets[index] = steps + u32(has(span, LAST));

@@ -4,7 +4,8 @@
 @group(0) @binding(3) var<storage, read_write> outputs: array<vec4<f32>>;
 // By group of four features, then by the tap's row. A matrix has a column for each tap of the row.
 @group(0) @binding(6) var<uniform> weights: array<mat3x4<f32>, 3u * GROUPS>;
-// Whether the last channel varies anywhere in the tile. If not, the later layers pass over it.
+// Whether the last channel varies anywhere in the tile. If not, the later layers pass over it. Where
+// the host knows that it is flat, PLANES is 1, and this stays 0.
 @group(0) @binding(7) var<storage, read_write> last_varies: atomic<u32>;
 
 @compute @workgroup_size(1)
@@ -25,6 +26,11 @@ fn row_planes(columns: vec3<i32>, y: u32) -> mat2x3<f32> {
 
 fn from_centre(top: vec3<f32>, middle: vec3<f32>, bottom: vec3<f32>) -> mat3x3<f32> {
     return mat3x3(top - middle.y, middle - middle.y, bottom - middle.y);
+}
+
+// By their bits. A difference would not do: fused with the scaling of a sample, that of equal ones is not 0.
+fn any_differs(values: vec3<f32>, centre: f32) -> bool {
+    return any(bitcast<vec3<u32>>(values) != vec3(bitcast<u32>(centre)));
 }
 
 fn write_features(steps: mat3x3<f32>, group: u32, pixel: vec2<u32>, plane: u32) {
@@ -50,8 +56,9 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
             write_features(last_steps, group, id.xy, 1u);
         }
     }
-    let varies = (last_steps[0] != vec3(0.0)) | (last_steps[1] != vec3(0.0)) | (last_steps[2] != vec3(0.0));
-    if PLANES == 2u && any(varies) && atomicLoad(&last_varies) == 0u {
+    let centre = middle[1].y;
+    let varies = any_differs(top[1], centre) || any_differs(middle[1], centre) || any_differs(bottom[1], centre);
+    if PLANES == 2u && varies && atomicLoad(&last_varies) == 0u {
         atomicStore(&last_varies, 1u);
     }
 }

@@ -1,6 +1,7 @@
 // The polylines of what is in view, with an invocation for each span.
 //
-// One pipeline makes all three runs, so that they round alike and take the same steps.
+// One pipeline makes all three runs. A compiler may still round them differently, so the writing run
+// fills exactly the slots that were counted, whatever steps it takes.
 
 // Counts the vertices.
 const MEASURE = 0u;
@@ -29,13 +30,18 @@ var<private> tag: u32;
 var<private> coarsening: f32;
 // The part's.
 var<private> tolerance: f32;
-// Where the next vertex goes, and where the span's vertices end.
+// Where the next vertex goes, and where the span's vertices end. While counting, both start at 0.
 var<private> slot: u32;
 var<private> end_slot: u32;
+// Whether a segment starts at the latest vertex.
+var<private> is_open: bool;
 
 fn put(vertex: Vertex, flags: u32, link: u32) {
-    if slot < end_slot {
-        let first = slot * VERTEX_WORDS;
+    is_open = !has(flags, LAST);
+    // Past the count, only an end is kept, in the last slot. Without it the line would run on into another.
+    let at = select(min(slot, end_slot - 1u), slot, is_open);
+    if at < min(end_slot, frame.capacity) {
+        let first = at * VERTEX_WORDS;
         let point = bitcast<vec3<u32>>(vertex.point.xyz / select(1.0, vertex.point.w, HAS_CAMERA));
         vertices[first] = select(point.x, link, has(flags, LINK));
         vertices[first + 1u] = point.y;
@@ -187,7 +193,7 @@ fn flatten_span(index: u32) -> u32 {
     var part = whole;
     var least = 0u;
     // The end of the part before, if that was kept.
-    var end: Vertex;
+    var end = Vertex(vec4(0.0, 0.0, 0.0, 1.0), Wide());
     var is_drawing = false;
     for (var i = 0u; i < MOST_PARTS; i++) {
         let hull = projected(part, unit);
@@ -229,6 +235,10 @@ fn flatten_span(index: u32) -> u32 {
     if is_drawing {
         finish_span(index, end);
     }
+    // Short of the count, the end is repeated. The slots hold an earlier frame's vertices.
+    while slot < min(end_slot, frame.capacity) {
+        put(end, select(LAST, 0u, is_open), 0u);
+    }
     return least;
 }
 
@@ -264,8 +274,8 @@ fn flatten(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups
     }
     if run.number == WRITE {
         slot = vertex_offsets[index];
-        end_slot = min(vertex_offsets[index + 1u], frame.capacity);
-        if slot >= end_slot {
+        end_slot = vertex_offsets[index + 1u];
+        if slot >= min(end_slot, frame.capacity) {
             return;
         }
     }

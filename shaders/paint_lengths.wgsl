@@ -20,12 +20,12 @@ fn legs_of(part: Part, unit: vec3<i32>) -> mat3x3<f32> {
 
 // In proportion to the length of the stretch t..t + h.
 fn stretch_length(legs: mat3x3<f32>, t: f32, h: f32) -> f32 {
-    var speeds: vec4<f32>;
+    var sum = 0.0;
     for (var i = 0u; i < 4u; i++) {
         let u = t + h * NODES[i];
-        speeds[i] = length(legs * vec3((1.0 - u) * (1.0 - u), 2.0 * u * (1.0 - u), u * u));
+        sum += NODE_WEIGHTS[i] * length(legs * vec3((1.0 - u) * (1.0 - u), 2.0 * u * (1.0 - u), u * u));
     }
-    return h * dot(speeds, NODE_WEIGHTS);
+    return h * sum;
 }
 
 fn part_length(legs: mat3x3<f32>) -> f32 {

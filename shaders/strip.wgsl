@@ -15,6 +15,11 @@ struct Strip {
     curve: u32,
     first: u32,
     count: u32,
+    // The most vertices. While writing, it is the number that was counted.
+    room: u32,
+    // The latest vertex, and its side.
+    point: vec2<f32>,
+    side: f32,
     // The index of the latest vertex on each side.
     left: u32,
     right: u32,
@@ -31,6 +36,11 @@ fn put_triangle(vertex: u32, corners: vec3<u32>) {
 }
 
 fn put_point(side: f32, point: vec2<f32>) {
+    if strip.count >= strip.room {
+        return;
+    }
+    strip.point = point;
+    strip.side = side;
     let index = strip.first + select(strip.count, u32(side == RIGHT), strip.count < 2u);
     if strip.is_written {
         mesh[3u * index] = bitcast<u32>(point.x);
@@ -43,6 +53,13 @@ fn put_point(side: f32, point: vec2<f32>) {
     strip.left = select(strip.left, index, side == LEFT);
     strip.right = select(strip.right, index, side == RIGHT);
     strip.count++;
+}
+
+// Repeats the latest vertex until the room is full, which makes triangles of no area.
+fn fill_room() {
+    while strip.count < strip.room {
+        put_point(select(strip.side, select(LEFT, RIGHT, strip.count == 1u), strip.count < 2u), strip.point);
+    }
 }
 
 // The two triangles that lead to the piece that starts at `next`.

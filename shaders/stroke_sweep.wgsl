@@ -1,7 +1,7 @@
 // Stroking polylines, with an invocation for each of their vertices. `curve/stroke_sweep.rs` is its twin.
 //
-// It runs twice: to count, and after the prefix sum to write. One pipeline does both, so both
-// round alike and make the same triangles.
+// It runs twice: to count, and after the prefix sum to write. One pipeline does both. A compiler may
+// still round them differently, so the second run writes exactly as many vertices as the first counted.
 
 @group(0) @binding(2) var<storage, read> segment_ends: array<SegmentEnds>;
 @group(0) @binding(3) var<storage, read> curve_offsets: array<u32>;
@@ -57,6 +57,7 @@ fn stroke(index: u32) {
     strip.curve = segment_ends[index].curve;
     pen = pens[min(strip.curve, params.pens - 1u)];
     centre = vertices[index];
+    strip.point = centre;
     let first = curve_offsets[strip.curve];
     let last = curve_offsets[strip.curve + 1u] - 1u;
     let is_closed = (segment_ends[index].flags & CLOSED) != 0u;
@@ -96,9 +97,16 @@ fn stroke(index: u32) {
             bend(before.arm, own.arm);
         }
     }
-    if strip.is_written {
-        let next = strip.first + strip.count;
-        bridge_to(select(next, offsets[first], is_closed && next == offsets[last]));
+}
+
+// Completes a piece that is written, and leads it to the next.
+fn finish_piece(index: u32) {
+    fill_room();
+    let first = curve_offsets[strip.curve];
+    let last = curve_offsets[strip.curve + 1u] - 1u;
+    let next = strip.first + strip.count;
+    if index != last && strip.count > 0u {
+        bridge_to(select(next, offsets[first], (segment_ends[index].flags & CLOSED) != 0u && next == offsets[last]));
     }
 }
 
@@ -112,13 +120,18 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) g
     let total = curve_offsets[params.curves];
     let is_whole = total <= params.capacity;
     var triangles = 0u;
+    strip.room = 0xffffffffu;
     if params.writing == 1u && is_whole {
         triangles = offsets[params.capacity] - 2u * params.curves;
         strip.is_written = triangles <= params.triangles;
         strip.first = offsets[index];
+        strip.room = offsets[index + 1u] - strip.first;
     }
     if is_whole && index < total && (params.writing == 0u || strip.is_written) {
         stroke(index);
+        if strip.is_written {
+            finish_piece(index);
+        }
     }
     if params.writing == 0u {
         offsets[index] = strip.count;

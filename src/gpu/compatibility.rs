@@ -7,9 +7,9 @@ pub(super) fn is_srgb(format: TextureFormat) -> bool {
 }
 
 /// None if the device is known to be lost.
-pub(super) fn submit(queue: &Queue, encoder: wgpu::CommandEncoder) -> Option<SubmissionIndex> {
+pub(super) fn submit(queue: &Queue, commands: wgpu::CommandBuffer) -> Option<SubmissionIndex> {
     #[allow(clippy::useless_conversion, reason = "only wgpu 31 returns an `Option`")]
-    queue.submit([encoder.finish()]).into()
+    queue.submit([commands]).into()
 }
 
 /// A 2-D texture with one level, layer and sample.
@@ -49,4 +49,13 @@ pub(super) fn only_view(texture: &Texture, is_gl: bool) -> Option<TextureViewDim
         }
         _ => TextureViewDimension::D2Array,
     })
+}
+
+/// The storage buffers that a vertex and a fragment shader may both have. wgpu 30 has one limit for all stages.
+pub(super) fn storage_buffers_for_drawing(limits: &wgpu::Limits) -> u32 {
+    let most = limits.max_storage_buffers_per_shader_stage;
+    #[cfg(not(feature = "wgpu-30"))]
+    let most = (most.min(limits.max_storage_buffers_in_vertex_stage))
+        .min(limits.max_storage_buffers_in_fragment_stage);
+    most
 }

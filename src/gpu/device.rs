@@ -37,6 +37,8 @@ pub(super) struct DeviceState {
     /// One for each [`WorkBuffer`](super::work_buffers::WorkBuffer).
     pub work_buffers: Mutex<[Option<Buffer>; 3]>,
     pub is_gl: bool,
+    #[cfg(any(test, feature = "self-test"))]
+    pub faults: super::faults::Faults,
     late_errors: LateErrors,
 }
 
@@ -68,6 +70,8 @@ impl Gpu {
             slots: Mutex::default(),
             curve_buffers: Mutex::default(),
             work_buffers: Mutex::default(),
+            #[cfg(any(test, feature = "self-test"))]
+            faults: super::faults::Faults::from_environment(),
             late_errors: LateErrors::default(),
             is_gl: adapter.backend == wgpu::Backend::Gl,
         };
@@ -133,7 +137,7 @@ impl Gpu {
     }
 
     /// Runs `work` so that the errors wgpu raises on this thread come back, instead of panicking.
-    pub(super) fn scoped<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    pub(crate) fn scoped<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
         let scopes = ErrorScopes::push(&self.device);
         let result = work();
         scopes.pop(&self.state.late_errors).and(result)
@@ -202,12 +206,22 @@ impl Gpu {
         if from != staging {
             encoder.copy_buffer_to_buffer(from, 0, staging, 0, bytes as u64);
         }
-        let submission = self.scoped(|| Ok(submit(&self.queue, encoder)))?.ok_or_else(lost)?;
+        let submission =
+            self.scoped(|| Ok(submit(&self.queue, encoder.finish())))?.ok_or_else(lost)?;
         let (sender, mapped) = mpsc::channel();
         staging.map_async(wgpu::MapMode::Read, ..bytes as u64, move |result| {
             drop(sender.send(result))
         });
         Ok(ReadBack { staging: staging.clone(), bytes, submission, mapped })
+    }
+
+    pub(super) fn wait_for(&self, submission: &wgpu::SubmissionIndex) -> Result<()> {
+        let wait =
+            wgpu::PollType::Wait { submission_index: Some(submission.clone()), timeout: None };
+        // Polling a device that is lost while it works panics inside wgpu.
+        let polled =
+            catch_unwind(AssertUnwindSafe(|| self.device.poll(wait))).map_err(|_| lost())?;
+        polled.map(drop).map_err(|error| Error::Gpu(error.to_string()))
     }
 
     /// Waits for a copy, and lends its bytes to `read`.
@@ -218,12 +232,7 @@ impl Gpu {
     ) -> Result<T> {
         let ReadBack { staging, bytes, submission, mapped } = read_back;
         loop {
-            let wait =
-                wgpu::PollType::Wait { submission_index: Some(submission.clone()), timeout: None };
-            // Polling a device that is lost while it works panics inside wgpu.
-            let polled =
-                catch_unwind(AssertUnwindSafe(|| self.device.poll(wait))).map_err(|_| lost())?;
-            polled.map_err(|error| Error::Gpu(error.to_string()))?;
+            self.wait_for(&submission)?;
             // Another thread's poll may be the one that runs the callback, a moment later.
             match mapped.recv_timeout(std::time::Duration::from_millis(1)) {
                 Ok(Ok(())) => break,

@@ -19,19 +19,23 @@ pub(crate) struct HostUpscale {
     model: DeviceUpscale,
 }
 
+pub(super) fn budget(gpu: &Gpu) -> TileBudget {
+    let slot = gpu.model_bytes(gpu.slot_bytes());
+    // The eighth that is left holds the parameters and the positions.
+    TileBudget {
+        source: slot / 8 * 5,
+        table: slot / 8,
+        scratch: gpu.model_bytes(gpu.scratch_bytes()),
+        output: slot,
+        side: usize::MAX,
+        columns_together: 1,
+    }
+}
+
 impl HostUpscale {
     pub fn new(gpu: &Gpu, job: &Upscale, format: &Format) -> Result<Self> {
-        // The eighth that is left holds the parameters and the positions.
-        let budget = TileBudget {
-            source: gpu.slot_bytes() / 8 * 5,
-            table: gpu.slot_bytes() / 8,
-            scratch: gpu.scratch_bytes(),
-            output: gpu.slot_bytes(),
-            side: usize::MAX,
-            columns_together: 1,
-        };
         let (tiles, model) =
-            gpu.blocking(|| DeviceUpscale::new(gpu, job, format, format, budget))?;
+            gpu.blocking(|| DeviceUpscale::new(gpu, job, format, format, budget(gpu)))?;
         Ok(Self { gpu: gpu.clone(), tiles, model })
     }
 

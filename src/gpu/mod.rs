@@ -8,6 +8,8 @@ pub(crate) mod curves;
 mod device;
 mod enlarge;
 mod error_scopes;
+#[cfg(any(test, feature = "self-test"))]
+mod faults;
 mod gather;
 mod gl_textures;
 pub(crate) mod host_gather;
@@ -28,6 +30,8 @@ mod scan;
 mod separable;
 mod shader;
 mod slot;
+#[cfg(test)]
+pub(crate) mod testing;
 mod tile_queue;
 mod upload;
 mod upscale;
@@ -38,11 +42,13 @@ mod variants;
 mod waiting;
 mod work_buffers;
 
-pub(crate) use adapter::{DescribedAdapter, hardware_adapter, may_have_hardware, named_adapter};
 pub use adapter::{adapters, adapters_async};
+pub(crate) use adapter::{hardware_adapter, may_have_hardware, named_adapter, DescribedAdapter};
 pub use curves::{GpuCurves, GpuStatus, GpuStrokeMesh, GpuStrokes};
 pub use device::Gpu;
 pub use image::GpuImage;
 pub use mips::GpuMips;
+pub(crate) use paint::attachment;
 pub use paint::{PaintStatistics, PaintTarget, Painter};
 pub use recorded_resize::GpuResize;
+pub(crate) use waiting::{CAN_WAIT, check_can_wait};

@@ -46,18 +46,18 @@ pub(super) struct LayerParams {
     pub padding: u32,
 }
 
-/// The rows in an invocation's column: as many as keep its sums within 64 registers.
-fn rows(layer: &Layer) -> usize {
-    if layer.outputs <= 8 { MOST_ROWS } else { MOST_ROWS / 2 }
+/// The rows in an invocation's column: up to `most`, as many as keep its sums within 64 registers.
+fn rows(layer: &Layer, most: usize) -> usize {
+    most.min(if layer.outputs <= 8 { MOST_ROWS } else { MOST_ROWS / 2 })
 }
 
-pub(super) fn layer_shader(layer: &Layer) -> Shader {
+pub(super) fn layer_shader(layer: &Layer, most_rows: usize) -> Shader {
     let bindings =
         [Binding::Params, Binding::Uniform, Binding::Read, Binding::Write, Binding::Read];
     Shader::new("network", &[wgsl!("features"), wgsl!("network")], &bindings)
         .number("INPUT_GROUPS", layer.inputs / 4)
         .number("OUTPUT_GROUPS", layer.outputs.div_ceil(4))
-        .number("ROWS", rows(layer))
+        .number("ROWS", rows(layer, most_rows))
 }
 
 /// The weights of one input in a group of four outputs.
@@ -92,6 +92,8 @@ pub(super) struct DeviceNetwork {
     /// The layers write these in turn.
     features: [Buffer; 2],
     last_varies: Buffer,
+    /// The most rows in an invocation's column that leave the largest tile enough invocations.
+    most_rows: usize,
 }
 
 impl DeviceNetwork {
@@ -121,6 +123,7 @@ impl DeviceNetwork {
                 gpu.work_buffer(WorkBuffer::EvenLayers, bytes)?,
             ],
             last_varies: gpu.buffer("model flag", 4, Usage::STORAGE)?,
+            most_rows: gpu.state.occupancy.layer_rows(size[0] * size[1]),
         })
     }
 
@@ -156,7 +159,7 @@ impl DeviceNetwork {
             });
             let groups = [
                 width.div_ceil(WORKGROUP[0]),
-                height.div_ceil(rows(&layers[index]) * WORKGROUP[1]),
+                height.div_ceil(rows(&layers[index], self.most_rows) * WORKGROUP[1]),
                 planes,
             ];
             let bound = [
@@ -166,7 +169,7 @@ impl DeviceNetwork {
                 self.features(index),
                 self.last_varies(),
             ];
-            gpu.pass(&layer_shader(&layers[index]), params, groups, bound)
+            gpu.pass(&layer_shader(&layers[index], self.most_rows), params, groups, bound)
         };
         (1..layers.len()).map(pass).collect()
     }

@@ -12,12 +12,19 @@ pub(super) struct Occupancy {
     pub least_rows: usize,
     /// Vertices that an invocation of `emit.wgsl` writes.
     pub vertices: usize,
+    /// The fewest rows that an invocation of `network.wgsl` makes.
+    pub least_layer_rows: usize,
+    /// What the bytes of a model's tile are multiplied by. Only a card has the memory and the speed.
+    pub model_tiles: usize,
 }
 
 impl Occupancy {
-    pub const SOFTWARE: Self = Self { busy: 1 << 14, least_rows: 8, vertices: 32 };
-    const INTEGRATED: Self = Self { busy: 1 << 16, least_rows: 4, vertices: 1 };
-    pub const CARD: Self = Self { busy: 1 << 18, least_rows: 2, vertices: 1 };
+    pub const SOFTWARE: Self =
+        Self { busy: 1 << 14, least_rows: 8, vertices: 32, least_layer_rows: 8, model_tiles: 1 };
+    const INTEGRATED: Self =
+        Self { busy: 1 << 16, least_rows: 4, vertices: 1, least_layer_rows: 2, model_tiles: 1 };
+    pub const CARD: Self =
+        Self { busy: 1 << 18, least_rows: 2, vertices: 1, least_layer_rows: 1, model_tiles: 4 };
 
     pub fn of(kind: DeviceType) -> Self {
         if cfg!(feature = "self-test") && std::env::var_os("RESPLINE_AS_CARD").is_some() {
@@ -35,6 +42,12 @@ impl Occupancy {
     pub fn rows(&self, columns: usize, height: usize) -> usize {
         let rows = (columns.saturating_mul(height) / self.busy).clamp(self.least_rows, 128);
         height.div_ceil(height.div_ceil(rows))
+    }
+
+    /// The most rows that an invocation of a network's layer should make, in a tile of this many
+    /// pixels. It is a power of 2, so that tiles of all sizes share a few pipelines.
+    pub fn layer_rows(&self, pixels: usize) -> usize {
+        1 << (pixels / self.busy).max(self.least_layer_rows).ilog2()
     }
 }
 

@@ -24,6 +24,13 @@ pub(super) enum Access {
     Layer(wgpu::TextureFormat),
 }
 
+impl Access {
+    /// Whether a shader that reads it gets light, and not the stored codes.
+    pub fn decodes_srgb(self) -> bool {
+        matches!(self, Self::Texture(format) | Self::Layer(format) if is_srgb(format))
+    }
+}
+
 /// What an image shader between these surfaces binds.
 pub(super) fn between(from: &Surface, to: &Surface) -> [Bound; 6] {
     [
@@ -136,15 +143,13 @@ pub(super) fn image_shader(
         Edge::Constant(_) => "CONSTANT",
         _ => "INSIDE",
     };
+    let takes_light = from.format.tone.as_ref().is_some_and(|tone| tone.takes_device_light());
     let files = [&[wgsl!("pixels"), write], read, stage].concat();
     let mut shader = Shader::new(name, &files, &bindings(from.access, to.access))
         .number("CHANNELS", from.format.channels)
         .constant("EDGE", edge)
         .constant("SOURCE_BGRA", from.access == Access::Buffer { bgra: true })
-        .constant(
-            "SOURCE_SRGB",
-            matches!(from.access, Access::Texture(format) | Access::Layer(format) if is_srgb(format)),
-        )
+        .constant("SOURCE_NEEDS_CODES", from.access.decodes_srgb() && !takes_light)
         .constant("DESTINATION_BGRA", to.access == Access::Buffer { bgra: true })
         .constant("KEEPS_PADDING", to.access != Access::Padded && to.format.channels < 4);
     if let Access::Texture(format) = to.access {

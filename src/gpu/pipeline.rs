@@ -1,15 +1,37 @@
 //! Compiling shaders into pipelines, and binding them.
 
 use super::Gpu;
+use super::compatibility::storage_buffers_for_drawing;
 use super::shader::{Attachments, Binding, Dispatch, Shader};
-use crate::Result;
+use crate::parallel::lock;
+use crate::{Error, Result};
+use std::time::Duration;
+use web_time::Instant;
 use wgpu::{
     BindGroup, BindGroupLayout, BindingResource, ComputePipeline, RenderPipeline, ShaderStages,
 };
 
 impl Gpu {
+    /// Fails if the device gives these stages too few storage buffers. wgpu leaves some of that to the driver.
+    pub(super) fn check_bindings(&self, bindings: &[Binding], stages: ShaderStages) -> Result<()> {
+        let is_storage = |binding: &&Binding| matches!(binding, Binding::Read | Binding::Write);
+        let needed = bindings.iter().filter(is_storage).count();
+        let limits = &self.state.limits;
+        let (stage, most) = match stages {
+            ShaderStages::COMPUTE => ("compute", limits.max_storage_buffers_per_shader_stage),
+            _ => ("vertex or fragment", storage_buffers_for_drawing(limits)),
+        };
+        if needed <= most as usize {
+            return Ok(());
+        }
+        Err(Error::Gpu(format!(
+            "this job needs {needed} storage buffers in a {stage} shader, and the device allows {most}"
+        )))
+    }
+
     fn layout(&self, bindings: &[Binding], stages: ShaderStages) -> Result<BindGroupLayout> {
         self.state.pipelines.layouts.get_or_make(&(bindings.to_vec(), stages), || {
+            self.check_bindings(bindings, stages)?;
             let entries: Vec<_> =
                 bindings.iter().zip(0..).map(|(binding, i)| binding.entry(i, stages)).collect();
             let descriptor =
@@ -50,7 +72,7 @@ impl Gpu {
     pub(super) fn folded(&self, shader: &Shader, params: usize, groups: usize) -> Result<Dispatch> {
         let rows = groups.div_ceil(self.most_groups());
         if rows > self.most_groups() {
-            return Err(crate::Error::TooLarge(format!(
+            return Err(Error::TooLarge(format!(
                 "{groups} workgroups are more than this device dispatches"
             )));
         }
@@ -67,7 +89,10 @@ impl Gpu {
         layout: &BindGroupLayout,
         label: Option<&str>,
     ) -> (wgpu::ShaderModule, wgpu::PipelineLayout) {
-        let source = wgpu::ShaderSource::Wgsl(shader.text().into());
+        let text = shader.text();
+        #[cfg(any(test, feature = "self-test"))]
+        let text = self.state.faults.apply(text);
+        let source = wgpu::ShaderSource::Wgsl(text.into());
         // The counter that wgpu adds to every loop keeps drivers from unrolling the short ones.
         let checks = wgpu::ShaderRuntimeChecks {
             force_loop_bounding: false,
@@ -90,8 +115,23 @@ impl Gpu {
         (module, self.device.create_pipeline_layout(&layout))
     }
 
+    /// The time that has gone into making this device's pipelines.
+    pub(crate) fn time_compiling(&self) -> Duration {
+        *lock(&self.state.pipelines.time)
+    }
+
+    fn timed<T>(&self, make: impl FnOnce() -> T) -> T {
+        let start = Instant::now();
+        let made = make();
+        *lock(&self.state.pipelines.time) += start.elapsed();
+        made
+    }
+
     pub(super) fn pipeline(&self, shader: &Shader) -> Result<ComputePipeline> {
-        self.state.pipelines.compute.get_or_make(shader, || self.make_pipeline(shader))
+        self.state
+            .pipelines
+            .compute
+            .get_or_make(shader, || self.timed(|| self.make_pipeline(shader)))
     }
 
     fn make_pipeline(&self, shader: &Shader) -> Result<ComputePipeline> {
@@ -125,7 +165,7 @@ impl Gpu {
         self.state
             .pipelines
             .render
-            .get_or_make(&key, || self.make_render_pipeline(shader, attachments))
+            .get_or_make(&key, || self.timed(|| self.make_render_pipeline(shader, attachments)))
     }
 
     fn make_render_pipeline(

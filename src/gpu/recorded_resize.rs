@@ -11,6 +11,7 @@ use super::resize_recipe::{PlannedImage, Recipe};
 use super::shader::compute_pass;
 use super::upload::Upload;
 use crate::error::ensure;
+use crate::raster::Separable;
 use crate::{Resize, Result, Warp};
 use wgpu::{BindingResource, Buffer, BufferUsages as Usage};
 
@@ -87,6 +88,18 @@ impl Gpu {
     ) -> Result<GpuResize> {
         let (from, to) = self.describe(source, destination, false)?;
         let recipe = Recipe::of_warp(from, to, warp)?;
+        self.scoped(|| self.build_resize(recipe))
+    }
+
+    /// See [`Recipe::of_tables`].
+    pub(crate) fn plan_tables(
+        &self,
+        source: GpuImage,
+        destination: GpuImage,
+        tables: Separable,
+    ) -> Result<GpuResize> {
+        let (from, to) = self.describe(source, destination, false)?;
+        let recipe = Recipe::of_tables(from, to, tables)?;
         self.scoped(|| self.build_resize(recipe))
     }
 

@@ -40,9 +40,16 @@ impl PlannedImage {
             ImageBinding::Buffer { bytes_per_row } => bytes_per_row / 4,
             ImageBinding::Texture | ImageBinding::Layer | ImageBinding::Copy => 0,
         };
+        let mut format = filter.format(descriptor.sample_type, descriptor.channels)?;
+        // These two act on the codes, before the tone curve.
+        let needs_codes =
+            format.alpha == Alpha::Premultiplied || matches!(filter.edge, Edge::Constant(_));
+        if descriptor.access().decodes_srgb() && !needs_codes {
+            format.tone = format.tone.map(|tone| tone.for_device_light());
+        }
         let surface = Surface {
             bound,
-            format: filter.format(descriptor.sample_type, descriptor.channels)?,
+            format,
             layout: BufferLayout { stride, ..BufferLayout::default() },
             access: descriptor.access(),
             edge: filter.edge,
@@ -103,6 +110,17 @@ fn planned(
 }
 
 impl Recipe {
+    /// Tables whose taps all lie inside the source, such as those of a signal's rows.
+    pub fn of_tables(
+        from: ImageDescriptor,
+        to: ImageDescriptor,
+        tables: Separable,
+    ) -> Result<Self> {
+        let size = [tables.x.len() as u32, tables.y.len() as u32];
+        let [source, destination] = planned(from, to, &Filter::default(), size)?;
+        Ok(Self { source, destination, resampler: Resampler::Kernel(tables) })
+    }
+
     pub fn of_warp(from: ImageDescriptor, to: ImageDescriptor, warp: &Warp) -> Result<Self> {
         warp.check(from.size, &Limits::default())?;
         let [source, destination] = planned(from, to, &warp.filter, warp.size)?;

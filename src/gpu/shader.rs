@@ -3,6 +3,8 @@
 use super::cache::Cache;
 use std::fmt::Display;
 use std::hash::{Hash, Hasher};
+use std::sync::Mutex;
+use std::time::Duration;
 use wgpu::{BindGroup, BindGroupLayout, BindingResource, ComputePipeline, ShaderStages};
 
 /// The text of a file in `shaders/`.
@@ -102,6 +104,8 @@ pub(super) struct Pipelines {
     pub layouts: Cache<(Vec<Binding>, ShaderStages), BindGroupLayout>,
     pub compute: Cache<Shader, ComputePipeline>,
     pub render: Cache<(Shader, Attachments), wgpu::RenderPipeline>,
+    /// The time that making them has taken.
+    pub time: Mutex<Duration>,
 }
 
 impl Pipelines {

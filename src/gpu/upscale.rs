@@ -19,8 +19,15 @@ use std::array::from_fn;
 use wgpu::Buffer;
 
 /// The most bytes of one layer's features for one plane. With it, a plane of a layer of `best` is 600
-/// million multiply-adds: enough to fill a large GPU, and a few hundredths of a second on a slow one.
+/// million multiply-adds: a few hundredths of a second on a slow GPU.
 const FEATURE_BYTES: usize = 16 << 20;
+
+impl Gpu {
+    /// What a model's tile may take on this device, where it takes `bytes` on the smallest.
+    pub(super) fn model_bytes(&self, bytes: usize) -> usize {
+        (bytes * self.state.occupancy.model_tiles).min(self.binding_bytes())
+    }
+}
 
 /// `ModelParams` in `model_source.wgsl`.
 #[repr(C)]
@@ -48,11 +55,16 @@ fn model_shader(
         .constant("LUMA", format_args!("vec3({red}, {green}, {blue})"))
 }
 
-pub(super) fn input_shader(network: &Network, from: &Surface, features: &Surface) -> Shader {
+pub(super) fn input_shader(
+    network: &Network,
+    planes: usize,
+    from: &Surface,
+    features: &Surface,
+) -> Shader {
     model_shader("network input", &[wgsl!("network_input")], from, features)
         .bind(&[Binding::Uniform, Binding::Write])
         .number("GROUPS", network.layers[0].outputs / 4)
-        .number("PLANES", most_planes(&from.format))
+        .number("PLANES", planes)
 }
 
 pub(super) fn compose_shader(
@@ -79,7 +91,7 @@ pub(super) fn compose_shader(
 }
 
 /// Luma, and the last of two or four channels.
-fn most_planes(format: &Format) -> usize {
+pub(super) fn most_planes(format: &Format) -> usize {
     2 - format.channels % 2
 }
 
@@ -118,12 +130,13 @@ impl DeviceUpscale {
         let is_direct = from.channels == 4 && tables.as_crop().is_some();
 
         // Square tiles read the least around them. A part of the plane can start inside a pixel.
-        let feature_bytes = FEATURE_BYTES.min(gpu.binding_bytes() / planes);
+        let feature_bytes = gpu.model_bytes(FEATURE_BYTES).min(gpu.binding_bytes() / planes);
         let area = (feature_bytes / (4 * network.widest())).min(budget.source / from.pixel_bytes());
         let read = area.isqrt().min(gpu.most_groups() * WORKGROUP[1]);
         let mut side =
             read.saturating_sub(2 * network.reach() + 2 + MOST_ROWS).max(1) * network.scale;
-        let enlarged_bytes = if is_direct { usize::MAX / 4 } else { gpu.scratch_bytes() };
+        let enlarged_bytes =
+            if is_direct { usize::MAX / 4 } else { gpu.model_bytes(gpu.scratch_bytes()) };
         side = side.min((enlarged_bytes / working.pixel_bytes()).isqrt());
         let budget = TileBudget { source: enlarged_bytes, side, ..budget };
         let grid = TileGrid::new(gpu, &tables, &working, to, &budget);
@@ -180,15 +193,15 @@ impl DeviceUpscale {
 
         let working = from.format.working();
         let features = &Surface::packed(self.network.features(0), 0, [0; 2], working.clone());
-        let input = input_shader(network, from, features);
+        let input = |planes: usize| input_shader(network, planes, from, features);
         let more = || [self.network.weights(0), self.network.last_varies()];
         let mut passes = Vec::new();
         let planes = most_planes(&from.format);
         if planes == 2 {
-            passes.push(pass(upload, &input.clone().entry("reset"), [1; 2], features, more())?);
+            passes.push(pass(upload, &input(planes).entry("reset"), [1; 2], features, more())?);
         }
-        passes.push(pass(upload, &input, read.map(|side| side - 2), features, more())?);
         let planes = if source.last_is_flat { 1 } else { planes };
+        passes.push(pass(upload, &input(planes), read.map(|side| side - 2), features, more())?);
         passes.extend(self.network.later_passes(gpu, upload, read, planes)?);
 
         let enlarged = self.enlarged.as_ref().map(|buffer| {
@@ -229,35 +242,68 @@ fn reads(job: &Upscale, tile: &GridTile) -> Rect<i64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::gpu::host_upscale::budget;
+    use crate::gpu::occupancy::Occupancy;
+    use crate::gpu::testing::gpu_with;
     use crate::kernel::Grid;
     use crate::raster::SampleType;
     use crate::{Filter, Model};
 
-    #[test]
-    fn no_dispatch_of_a_large_image_passes_one_and_a_half_billion_multiply_adds() {
-        let adapters = crate::adapters();
-        let adapter = adapters.first().expect("no GPU adapter: scripts/test installs one");
-        let gpu = Gpu::open(adapter).unwrap();
+    fn plan(
+        gpu: &Gpu,
+        model: Model,
+        scale: usize,
+        channels: usize,
+        budget: TileBudget,
+    ) -> (TileGrid, DeviceUpscale, Format) {
         let filter = Filter::default();
-        let format = filter.format(SampleType::U8, 4).unwrap();
+        let format = filter.format(SampleType::U8, channels).unwrap();
+        let grid = Grid { start: 0.0, extent: 6000.0, count: 6000 * scale };
+        let job = Upscale::new(model, &filter, channels, [grid; 2]).unwrap();
+        let (tiles, device) = DeviceUpscale::new(gpu, &job, &format, &format, budget).unwrap();
+        (tiles, device, format)
+    }
+
+    #[test]
+    fn no_dispatch_of_a_large_image_passes_one_and_a_half_billion_multiply_adds_or_six_on_a_card() {
         let most = usize::MAX / 4;
-        for model in [Model::Fast, Model::Best] {
-            let grid = Grid { start: 0.0, extent: 6000.0, count: 24_000 };
-            let job = Upscale::new(model, &filter, 4, [grid; 2]).unwrap();
-            let budget = TileBudget {
-                source: most,
-                table: most,
-                scratch: most,
-                output: most,
-                side: most,
-                columns_together: 1,
-            };
-            let (tiles, device) = DeviceUpscale::new(&gpu, &job, &format, &format, budget).unwrap();
-            let pixels =
-                tiles.iter().map(|tile| device.reads(&tile).size().iter().product::<usize>());
-            let weights = job.network.layers.iter().map(|layer| 9 * layer.inputs * layer.outputs);
-            let work = most_planes(&format) * pixels.max().unwrap() * weights.max().unwrap();
-            assert!((100_000_000..1_500_000_000).contains(&work), "{model}: {work}");
+        for (occupancy, bound) in
+            [(Occupancy::SOFTWARE, 1_500_000_000), (Occupancy::CARD, 6_000_000_000)]
+        {
+            let gpu = gpu_with(|state| state.occupancy = occupancy);
+            for model in [Model::Fast, Model::Best] {
+                let budget = TileBudget {
+                    source: most,
+                    table: most,
+                    scratch: most,
+                    output: most,
+                    side: most,
+                    columns_together: 1,
+                };
+                let (tiles, device, format) = plan(&gpu, model, 4, 4, budget);
+                let pixels =
+                    tiles.iter().map(|tile| device.reads(&tile).size().iter().product::<usize>());
+                let layers = device.job.network.layers.iter();
+                let weights = layers.map(|layer| 9 * layer.inputs * layer.outputs);
+                let work = most_planes(&format) * pixels.max().unwrap() * weights.max().unwrap();
+                assert!((100_000_000..bound).contains(&work), "{model}: {work}");
+            }
+        }
+    }
+
+    #[test]
+    fn every_layer_of_a_whole_tile_fills_a_card() {
+        let gpu = gpu_with(|state| state.occupancy = Occupancy::CARD);
+        for (model, scale, channels) in
+            [(Model::Fast, 2, 1), (Model::Fast, 4, 4), (Model::Best, 2, 4), (Model::Best, 4, 3)]
+        {
+            let (tiles, device, _) = plan(&gpu, model, scale, channels, budget(&gpu));
+            let size = device.reads(&tiles.iter().next().unwrap()).size();
+            for pass in device.network.later_passes(&gpu, &mut Upload::default(), size, 1).unwrap()
+            {
+                let invocations: usize = pass.dispatch.groups.iter().chain(&WORKGROUP).product();
+                assert!(invocations > 240_000, "{model} {scale} {channels}: {invocations}");
+            }
         }
     }
 }

@@ -93,6 +93,50 @@ fn every_variable_in_an_inner_block_is_given_its_value() {
     }
 }
 
+/// Direct3D's FXC can write such a component only by unrolling every loop around it, and fails at a long one.
+#[test]
+fn no_shader_writes_a_vector_or_a_matrix_at_a_variable_index() {
+    use naga::{Expression, TypeInner};
+    for (name, shader) in variants(Coverage::EachValue) {
+        let (module, info) = parse(&name, &shader);
+        let functions = module.functions.iter().map(|(handle, function)| (function, &info[handle]));
+        let entries = (module.entry_points.iter().enumerate())
+            .map(|(index, entry)| (&entry.function, info.get_entry_point(index)));
+        for (function, info) in functions.chain(entries) {
+            for mut pointer in stores(&function.body) {
+                while let Expression::Access { base, .. } | Expression::AccessIndex { base, .. } =
+                    function.expressions[pointer]
+                {
+                    let whole =
+                        info[base].ty.inner_with(&module.types).pointer_base_type().unwrap();
+                    let is_variable =
+                        matches!(function.expressions[pointer], Expression::Access { .. });
+                    let is_array =
+                        matches!(whole.inner_with(&module.types), TypeInner::Array { .. });
+                    assert!(is_array || !is_variable, "{name}: {:?}", function.name);
+                    pointer = base;
+                }
+            }
+        }
+    }
+}
+
+/// The pointers that a block writes through.
+fn stores(block: &naga::Block) -> Vec<naga::Handle<naga::Expression>> {
+    use naga::Statement;
+    let of_statement = |statement: &Statement| match statement {
+        Statement::Store { pointer, .. } => vec![*pointer],
+        Statement::Block(block) => stores(block),
+        Statement::If { accept, reject, .. } => [stores(accept), stores(reject)].concat(),
+        Statement::Loop { body, continuing, .. } => [stores(body), stores(continuing)].concat(),
+        Statement::Switch { cases, .. } => {
+            cases.iter().flat_map(|case| stores(&case.body)).collect()
+        }
+        _ => Vec::new(),
+    };
+    block.iter().flat_map(of_statement).collect()
+}
+
 macro_rules! layout {
     ($type:ident { $($field:ident),* }) => {
         (stringify!($type), size_of::<$type>(), vec![$((stringify!($field), offset_of!($type, $field))),*])

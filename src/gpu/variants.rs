@@ -9,7 +9,7 @@ use super::network::layer_shader;
 use super::passes::{Access, Surface};
 use super::separable::convolve_shader;
 use super::shader::Shader;
-use super::upscale::{compose_shader, input_shader};
+use super::upscale::{compose_shader, input_shader, most_planes};
 use super::{curves, paint, scan};
 use crate::model::Network;
 use crate::raster::{Footprint, SampleType, Sampling};
@@ -45,9 +45,10 @@ pub(super) fn variants(coverage: Coverage) -> Vec<(String, Shader)> {
     for model in [Model::Fast, Model::Best, Model::Jpeg] {
         let layers =
             [2.0, 3.0, 4.0].iter().flat_map(|scale| &Network::covering(model, *scale).layers[1..]);
-        all.extend(layers.map(|layer| {
-            (format!("network-{}-to-{}", layer.inputs, layer.outputs), layer_shader(layer))
-        }));
+        for layer in layers {
+            let name = format!("network-{}-to-{}", layer.inputs, layer.outputs);
+            all.extend([1, 2, 4, 8].map(|rows| (name.clone(), layer_shader(layer, rows))));
+        }
     }
     all.extend(curves::shader_variants(coverage == Coverage::All));
     all.extend(paint::shaders::variants());
@@ -203,13 +204,13 @@ fn model_shaders(route: &Route, coverage: Coverage) -> Vec<(String, Shader)> {
         return Vec::new();
     }
     let working = &Surface::packed(Bound::Scratch, 0, [1, 1], from.format.working());
-    let input = |model: Model| {
-        (
-            format!("network-{model}-input"),
-            input_shader(Network::covering(model, 2.0), from, working),
-        )
-    };
-    let mut all = [Model::Fast, Model::Best].map(input).to_vec();
+    let mut all = Vec::new();
+    for model in [Model::Fast, Model::Best] {
+        for planes in 1..=most_planes(&from.format) {
+            let shader = input_shader(Network::covering(model, 2.0), planes, from, working);
+            all.push((format!("network-{model}-input"), shader));
+        }
+    }
     let channels = from.format.channels;
     let composed = if channels == 4 { vec![working, to] } else { vec![working] };
     for scale in (2..=4).filter(|scale| coverage == Coverage::All || *scale == channels.max(2)) {

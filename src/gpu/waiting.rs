@@ -3,10 +3,10 @@
 use crate::Result;
 use crate::error::ensure;
 
-pub(super) const CAN_WAIT: bool = !cfg!(target_family = "wasm");
+pub(crate) const CAN_WAIT: bool = !cfg!(target_family = "wasm");
 
 /// Fails in a browser, where a wait would never end.
-pub(super) fn check_can_wait(what: &str, instead: &str) -> Result<()> {
+pub(crate) fn check_can_wait(what: &str, instead: &str) -> Result<()> {
     ensure!(CAN_WAIT, "{what} has to wait, which a browser does not allow; use {instead}");
     Ok(())
 }

@@ -19,6 +19,8 @@ struct ToneCurve {
     transfer: Transfer,
     sigmoid: bool,
     sample_type: SampleType,
+    /// Whether the decoder's table is read at a device's rough decoding of an sRGB code.
+    takes_device_light: bool,
 }
 
 /// One direction of a [`Tone`], as data.
@@ -56,19 +58,33 @@ pub(crate) struct Octaves {
 impl Tone {
     /// The tone for these settings, or none if samples are filtered as they are.
     pub fn new(light: Light, transfer: &Transfer, sample_type: SampleType) -> Option<Arc<Self>> {
-        // A batch asks for the same few tones over and over, and one takes milliseconds to build.
-        static RECENT: Mutex<Vec<Arc<Tone>>> = Mutex::new(Vec::new());
         let transfer = if sample_type.is_float() { Transfer::LINEAR } else { transfer.clone() };
         if light == Light::Encoded || (light == Light::Linear && transfer == Transfer::LINEAR) {
             return None;
         }
-        let curve = ToneCurve { transfer, sigmoid: light == Light::Sigmoid, sample_type };
+        let sigmoid = light == Light::Sigmoid;
+        Some(Self::of(ToneCurve { transfer, sigmoid, sample_type, takes_device_light: false }))
+    }
+
+    /// This tone, for a shader that reads an sRGB texture. The device decodes those only roughly, so
+    /// the table has a step for each code, which holds that code's exact working value.
+    pub fn for_device_light(&self) -> Arc<Self> {
+        Self::of(ToneCurve { takes_device_light: true, ..self.curve.clone() })
+    }
+
+    pub fn takes_device_light(&self) -> bool {
+        self.curve.takes_device_light
+    }
+
+    fn of(curve: ToneCurve) -> Arc<Self> {
+        // A batch asks for the same few tones over and over, and one takes milliseconds to build.
+        static RECENT: Mutex<Vec<Arc<Tone>>> = Mutex::new(Vec::new());
         let mut recent = lock(&RECENT);
         let known = recent.iter().position(|tone| tone.curve == curve);
         let tone = known.map_or_else(|| Arc::new(curve.build()), |i| recent.remove(i));
         recent.insert(0, tone.clone());
         recent.truncate(8);
-        Some(tone)
+        tone
     }
 
     /// The working value of a sample, both scaled to 1.
@@ -113,8 +129,12 @@ impl ToneCurve {
         // An error in a bright sample can reach a dark result, where encoding magnifies it. Only
         // a kernel's negative lobes can bring that about, and they sum to less than ½.
         let decoder_slack = knee.map_or(0.0, |knee| 2.0 * slack * self.decode(knee) / knee);
+        let nearest_code = |light: f64| (Transfer::SRGB.encode(light) * 255.0).round() / 255.0;
         let decoder = ToneMap {
-            lookup: Lookup::new(|x| self.decode(x), self.sample_type, inverse_ends),
+            lookup: match self.takes_device_light {
+                true => Lookup::steps(|light| self.decode(nearest_code(light))),
+                false => Lookup::new(|x| self.decode(x), self.sample_type, inverse_ends),
+            },
             octaves: knee.and_then(|knee| Octaves::new(|x| self.decode(x), knee, decoder_slack)),
         };
         let encoder = ToneMap {
@@ -131,14 +151,22 @@ impl Lookup {
 
     fn new(f: impl Fn(f64) -> f64, sample_type: SampleType, ends: [f64; 2]) -> Self {
         let shift = if sample_type == SampleType::U8 { 15 } else { 11 };
+        let line = |a: f64, b: f64| [f(a), if b > a { (f(b) - f(a)) / (b - a) } else { 0.0 }];
+        Self::of_pieces(shift, line, ends)
+    }
+
+    /// Level pieces, each at most a twelfth of an sRGB code wide.
+    fn steps(f: impl Fn(f64) -> f64) -> Self {
+        Self::of_pieces(13, |a, b| [f((a + b) / 2.0), 0.0], [0.0; 2])
+    }
+
+    /// `piece` is given each one's start and end.
+    fn of_pieces(shift: u32, piece: impl Fn(f64, f64) -> [f64; 2], ends: [f64; 2]) -> Self {
         let start = |i: u32| {
             f64::from(f32::from_bits(Self::OFFSET.to_bits() + (i << shift)) - Self::OFFSET)
         };
         let count = (((1.0 + Self::OFFSET).to_bits() - Self::OFFSET.to_bits()) >> shift) + 1;
-        let piece = |i: u32| {
-            let (a, b) = (start(i), start(i + 1).min(1.0));
-            [f(a), if b > a { (f(b) - f(a)) / (b - a) } else { 0.0 }].map(|x| x as f32)
-        };
+        let piece = |i: u32| piece(start(i), start(i + 1).min(1.0)).map(|x| x as f32);
         Self {
             pieces: (0..count).map(piece).collect(),
             shift,

@@ -68,6 +68,17 @@ fn every_level_of_every_layer_is_the_one_before_it_reduced() {
 }
 
 #[test]
+fn every_srgb_code_is_read_exactly_with_and_without_a_tone_curve() {
+    let ramp = (0..=255_u8).flat_map(|code| [code, 255 - code, code / 2, 255]).collect();
+    let ramp = Image::from_vec(ramp, 256, 1, 4).unwrap();
+    let linear = Filter::new(Kernel::LINEAR).light(Light::Linear);
+    for filter in [linear.clone().alpha(Alpha::Premultiplied), linear, Kernel::LINEAR.into()] {
+        let resize = Resize::to(768, 1).filter(filter);
+        textures::check_routes(&gpu(), [Format::Rgba8UnormSrgb; 2], &ramp, ramp.samples(), &resize);
+    }
+}
+
+#[test]
 fn the_last_level_has_the_mean_light_of_what_is_opaque() {
     let gpu = gpu();
     let pixels = [[255, 255, 255, 255], [255, 0, 0, 0], [0, 0, 0, 255], [255, 0, 0, 0]];

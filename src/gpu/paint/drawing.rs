@@ -36,7 +36,7 @@ pub(super) struct Drawing {
 }
 
 /// A pass's one colour attachment.
-pub(super) fn attachment(
+pub(crate) fn attachment(
     view: &TextureView,
     load: wgpu::LoadOp<wgpu::Color>,
 ) -> [Option<wgpu::RenderPassColorAttachment<'_>>; 1] {

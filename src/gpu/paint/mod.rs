@@ -15,5 +15,6 @@ pub(super) mod records;
 pub(super) mod shaders;
 mod target;
 
+pub(crate) use drawing::attachment;
 pub use painter::{PaintStatistics, Painter};
 pub use target::PaintTarget;

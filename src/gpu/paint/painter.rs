@@ -5,14 +5,14 @@ use super::estimate::Estimate;
 use super::flattening::{Flattening, Sizes};
 use super::packed_scene::PackedScene;
 use super::records::PaintState;
-use super::shaders::Variant;
+use super::shaders::{DRAW_BINDINGS, FLATTEN_BINDINGS, Variant};
 use super::target::PaintTarget;
 use crate::error::ensure;
 use crate::gpu::read_backs::ReadBacks;
 use crate::parallel::lock;
 use crate::{Colour, Gpu, Result, Scene, View};
 use std::sync::{Arc, Mutex};
-use wgpu::CommandEncoder;
+use wgpu::{CommandEncoder, ShaderStages};
 
 /// Room for vertices that the estimate's samples may have missed.
 const SPARE_VERTICES: usize = 1 << 16;
@@ -84,8 +84,13 @@ impl PaintStatistics {
 
 impl Gpu {
     /// A painter for passes with these attachments, or with one colour attachment of this format.
+    ///
+    /// It needs five storage buffers in a vertex shader and eight in a compute shader, as wgpu's
+    /// default limits give. On a device with fewer, this fails.
     pub fn painter(&self, target: impl Into<PaintTarget>) -> Result<Painter> {
         let target = target.into();
+        self.check_bindings(&DRAW_BINDINGS, ShaderStages::VERTEX_FRAGMENT)?;
+        self.check_bindings(&FLATTEN_BINDINGS, ShaderStages::COMPUTE)?;
         self.scoped(|| {
             Ok(Painter {
                 gpu: self.clone(),
