@@ -14,7 +14,7 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     let engine = Engine::new(Backend::Auto)?;
     let resize = Resize::scale(factor.to_string_lossy().parse()?).model(Model::Best);
     let batch = Batch::new([input], output, resize);
-    let summary = batch.cpu_fallback(true).run(&engine, |event| {
+    let summary = batch.run(&engine, |event| {
         match event {
             Event::Written { output, .. } => println!("{}", output.display()),
             Event::Warning { input, message, .. } => eprintln!("{}: {message}", input.display()),

@@ -1,27 +1,30 @@
-//! Whether a job on data in main memory repays a GPU.
-//!
-//! The rates are round figures for ordinary machines. Only those of `cpu` have been measured, so a
-//! GPU must seem to win by a wide margin.
+//! What a job on images takes, by count.
 
 use crate::model::Upscale;
 use crate::raster::{Format, Positions, Sampling, Separable, Weights};
-use wgpu::DeviceType;
 
-/// Multiply-adds a second.
+/// Multiply-adds a second, of a table's loops on an ordinary thread. This and the rates of the
+/// [`Work`] only tell which jobs are worth timing.
 const THREAD_RATE: f64 = 16e9;
-const INTEGRATED_RATE: f64 = 150e9;
-const CARD_RATE: f64 = 1e12;
-/// Bytes a second, with the host's packing and unpacking.
-const TRANSFER_RATE: f64 = 3e9;
-/// A GPU must take at most this share of the time on `cpu`. It must also save these seconds, which is
-/// about what opening it and compiling the shaders take.
-const MOST_SHARE: f64 = 0.5;
-const LEAST_SAVING: f64 = 0.1;
+/// A thread does about this many of those in the time that a byte takes to reach a GPU, twice over.
+const MULTIPLY_ADDS_A_BYTE: f64 = 12.0;
+/// A submission and its read-back take about this many seconds, however small.
+const ROUND_TRIP: f64 = 0.0005;
 
-/// What one image of a job takes.
+/// The loops that a job spends its time in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Work {
+    Tables,
+    Network,
+    /// With about how many times longer a tap takes than a table's.
+    Gather(u8),
+}
+
+/// What some images of a job take.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Cost {
-    /// Or their worth in other work.
+    pub work: Work,
+    /// For a gather, one for each tap of each pixel.
     multiply_adds: f64,
     /// To the device and back.
     bytes: f64,
@@ -41,19 +44,19 @@ impl Cost {
         let taps = first.outputs * (second.inputs * first.taps + second.outputs * second.taps);
         let pixels = first.inputs * second.inputs + first.outputs * second.outputs;
         Self {
+            work: Work::Tables,
             multiply_adds: taps * format.channels as f64,
             bytes: pixels * format.pixel_bytes() as f64,
         }
     }
 
+    /// For luma alone: alpha takes as much again, where it varies.
     pub fn of_model(job: &Upscale, format: &Format) -> Self {
         let [x, y] = job.axes.each_ref().map(|axis| axis.grid);
         let pixels = x.extent * y.extent / job.network.scale.pow(2) as f64;
-        let weights: usize =
-            job.network.layers.iter().map(|layer| 9 * layer.inputs * layer.outputs).sum();
         Self {
-            // A network's loops run twice as fast as a table's.
-            multiply_adds: pixels * weights as f64 / 2.0,
+            work: Work::Network,
+            multiply_adds: pixels * job.network.weights() as f64,
             bytes: (pixels + x.count as f64 * y.count as f64) * format.pixel_bytes() as f64,
         }
     }
@@ -65,27 +68,45 @@ impl Cost {
         outputs: f64,
         format: &Format,
     ) -> Self {
-        let tap = match sampling.weights {
-            Weights::ByTap(_) => 5.0,
-            Weights::OfSquare(_) => 10.0,
-            Weights::Pieces { .. } => 20.0,
+        let slowness = match sampling.weights {
+            Weights::ByTap(_) => 5,
+            Weights::OfSquare(_) => 10,
+            Weights::Pieces { .. } => 20,
         };
         // Unless the shader finds each position, the host does, and puts its result in place.
         let position_bytes = if let Positions::Grid(_, Some(_)) = positions { 0.0 } else { 64.0 };
         let taps = outputs * sampling.tap_count() as f64;
         Self {
-            multiply_adds: taps * tap,
+            work: Work::Gather(slowness),
+            multiply_adds: taps,
             bytes: (inputs.min(taps) + outputs) * format.pixel_bytes() as f64
                 + outputs * position_bytes,
         }
     }
 
-    /// Whether a GPU of this kind beats `cpu` on this many threads.
-    pub fn repays(&self, kind: DeviceType, threads: usize) -> bool {
-        let rate = if kind == DeviceType::DiscreteGpu { CARD_RATE } else { INTEGRATED_RATE };
-        let on_gpu = self.bytes / TRANSFER_RATE + self.multiply_adds / rate;
-        let on_cpu = self.multiply_adds / (THREAD_RATE * threads as f64);
-        on_gpu < MOST_SHARE * on_cpu && on_cpu - on_gpu > LEAST_SAVING
+    pub fn times(self, images: usize) -> Self {
+        let count = images as f64;
+        Self { multiply_adds: self.multiply_adds * count, bytes: self.bytes * count, ..self }
+    }
+
+    /// A guess at the seconds that it takes one thread.
+    pub fn thread_seconds(&self) -> f64 {
+        let slowness = match self.work {
+            Work::Tables => 1.0,
+            Work::Network => 0.5,
+            Work::Gather(slowness) => slowness.into(),
+        };
+        self.multiply_adds * slowness / THREAD_RATE
+    }
+
+    /// Its work for each byte that it moves, in a table's multiply-adds.
+    pub fn intensity(&self) -> f64 {
+        self.thread_seconds() * THREAD_RATE / self.bytes
+    }
+
+    /// Whether any GPU could win, with its transfers.
+    pub fn is_heavy(&self) -> bool {
+        self.intensity() >= MULTIPLY_ADDS_A_BYTE && self.thread_seconds() >= ROUND_TRIP
     }
 }
 
@@ -101,7 +122,6 @@ mod tests {
     use crate::kernel::Grid;
     use crate::raster::{Resampling, SampleType};
     use crate::{Filter, Model};
-    use DeviceType::{DiscreteGpu, IntegratedGpu};
 
     fn grids(size: [usize; 2], scale: f64) -> [Grid; 2] {
         size.map(|len| Grid {
@@ -120,27 +140,24 @@ mod tests {
             for channels in 1..=4 {
                 let format = filter.format(SampleType::U8, channels).unwrap();
                 let cost = Cost::of_tables(&Separable::new(&axes, &format).unwrap(), &format);
-                assert!(!cost.repays(DiscreteGpu, 1), "{size:?}: {cost:?}");
+                assert!(!cost.is_heavy(), "{size:?}: {cost:?}");
             }
         }
     }
 
     #[test]
-    fn a_model_repays_by_its_size_the_adapter_and_the_threads() {
+    fn a_model_is_heavy_unless_its_image_is_tiny() {
         let filter = Filter::default();
         let format = filter.format(SampleType::U8, 3).unwrap();
-        for (model, size, kind, threads, repays) in [
-            (Model::Best, [1920, 1080], DiscreteGpu, 8, true),
-            (Model::Best, [1920, 1080], IntegratedGpu, 2, true),
-            (Model::Best, [1920, 1080], IntegratedGpu, 8, false),
-            (Model::Best, [64, 64], DiscreteGpu, 1, false),
-            (Model::Fast, [1920, 1080], DiscreteGpu, 2, false),
-            (Model::Fast, [3840, 2160], DiscreteGpu, 2, true),
-            (Model::Fast, [3840, 2160], DiscreteGpu, 16, false),
+        for (model, size, is_heavy) in [
+            (Model::Best, [1920, 1080], true),
+            (Model::Best, [64, 64], true),
+            (Model::Best, [16, 16], false),
+            (Model::Fast, [1920, 1080], true),
+            (Model::Fast, [64, 64], false),
         ] {
             let job = Upscale::new(model, &filter, 3, grids(size, 2.0)).unwrap();
-            let cost = Cost::of_model(&job, &format);
-            assert_eq!(cost.repays(kind, threads), repays, "{model} {size:?} {kind:?} {threads}");
+            assert_eq!(Cost::of_model(&job, &format).is_heavy(), is_heavy, "{model} {size:?}");
         }
     }
 }

@@ -1,8 +1,9 @@
 //! Reading images at any position: point lists, warps, rotation and the radial kernel.
 
-use super::{Cost, Engine, Executor, Offload};
+use super::offload::{Offload, Portable, share_of};
+use super::{Cost, Engine, Executor};
 use crate::error::ensure;
-use crate::raster::{Footprint, Format, Positions, SampleType, Sampling, Source, Target};
+use crate::raster::{Footprint, Format, Positions, Progress, SampleType, Sampling, Source, Target};
 use crate::{Difference, Edge, Filter, Gpu, ImageView, Result, Sample, cpu, gpu, reference};
 
 /// A footprint, ready for a back end.
@@ -11,6 +12,60 @@ pub(super) struct GatherPlan {
     footprint: Footprint,
     /// None on the reference, which evaluates the kernel itself.
     pub sampling: Option<Sampling>,
+}
+
+/// One image's gather.
+#[derive(Clone, Copy)]
+struct CpuGather<'a> {
+    level: fearless_simd::Level,
+    sampling: &'a Sampling,
+    positions: Positions<'a>,
+    source: &'a Source<'a>,
+    size: [usize; 2],
+}
+
+impl Portable for CpuGather<'_> {
+    type GpuPlan = Gpu;
+
+    fn cost(&self) -> Cost {
+        let Self { sampling, positions, source, size: [width, height], .. } = *self;
+        let inputs = (source.width * source.height) as f64;
+        Cost::of_gather(sampling, positions, inputs, (width * height) as f64, &source.format)
+    }
+
+    fn part(&self, share: f64) -> Result<(Self, [usize; 2])> {
+        let [width, height] = self.size;
+        let (positions, size) = match self.positions {
+            Positions::List(points) => {
+                let count = share_of(width, share);
+                (Positions::List(&points[..count]), [count, 1])
+            }
+            grid => (grid, [width, share_of(height, share)]),
+        };
+        Ok((Self { positions, size, ..*self }, size))
+    }
+
+    fn run_on_cpu(&self, sources: &[Source], targets: Vec<Target>, _: Progress) {
+        for (source, target) in sources.iter().zip(targets) {
+            cpu::gather::gather(self.level, self.sampling, self.positions, source, target);
+        }
+    }
+
+    fn plan_for(&self, gpu: &Gpu) -> Result<Gpu> {
+        Ok(gpu.clone())
+    }
+
+    fn run_on_gpu(
+        &self,
+        gpu: &Gpu,
+        sources: &[Source],
+        targets: &mut [Target],
+        _: Progress,
+    ) -> Result<()> {
+        sources.iter().zip(targets).try_for_each(|(source, target)| {
+            gpu::host_gather::gather(gpu, self.sampling, self.positions, source, target)
+        })
+    }
 }
 
 impl GatherPlan {
@@ -36,17 +91,13 @@ impl GatherPlan {
                 gpu::host_gather::gather(gpu, sampling, positions, source, &mut target)
             }
             (Executor::Cpu(set), Some(sampling)) => {
-                let [inputs, outputs] =
-                    [source.width * source.height, target.width * target.height]
-                        .map(|pixels| pixels as f64);
-                let cost = || Cost::of_gather(sampling, positions, inputs, outputs, &source.format);
-                let offload = self.engine.offload(cost, |gpu| Ok(gpu.clone()));
-                let on_gpu = |gpu: &Gpu| {
-                    gpu::host_gather::gather(gpu, sampling, positions, source, &mut target)
-                };
-                if !Offload::succeeds(&offload, on_gpu) {
-                    cpu::gather::gather(set.level, sampling, positions, source, target);
-                }
+                let size = [target.width, target.height];
+                let job = CpuGather { level: set.level, sampling, positions, source, size };
+                Offload::new(&self.engine, job).run(
+                    std::slice::from_ref(source),
+                    vec![target],
+                    &|_| {},
+                );
                 Ok(())
             }
             _ => {

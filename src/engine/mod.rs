@@ -8,6 +8,8 @@ mod cost;
 mod dynamic;
 mod gather;
 mod interpolate;
+mod ledger;
+mod offload;
 mod paint;
 mod plan;
 mod resize;
@@ -27,9 +29,9 @@ pub use plan::ResizePlan;
 pub use stream::Stream;
 
 use crate::error::invalid;
-use crate::gpu::{DescribedAdapter, hardware_adapter, may_have_hardware, named_adapter};
+use crate::gpu::{hardware_adapter, may_have_hardware, named_adapter};
 use crate::{Gpu, InstructionSet, Limits, Result};
-use auto::{AutoGpu, Offload};
+use auto::AutoGpu;
 use cost::Cost;
 use std::fmt;
 use std::str::FromStr;
@@ -39,8 +41,8 @@ use std::sync::Arc;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Backend {
-    /// [`Cpu`](Self::Cpu), but a hardware GPU for each job on images whose arithmetic repays the
-    /// transfers. Never a software adapter. If the GPU fails, the job is done on `Cpu`.
+    /// [`Cpu`](Self::Cpu), but a hardware GPU for heavy jobs on images, once they add up to enough
+    /// and a timed sample shows that it wins. Never a software adapter. If the GPU fails, the job is done on `Cpu`.
     #[default]
     Auto,
     /// Compute shaders on the best adapter, hardware or software.
@@ -91,6 +93,8 @@ pub struct Engine {
     executor: Executor,
     /// With it, the executor is `Cpu`.
     auto: Option<Arc<AutoGpu>>,
+    /// How many jobs like the next are known to be coming, with it.
+    coming: usize,
     pub(crate) limits: Limits,
 }
 
@@ -106,10 +110,10 @@ impl Engine {
     }
 
     fn on(executor: Executor) -> Self {
-        Self { executor, auto: None, limits: Limits::default() }
+        Self { executor, auto: None, coming: 1, limits: Limits::default() }
     }
 
-    fn auto(find: fn() -> Option<DescribedAdapter>) -> Self {
+    fn auto(find: fn() -> Option<wgpu::Adapter>) -> Self {
         Self { auto: Some(Arc::new(AutoGpu::new(find))), ..InstructionSet::best().into() }
     }
 
@@ -150,13 +154,21 @@ impl Engine {
         matches!(self.executor, Executor::Reference)
     }
 
-    /// Under [`Backend::Auto`], a plan for its GPU, if the job repays that.
-    fn offload<P>(
-        &self,
-        cost: impl FnOnce() -> Cost,
-        plan: impl FnOnce(&Gpu) -> Result<P>,
-    ) -> Option<Offload<P>> {
-        self.auto.as_ref()?.offload(cost(), plan)
+    /// This engine, for one of this many jobs that are alike. [`Backend::Auto`] counts them all.
+    #[cfg(any(test, feature = "files"))]
+    pub(crate) fn expecting(&self, coming: usize) -> Self {
+        Self { coming, ..self.clone() }
+    }
+
+    /// This engine, but if it is on a GPU, one that goes on with `cpu` when that fails.
+    #[cfg(any(test, feature = "files"))]
+    pub(crate) fn falling_back(&self) -> Self {
+        let Executor::Gpu(gpu) = &self.executor else { return self.clone() };
+        Self {
+            executor: Executor::Cpu(InstructionSet::best()),
+            auto: Some(Arc::new(AutoGpu::chosen(gpu.clone()))),
+            ..self.clone()
+        }
     }
 
     /// The engine that does all its jobs in one place. Signals need that: a stream's result must not

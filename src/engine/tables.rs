@@ -1,21 +1,60 @@
 //! Weight tables, handed to the back end that filters with them.
 
-use super::{Cost, Engine, Executor, Offload};
+use super::offload::{Offload, Portable, share_of};
+use super::{Cost, Engine, Executor};
 use crate::gpu::host_resize::TiledResize;
 use crate::parallel;
-use crate::raster::{Format, Separable, Source, Target};
+use crate::raster::{Format, Progress, Separable, Source, Target};
 use crate::{Gpu, Result, cpu};
 
 /// Tables, ready for a fast back end.
 pub(super) enum TablePlan {
     /// The output is the source's rectangle from this corner on, bit for bit.
     Crop([i64; 2]),
-    Cpu {
-        level: fearless_simd::Level,
-        tables: Separable,
-        offload: Option<Offload<TiledResize>>,
-    },
+    Cpu(Box<Offload<CpuTables>>),
     Gpu(TiledResize),
+}
+
+pub(super) struct CpuTables {
+    level: fearless_simd::Level,
+    tables: Separable,
+    format: Format,
+}
+
+impl Portable for CpuTables {
+    type GpuPlan = TiledResize;
+
+    fn cost(&self) -> Cost {
+        Cost::of_tables(&self.tables, &self.format)
+    }
+
+    fn part(&self, share: f64) -> Result<(Self, [usize; 2])> {
+        let Separable { x, y, vertical_first } = &self.tables;
+        let rows = share_of(y.len(), share);
+        let tables =
+            Separable { x: x.clone(), y: y.slice(0..rows, 0), vertical_first: *vertical_first };
+        Ok((Self { level: self.level, tables, format: self.format.clone() }, [x.len(), rows]))
+    }
+
+    fn run_on_cpu(&self, sources: &[Source], targets: Vec<Target>, _: Progress) {
+        parallel::for_each(targets.into_iter().zip(sources), |(target, source)| {
+            cpu::resize::resize(self.level, &self.tables, source, target)
+        });
+    }
+
+    fn plan_for(&self, gpu: &Gpu) -> Result<TiledResize> {
+        Ok(TiledResize::new(gpu, &self.tables, &self.format))
+    }
+
+    fn run_on_gpu(
+        &self,
+        plan: &TiledResize,
+        sources: &[Source],
+        targets: &mut [Target],
+        _: Progress,
+    ) -> Result<()> {
+        plan.run(sources, targets)
+    }
 }
 
 impl TablePlan {
@@ -25,9 +64,8 @@ impl TablePlan {
             (Executor::Reference, None) => return None,
             (_, Some(corner)) => Self::Crop(corner),
             (Executor::Cpu(set), _) => {
-                let on_gpu = |gpu: &Gpu| Ok(TiledResize::new(gpu, &tables, format));
-                let offload = engine.offload(|| Cost::of_tables(&tables, format), on_gpu);
-                Self::Cpu { level: set.level, tables, offload }
+                let job = CpuTables { level: set.level, tables, format: format.clone() };
+                Self::Cpu(Box::new(Offload::new(engine, job)))
             }
             (Executor::Gpu(gpu), _) => Self::Gpu(TiledResize::new(gpu, &tables, format)),
         })
@@ -36,15 +74,7 @@ impl TablePlan {
     pub fn run(&self, sources: &[Source], mut targets: Vec<Target>) -> Result<()> {
         match self {
             Self::Gpu(plan) => return plan.run(sources, &mut targets),
-            Self::Cpu { level, tables, offload } => {
-                if Offload::succeeds(offload, |plan| plan.run(sources, &mut targets)) {
-                    return Ok(());
-                }
-                let each = |(target, source): (Target, &Source)| {
-                    cpu::resize::resize(*level, tables, source, target)
-                };
-                parallel::for_each(targets.into_iter().zip(sources), each);
-            }
+            Self::Cpu(plan) => plan.run(sources, targets, &|_| {}),
             Self::Crop([left, top]) => {
                 for (mut target, source) in targets.into_iter().zip(sources) {
                     let width = target.width;

@@ -1,34 +1,83 @@
 //! A resize by a model, handed to a back end.
 
-use super::{Cost, Engine, Executor, Offload};
+use super::offload::{Offload, Portable, share_of};
+use super::{Cost, Engine, Executor};
 use crate::cpu::upscale::CpuUpscale;
 use crate::gpu::host_upscale::HostUpscale;
 use crate::model::Upscale;
 use crate::raster::{Format, Progress, Source, Target};
-use crate::{Difference, Result, parallel, reference};
+use crate::{Difference, Gpu, Result, parallel, reference};
+use fearless_simd::Level;
 
 enum Runner {
     Reference,
-    Cpu(CpuUpscale),
+    Cpu(Box<Offload<CpuModel>>),
     Gpu(Box<HostUpscale>),
+}
+
+struct CpuModel {
+    level: Level,
+    job: Upscale,
+    format: Format,
+    plan: CpuUpscale,
+}
+
+impl CpuModel {
+    fn new(level: Level, job: Upscale, format: &Format) -> Result<Self> {
+        Ok(Self { level, plan: CpuUpscale::new(level, &job, format)?, job, format: format.clone() })
+    }
+}
+
+impl Portable for CpuModel {
+    type GpuPlan = HostUpscale;
+
+    fn cost(&self) -> Cost {
+        Cost::of_model(&self.job, &self.format)
+    }
+
+    fn part(&self, share: f64) -> Result<(Self, [usize; 2])> {
+        let [width, height] = self.job.axes.each_ref().map(|axis| axis.grid.count);
+        let rows = share_of(height, share);
+        Ok((Self::new(self.level, self.job.top(rows), &self.format)?, [width, rows]))
+    }
+
+    fn run_on_cpu(&self, sources: &[Source], targets: Vec<Target>, progress: Progress) {
+        parallel::for_each(sources.iter().zip(targets), |(source, target)| {
+            self.plan.run(&self.job, source, target, progress)
+        });
+    }
+
+    fn plan_for(&self, gpu: &Gpu) -> Result<HostUpscale> {
+        HostUpscale::new(gpu, &self.job, &self.format)
+    }
+
+    fn run_on_gpu(
+        &self,
+        plan: &HostUpscale,
+        sources: &[Source],
+        targets: &mut [Target],
+        progress: Progress,
+    ) -> Result<()> {
+        plan.run(sources, targets, progress)
+    }
 }
 
 pub(super) struct UpscalePlan {
     job: Upscale,
     runner: Runner,
-    offload: Option<Offload<HostUpscale>>,
 }
 
 impl UpscalePlan {
     pub fn new(engine: &Engine, job: Upscale, format: &Format) -> Result<Self> {
         let runner = match &engine.executor {
             Executor::Reference => Runner::Reference,
-            Executor::Cpu(set) => Runner::Cpu(CpuUpscale::new(set.level, &job, format)?),
+            Executor::Cpu(set) => {
+                let model = CpuModel::new(set.level, job.clone(), format)?;
+                Runner::Cpu(Box::new(Offload::new(engine, model)))
+            }
             Executor::Gpu(gpu) => Runner::Gpu(Box::new(HostUpscale::new(gpu, &job, format)?)),
         };
-        let offload = engine
-            .offload(|| Cost::of_model(&job, format), |gpu| HostUpscale::new(gpu, &job, format));
-        Ok(Self { job, runner, offload })
+        Ok(Self { job, runner })
     }
 
     pub fn run(
@@ -37,18 +86,12 @@ impl UpscalePlan {
         mut targets: Vec<Target>,
         progress: Progress,
     ) -> Result<()> {
-        if Offload::succeeds(&self.offload, |plan| plan.run(sources, &mut targets, progress)) {
-            return Ok(());
-        }
-        let job = &self.job;
         match &self.runner {
             Runner::Reference => (sources.iter().zip(targets)).try_for_each(|(source, target)| {
-                reference::upscale::write(job, source, target, progress)
+                reference::upscale::write(&self.job, source, target, progress)
             }),
             Runner::Cpu(plan) => {
-                let each =
-                    |(source, target): (&Source, Target)| plan.run(job, source, target, progress);
-                parallel::for_each(sources.iter().zip(targets), each);
+                plan.run(sources, targets, progress);
                 Ok(())
             }
             Runner::Gpu(plan) => plan.run(sources, &mut targets, progress),

@@ -78,18 +78,9 @@ fn suits_auto(kind: DeviceType, limits: &Limits) -> bool {
             >= default.max_compute_workgroups_per_dimension
 }
 
-/// An adapter, and what kind of device it is taken for.
-#[derive(Debug)]
-pub(crate) struct DescribedAdapter {
-    pub adapter: Adapter,
-    pub kind: DeviceType,
-}
-
 /// The best adapter that `auto` may use.
-pub(crate) fn hardware_adapter() -> Option<DescribedAdapter> {
-    in_order()
-        .map(|adapter| DescribedAdapter { kind: adapter.get_info().device_type, adapter })
-        .find(|described| suits_auto(described.kind, &described.adapter.limits()))
+pub(crate) fn hardware_adapter() -> Option<Adapter> {
+    in_order().find(|adapter| suits_auto(adapter.get_info().device_type, &adapter.limits()))
 }
 
 /// On Linux, a GPU has a device file. With none there, this spares loading the software drivers,
@@ -110,14 +101,29 @@ pub(crate) fn may_have_hardware() -> bool {
 /// The first adapter whose name contains `name` or whose API is `name`; with none, the best one.
 pub(crate) fn named_adapter(name: Option<&str>) -> Result<Adapter> {
     check_can_wait("finding an adapter", "respline::adapters_async")?;
+    choose(in_order(), name)
+}
+
+/// [`named_adapter`], also in a browser.
+pub(crate) async fn named_adapter_async(name: Option<&str>) -> Result<Adapter> {
+    if CAN_WAIT { named_adapter(name) } else { choose(adapters_async().await.into_iter(), name) }
+}
+
+fn choose(adapters: impl Iterator<Item = Adapter>, name: Option<&str>) -> Result<Adapter> {
     let none = || Error::NoAdapter(format!("no GPU adapter was found. {HOW_TO_GET_ONE}"));
     let Some(name) = name else {
-        let hardware = in_order().find(|adapter| adapter.get_info().device_type != DeviceType::Cpu);
-        return hardware.or_else(|| in_order().next()).ok_or_else(none);
+        let mut software = None;
+        for adapter in adapters {
+            if adapter.get_info().device_type != DeviceType::Cpu {
+                return Ok(adapter);
+            }
+            software.get_or_insert(adapter);
+        }
+        return software.ok_or_else(none);
     };
     let wanted = name.to_lowercase();
     let mut others: Vec<String> = Vec::new();
-    for adapter in in_order() {
+    for adapter in adapters {
         let info = adapter.get_info();
         if info.backend.to_str() == wanted || info.name.to_lowercase().contains(&wanted) {
             return Ok(adapter);

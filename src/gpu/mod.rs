@@ -43,7 +43,7 @@ mod waiting;
 mod work_buffers;
 
 pub use adapter::{adapters, adapters_async};
-pub(crate) use adapter::{hardware_adapter, may_have_hardware, named_adapter, DescribedAdapter};
+pub(crate) use adapter::{hardware_adapter, may_have_hardware, named_adapter, named_adapter_async};
 pub use curves::{GpuCurves, GpuStatus, GpuStrokeMesh, GpuStrokes};
 pub use device::Gpu;
 pub use image::GpuImage;

@@ -80,6 +80,11 @@ impl Network {
         self.layers.len()
     }
 
+    /// The number of weights, which is that of the multiply-adds for one pixel of one plane.
+    pub fn weights(&self) -> usize {
+        self.layers.iter().map(|layer| 9 * layer.inputs * layer.outputs).sum()
+    }
+
     /// The most values that a layer gives for a pixel, padded to a multiple of 4.
     pub fn widest(&self) -> usize {
         self.layers.iter().map(|layer| layer.outputs.next_multiple_of(4)).max().unwrap_or(0)

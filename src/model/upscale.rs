@@ -55,6 +55,14 @@ impl Upscale {
         Ok(Separable { vertical_first: false, ..Separable::new(&self.axes, format)? })
     }
 
+    /// The same job, for only its first rows.
+    pub fn top(&self, rows: usize) -> Self {
+        let mut job = self.clone();
+        let grid = &mut job.axes[1].grid;
+        *grid = Grid { extent: grid.step() * rows as f64, count: rows, ..*grid };
+        job
+    }
+
     /// The source pixels that become this part of the enlarged plane.
     pub fn preimage(&self, enlarged: &Rect<i64>) -> Preimage {
         let scale = self.network.scale as i64;

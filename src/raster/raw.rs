@@ -172,6 +172,13 @@ impl<'a> Target<'a> {
         Self { width, height: bytes.len() / stride, bytes, stride, format }
     }
 
+    /// Its top left corner, of this size.
+    pub fn corner(&mut self, [width, height]: [usize; 2]) -> Target<'_> {
+        let len = (height - 1) * self.stride + width * self.format.pixel_bytes();
+        let format = self.format.clone();
+        Target { bytes: &mut self.bytes[..len], width, height, stride: self.stride, format }
+    }
+
     /// Works on each tile of a grid that covers the target, on all threads if `threads` is set.
     pub fn for_each_tile(
         self,

@@ -1,9 +1,29 @@
 //! A picture on a canvas of another size.
 
+use super::picture::{Content, Window};
 use super::pixels::Layout;
 use super::rows::Rows;
+use super::warnings::Warnings;
 use crate::Result;
 use crate::limits::zeroed;
+
+/// The whole frame that a window's pixels lie in, with zeros around them.
+pub(super) fn in_frame<'a>(
+    content: Content<'a>,
+    window: Window,
+    warnings: &Warnings,
+) -> Result<Content<'a>> {
+    let Window { corner, frame_size } = window;
+    let layout = content.layout();
+    let sticks_out = |axis: usize| {
+        corner[axis] < 0 || corner[axis] + i64::from(layout.size()[axis]) > frame_size[axis].into()
+    };
+    if sticks_out(0) || sticks_out(1) {
+        warnings.add("its pixels outside the display window are dropped");
+    }
+    let fill = vec![0; layout.pixel_bytes()];
+    content.map(|rows| Box::new(PlacedRows::new(rows, frame_size, corner, fill.clone())))
+}
 
 pub(super) struct PlacedRows<'a> {
     source: Box<dyn Rows + 'a>,

@@ -14,12 +14,12 @@ pub use options::Batch;
 pub use report::{Event, Summary};
 
 use super::warnings::Warnings;
-use crate::{Backend, Difference, Engine, Result};
+use crate::{Difference, Engine, InstructionSet, Result};
 use budget::Budget;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc;
-use worker::Outcome;
+use worker::{Outcome, Worker};
 
 /// What a worker has to say about its file.
 enum News {
@@ -52,25 +52,20 @@ impl Batch {
             report(Event::Failed { input, error });
         }
 
-        let cpu = Engine::new(Backend::Cpu)?.with_limits(engine.limits);
-        let workers = worker::Workers {
-            batch: self,
-            engine,
-            cpu,
-            fell_back: AtomicBool::new(false),
-            budget: Budget::default(),
-        };
+        let engine = if self.cpu_fallback { engine.falling_back() } else { engine.clone() };
+        let budget = &Budget::default();
         let worker_count =
             if self.jobs == 0 { rayon::current_num_threads() + 1 } else { self.jobs };
         let (sender, receiver) = mpsc::sync_channel(0);
         let work = |sender: mpsc::SyncSender<_>| {
-            while let Some(file) =
-                listing.files.get(next.fetch_add(1, Relaxed)).filter(|_| !stopped.load(Relaxed))
+            while !stopped.load(Relaxed)
+                && let Some(left @ [file, ..]) = listing.files.get(next.fetch_add(1, Relaxed)..)
             {
+                let worker = Worker { batch: self, engine: engine.expecting(left.len()), budget };
                 let warnings = Warnings::new(self.strip);
                 // rayon's threads must never wait for the caller, who may be waiting for them.
                 let progress = |share: f64| drop(sender.try_send((file, News::Progress(share))));
-                let outcome = workers.run(file, &warnings, &progress);
+                let outcome = worker.run(file, &warnings, &progress);
                 if sender.send((file, News::Ended { warnings: warnings.take(), outcome })).is_err()
                 {
                     break;
@@ -85,13 +80,21 @@ impl Batch {
                     .spawn_scoped(scope, || work(sender))?;
             }
             for (listing::Conversion { input, output, .. }, news) in receiver {
-                let (warnings, outcome) = match news {
+                let (mut warnings, outcome) = match news {
                     News::Progress(share) => {
                         report(Event::Progress { input, share });
                         continue;
                     }
                     News::Ended { warnings, outcome } => (warnings, outcome),
                 };
+                if let Some(cause) = engine.gpu_failure()
+                    && outcome.is_ok()
+                    && !summary.fell_back
+                {
+                    summary.fell_back = true;
+                    let cpu = Engine::from(InstructionSet::best());
+                    warnings.push(format!("{cause}; the batch goes on with {cpu}"));
+                }
                 for message in warnings.iter().filter(|_| outcome.is_ok()) {
                     report(Event::Warning { input, message });
                 }
@@ -102,7 +105,7 @@ impl Batch {
                     Err(error) => Event::Failed { input, error },
                 });
             }
-            Ok(Summary { fell_back: workers.fell_back.load(Relaxed), ..summary })
+            Ok(summary)
         })
     }
 }

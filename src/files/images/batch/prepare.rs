@@ -4,7 +4,7 @@ use super::options::Batch;
 use crate::files::images::format::ImageFormat;
 use crate::files::images::metadata::{Change, Exif, Metadata};
 use crate::files::images::picture::{Content, Description, Picture, Window};
-use crate::files::images::placed::PlacedRows;
+use crate::files::images::placed::in_frame;
 use crate::files::images::to_rgb::expand_palette;
 use crate::files::images::warnings::Warnings;
 use crate::kernel::Grid;
@@ -59,18 +59,7 @@ pub(super) fn prepare(
         {
             (resize, picture.window) = (resize.over(grids), Some(moved));
         } else {
-            let Window { corner, frame_size } = window;
-            let sticks_out = |axis: usize| {
-                corner[axis] < 0
-                    || corner[axis] + i64::from(layout.size()[axis]) > frame_size[axis].into()
-            };
-            if sticks_out(0) || sticks_out(1) {
-                warnings.add("its pixels outside the display window are dropped");
-            }
-            let fill = vec![0; layout.pixel_bytes()];
-            picture.content = picture
-                .content
-                .map(|rows| Box::new(PlacedRows::new(rows, frame_size, corner, fill.clone())))?;
+            picture.content = in_frame(picture.content, window, warnings)?;
         }
     }
     Ok((picture, resize))

@@ -10,13 +10,10 @@ use std::ops::Range;
 /// About how much of the source is held.
 const WINDOW_BYTES: usize = 4 << 20;
 
-/// Runs a job on the engine that the batch is using, and again on another if that one fails.
-pub(super) type OnEngine<'a> = &'a dyn Fn(&mut dyn FnMut(&Engine) -> Result<()>) -> Result<()>;
-
 pub(super) struct ResizedRows<'a> {
     source: Box<dyn Rows + 'a>,
     plan: BandPlan,
-    on_engine: OnEngine<'a>,
+    engine: &'a Engine,
     /// Starts with the source's rows `held`.
     window: Vec<u8>,
     held: Range<usize>,
@@ -24,8 +21,8 @@ pub(super) struct ResizedRows<'a> {
 }
 
 impl<'a> ResizedRows<'a> {
-    pub fn new(source: Box<dyn Rows + 'a>, plan: BandPlan, on_engine: OnEngine<'a>) -> Self {
-        Self { source, plan, on_engine, window: Vec::new(), held: 0..0, next: 0 }
+    pub fn new(source: Box<dyn Rows + 'a>, plan: BandPlan, engine: &'a Engine) -> Self {
+        Self { source, plan, engine, window: Vec::new(), held: 0..0, next: 0 }
     }
 
     fn window_rows(&self) -> usize {
@@ -66,9 +63,7 @@ impl Rows for ResizedRows<'_> {
             self.hold(needed)?;
             let band = rows.split_off_mut(..outputs.len() * output.row_bytes()).unwrap_or_default();
             let window = &self.window[..self.held.len() * input.row_bytes()];
-            (self.on_engine)(&mut |engine| {
-                self.plan.run(engine, outputs.clone(), window, self.held.start, band)
-            })?;
+            self.plan.run(self.engine, outputs.clone(), window, self.held.start, band)?;
             self.next = outputs.end;
         }
         if end == output.height as usize {

@@ -5,10 +5,10 @@ use super::listing::Conversion;
 use super::options::Batch;
 use super::padding::padded;
 use super::prepare::prepare;
-use super::resized::{OnEngine, ResizedRows};
+use super::resized::ResizedRows;
 use super::steps::{Steps, draft_divisor};
-use crate::error::invalid;
 use crate::files::images::codec::{Decoding, Delivery};
+use crate::files::images::errors::catching_codec_panics;
 use crate::files::images::format::{ImageFormat, Input, InputFormat};
 use crate::files::images::picture::{Content, Frame, Picture};
 use crate::files::images::pixels::Layout;
@@ -19,13 +19,11 @@ use crate::files::output::{
 };
 use crate::parallel::lock;
 use crate::raster::Turn;
-use crate::{Difference, Engine, Error, Resize, Result};
+use crate::{Difference, Engine, Resize, Result};
 use std::fs::{File, FileTimes};
 use std::io::{BufWriter, Write};
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub(super) const THREAD: &str = "respline-batch";
 
@@ -37,16 +35,14 @@ pub(super) enum Outcome {
     Skipped,
 }
 
-/// What the workers have in common.
-pub(super) struct Workers<'a> {
+/// What one file is converted with.
+pub(super) struct Worker<'a> {
     pub batch: &'a Batch,
-    pub engine: &'a Engine,
-    pub cpu: Engine,
-    pub fell_back: AtomicBool,
-    pub budget: Budget,
+    pub engine: Engine,
+    pub budget: &'a Budget,
 }
 
-impl Workers<'_> {
+impl Worker<'_> {
     /// `report` is told, from any thread, how much of the file has been resized.
     pub fn run(
         &self,
@@ -54,11 +50,7 @@ impl Workers<'_> {
         warnings: &Warnings,
         report: &(dyn Fn(f64) + Sync),
     ) -> Result<Outcome> {
-        // Decoders meet any bytes at all, and one that panics must not end the batch.
-        let result = catch_unwind(AssertUnwindSafe(|| self.convert(file, warnings, report)))
-            .unwrap_or_else(|_| {
-                Err(invalid!("its codec failed on it: it is malformed, or of a rare kind"))
-            });
+        let result = catching_codec_panics(|| self.convert(file, warnings, report));
         result.map_err(|error| error.in_file(&file.input))
     }
 
@@ -121,16 +113,15 @@ impl Workers<'_> {
         }
         .turned(before)?;
 
-        let on_engine: OnEngine = &|job| self.on_engine(job, warnings);
         let (content, worst) = match plan {
             Some(plan) if plan.changes_nothing() => (content, None),
             Some(plan) => {
-                let rows = ResizedRows::new(content.into_rows()?, plan, on_engine);
+                let rows = ResizedRows::new(content.into_rows()?, plan, &self.engine);
                 (Content::Rows(Box::new(rows)), None)
             }
             None => {
                 let mut frames = content.into_frames()?;
-                let worst = self.resize_frames(&mut frames, &resize, on_engine, report)?;
+                let worst = self.resize_frames(&mut frames, &resize, report)?;
                 (Content::Frames(frames), worst)
             }
         };
@@ -193,7 +184,6 @@ impl Workers<'_> {
         &self,
         frames: &mut [Frame],
         resize: &Resize,
-        on_engine: OnEngine,
         report: &(dyn Fn(f64) + Sync),
     ) -> Result<Option<Difference>> {
         let mut worst: Option<Difference> = None;
@@ -206,43 +196,13 @@ impl Workers<'_> {
             report(done.min(1.0));
         };
         for frame in frames {
-            on_engine(&mut |engine| {
-                let difference;
-                (frame.pixels, difference) =
-                    frame.pixels.resize(engine, resize, self.batch.verify, &progress)?;
-                let checked = difference.map(Difference::check).transpose()?;
-                worst = worst.into_iter().chain(checked).reduce(Difference::worse);
-                Ok(())
-            })?;
+            let difference;
+            (frame.pixels, difference) =
+                frame.pixels.resize(&self.engine, resize, self.batch.verify, &progress)?;
+            let checked = difference.map(Difference::check).transpose()?;
+            worst = worst.into_iter().chain(checked).reduce(Difference::worse);
         }
         Ok(worst)
-    }
-
-    /// See [`OnEngine`]. The first job to fall back leaves a warning.
-    fn on_engine(
-        &self,
-        job: &mut dyn FnMut(&Engine) -> Result<()>,
-        warnings: &Warnings,
-    ) -> Result<()> {
-        let fall_back = |cause: &str| {
-            if !self.fell_back.swap(true, Relaxed) {
-                warnings.add(format!("{cause}; the batch goes on with {}", self.cpu));
-            }
-        };
-        if !self.fell_back.load(Relaxed) {
-            match job(self.engine) {
-                Err(error @ Error::Gpu(_)) if self.batch.cpu_fallback => {
-                    fall_back(&error.to_string())
-                }
-                result => {
-                    if let Some(cause) = self.engine.gpu_failure() {
-                        fall_back(cause);
-                    }
-                    return result;
-                }
-            }
-        }
-        job(&self.cpu)
     }
 }
 
