@@ -1,6 +1,12 @@
-//! The reference's picture of a scene.
+//! The reference's picture of a scene, and the measurement of a painter's against it.
 
-use crate::{Image, PaintTarget, Result, Scene, View, reference};
+use crate::error::ensure;
+use crate::raster::{Format, SampleType};
+use crate::{
+    Difference, Edge, Image, ImageView, PaintTarget, Result, Sample, Scene, Transfer, View,
+    reference,
+};
+use wgpu::TextureFormat;
 
 impl Scene {
     /// Paints the scene on the CPU, slowly and in f64, to check a [`Painter`](crate::Painter) by.
@@ -17,5 +23,48 @@ impl Scene {
         let mut picture = Image::new(view.size[0], view.size[1], 4)?;
         reference::paint::paint(self, &projections, encoding, &mut picture);
         Ok(picture)
+    }
+
+    /// Measures a painted picture against [`reference`](Self::reference). `painted` is what a
+    /// transparent target of this format holds afterwards, as it is stored: BGRA stays BGRA, and sRGB
+    /// stays encoded.
+    ///
+    /// The difference is in 255ths of the numbers that the target blends, and its bound is
+    /// 3 + 362 × the view's tolerance. An edge that is off by the tolerance changes a pixel by up to √2
+    /// times that, and three roundings to 8 bits may add to it.
+    pub fn compare<T: Sample>(
+        &self,
+        view: &View,
+        format: TextureFormat,
+        painted: ImageView<T>,
+    ) -> Result<Difference> {
+        let [width, height] = view.size;
+        ensure!(
+            ([painted.width(), painted.height()], painted.channels()) == (view.size, 4),
+            "the picture is {}×{} with {} channels, but the view is {width}×{height} with 4",
+            painted.width(),
+            painted.height(),
+            painted.channels()
+        );
+        let right = self.reference(view, format)?;
+        let painted = painted.source(&Format::plain(SampleType::of::<T>(), 4), Edge::Clamp);
+        let plain = format.remove_srgb_suffix();
+        let bound = 3.0 + 1.42 * 255.0 * view.tolerance;
+        let mut worst = Difference::new(0.0, bound);
+        for (right, i) in right.samples().chunks(4).zip(0..) {
+            let mut got =
+                reference::pixels::read(&painted, i % i64::from(width), i / i64::from(width));
+            if plain == TextureFormat::Bgra8Unorm {
+                got.swap(0, 2);
+            }
+            if plain != format {
+                got[..3].iter_mut().for_each(|x| *x = Transfer::SRGB.decode(*x));
+            }
+            for (got, right) in got.into_iter().zip(right) {
+                worst =
+                    worst.worse(Difference::between(255.0 * got, 255.0 * f64::from(*right), bound));
+            }
+        }
+        Ok(worst)
     }
 }

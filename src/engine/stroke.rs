@@ -2,7 +2,7 @@
 
 use super::{Engine, Executor};
 use crate::curve::{Pens, StrokeJob};
-use crate::{Curves, Error, Result, Stroke, StrokeMesh, StrokeVertex, gpu};
+use crate::{Curves, Difference, Error, Result, Stroke, StrokeMesh, StrokeVertex, gpu, reference};
 
 impl Engine {
     /// Turns 2-D curves into indexed triangles, with one stroke for all or one each. The outline is
@@ -65,6 +65,26 @@ impl Engine {
         job.run(&self.limits, mesh, &mut scratch.strips)?;
         mesh.scratch = scratch;
         Ok(())
+    }
+
+    /// Measures a mesh against the true strokes in f64, by dense sampling: the furthest that either
+    /// reaches beyond the other. The bound is the tolerance.
+    ///
+    /// Where a flat cap or corner is beside a bend whose radius is under the width, the stroke folds
+    /// over the cut. So nothing within a width of that end is measured.
+    pub fn compare_stroke_mesh(
+        &self,
+        curves: &Curves,
+        strokes: &[Stroke],
+        tolerance: f64,
+        mesh: &StrokeMesh,
+    ) -> Result<Difference> {
+        let pens = Pens::new(curves, strokes, tolerance)?;
+        pens.centre_line
+            .compact(false)
+            .sampling(curves, &self.limits)?
+            .check(curves, &self.limits)?;
+        Ok(reference::stroke::compare(curves, strokes, tolerance, mesh))
     }
 
     /// [`stroke_mesh`](Self::stroke_mesh) with no indices: three vertices for each triangle.

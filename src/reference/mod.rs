@@ -7,5 +7,6 @@ pub(crate) mod paint;
 pub(crate) mod pixels;
 pub(crate) mod resize;
 pub(crate) mod signal;
+pub(crate) mod stroke;
 pub(crate) mod tessellate;
 pub(crate) mod upscale;

@@ -5,7 +5,7 @@ use crate::support::curves::{cubic, degenerate, random_cubics};
 use crate::support::device::{attachment, read_texture, submit};
 use crate::support::painting::*;
 use respline::{Affine, Cap, Colour, Curve, Curves, FillRule, Join, PaintTarget, Scene};
-use respline::{Stroke, Style, Units, View, wgpu};
+use respline::{ImageView, Stroke, Style, Units, View, wgpu};
 use wgpu::TextureFormat as Format;
 
 const BLACK: [u8; 4] = [0, 0, 0, 255];
@@ -315,6 +315,10 @@ fn every_kind_of_target_gets_the_same_picture() {
             }
         });
         let bytes = read_texture(&gpu, &textures[usize::from(samples > 1)]);
+        if format != Format::Rgba16Float {
+            let stored = ImageView::new(&bytes, size[0], size[1], 4).unwrap();
+            scene.compare(&view, format, stored).unwrap().check().unwrap();
+        }
         let mut picture = match format {
             Format::Rgba16Float => Picture::from_samples(size, bytes.chunks(2).map(half)),
             _ => Picture::from_samples(size, bytes.into_iter().map(f64::from)),
@@ -337,6 +341,34 @@ fn every_kind_of_target_gets_the_same_picture() {
         let red = 180.0 / 255.0 * if is_linear { light(200.0) } else { 200.0 };
         assert!((picture.at(31, 11)[0] - red).abs() < 1.0, "{format:?}");
     }
+}
+
+#[test]
+fn a_picture_is_measured_against_the_reference_with_a_stated_bound() {
+    let bar = (lines(&[[0, 4], [8, 4]]), Style::stroke(Stroke::new(4.0), BLACK));
+    let (scene, view) = (scene_of([bar]), flat([8, 8]).tolerance(0.1));
+    let mut bytes: Vec<u8> =
+        painted(&scene, [8, 8]).pixels.as_flattened().iter().map(|x| *x as u8).collect();
+    let compare = |bytes: &[u8], height| {
+        scene.compare(&view, Format::Rgba8Unorm, ImageView::new(bytes, 8, height, 4)?)
+    };
+    let difference = compare(&bytes, 8).unwrap();
+    assert!(difference.largest() < 0.01 && (difference.bound() - 39.2).abs() < 0.1, "{difference}");
+    bytes[4 * (8 * 4 + 5) + 3] = 200;
+    assert_says(compare(&bytes, 8).unwrap().check(), "reference 55.0000");
+    assert_says(compare(&bytes[..128], 4), "the view is 8×8");
+}
+
+#[test]
+fn a_device_with_too_few_storage_buffers_has_no_painter() {
+    let limits = wgpu::Limits { max_storage_buffers_per_shader_stage: 4, ..Default::default() };
+    let few = crate::support::gpu_with(limits);
+    assert_says(
+        few.painter(Format::Rgba8Unorm),
+        "5 storage buffers in a vertex or fragment shader",
+    );
+    // See `own_gpu`.
+    std::mem::forget(few);
 }
 
 #[test]

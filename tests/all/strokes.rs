@@ -354,3 +354,53 @@ fn a_corner_is_joined_across_a_million_coincident_points() {
         }
     }
 }
+
+#[test]
+fn every_join_and_cap_is_within_its_stated_bound_of_the_true_stroke() {
+    let curves =
+        Curves::from_iter([mixed::<2>(42), degenerate(), random_cubics(40, 200.0)].concat());
+    for (tolerance, turn) in [(0.1, 0), (0.5, 1), (1.5, 2)] {
+        let stroke = |i: usize| {
+            Stroke::new([0.0, 1.0, 5.0, 14.0, 40.0][(i + turn) % 5])
+                .join([Join::Miter(4.0), Join::Bevel, Join::Round][(i + turn) % 3])
+                .cap([Cap::Butt, Cap::Square, Cap::Round][(i / 3 + turn) % 3])
+        };
+        let strokes: Vec<Stroke> = (0..curves.len()).map(stroke).collect();
+        for engine in cpu_and_gpu() {
+            let mesh = engine.stroke_mesh(&curves, &strokes, tolerance).unwrap();
+            let difference =
+                engine.compare_stroke_mesh(&curves, &strokes, tolerance, &mesh).unwrap();
+            assert!(
+                difference.bound() == tolerance && difference.check().is_ok(),
+                "{engine}: {difference}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_mesh_of_another_stroke_is_as_far_off_as_geometry_says() {
+    let corner =
+        Curves::from_iter([Curve::lines(&[[0.0, 0.0], [90.0, 0.0], [90.0, 90.0]]).unwrap()]);
+    let right = Stroke::new(20.0);
+    let root = 2_f64.sqrt();
+    for (other, distance) in [
+        (right, 0.0),
+        (Stroke::new(18.0), root),
+        (right.join(Join::Bevel), 10.0 / root),
+        (right.join(Join::Round), 10.0 * (root - 1.0)),
+        (right.cap(Cap::Square), 10.0),
+        (right.cap(Cap::Round), 10.0),
+    ] {
+        for [made, asked] in [[right, other], [other, right]] {
+            let mesh = cpu().stroke_mesh(&corner, &[made], 0.01).unwrap();
+            let difference = cpu().compare_stroke_mesh(&corner, &[asked], 0.01, &mesh).unwrap();
+            assert!(
+                (difference.largest() - distance).abs() < 0.011,
+                "{made:?} {asked:?}: {difference}"
+            );
+        }
+    }
+    let nothing = cpu().compare_stroke_mesh(&corner, &[right], 0.01, &StrokeMesh::default());
+    assert_eq!(nothing.unwrap().largest(), f64::INFINITY);
+}
