@@ -1,5 +1,4 @@
 //! Resamples images and signals, and tessellates curves, in WGSL compute shaders or with SIMD. A
-//! plain f64 reference can check every result.
 //!
 //! | To | Start at |
 //! |---|---|
@@ -48,6 +47,7 @@ mod error;
 #[cfg(feature = "files")]
 pub mod files;
 mod gpu;
+mod json;
 mod kernel;
 mod limits;
 mod model;
@@ -56,6 +56,7 @@ mod parallel;
 mod raster;
 mod reference;
 mod signal;
+mod similarity;
 
 pub use affine::Affine;
 pub use cpu::InstructionSet;
@@ -82,6 +83,7 @@ pub use raster::{
     Warp,
 };
 pub use signal::{Interpolant, Method, Outside, Resample, Signal};
+pub use similarity::Similarity;
 
 /// The snippets in the README and the manual run as tests.
 #[cfg(doctest)]

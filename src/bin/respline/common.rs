@@ -26,6 +26,16 @@ pub fn say(message: impl Display) {
     let _ = writeln!(std::io::stderr(), "{message}");
 }
 
+/// A report on standard output. Its status still counts if the reader, such as `head`, has left.
+pub fn print(report: impl Display) -> Result<(), Failure> {
+    match writeln!(std::io::stdout(), "{report}") {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(Error::Io(error).into())
+        }
+        _ => Ok(()),
+    }
+}
+
 /// `1 curve`, `2 curves`.
 pub fn counted(count: usize, one: &str, many: &str) -> String {
     format!("{count} {}", if count == 1 { one } else { many })
@@ -34,7 +44,7 @@ pub fn counted(count: usize, one: &str, many: &str) -> String {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Back end")]
 pub struct EngineArguments {
-    /// auto (cpu, or a hardware GPU for jobs that repay it), gpu, cpu or reference
+    /// auto (cpu, or a hardware GPU where it is timed to win), gpu, cpu or reference
     #[arg(long, value_name = "NAME", default_value = "auto")]
     backend: Backend,
     /// The GPU whose name contains NAME, or whose API is NAME (vulkan, metal, dx12, gl)
@@ -93,4 +103,17 @@ impl TextArguments {
             say(format_args!("warning: {}: {warning}", input.display()));
         }
     }
+}
+
+/// A panic on any thread but the first comes back as its file's error. Its own text is for
+/// programmers, who can set `RESPLINE_PANICS`.
+pub fn quieten_codec_panics() {
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if std::thread::current().name() == Some("main")
+            || std::env::var_os("RESPLINE_PANICS").is_some()
+        {
+            usual(panic);
+        }
+    }));
 }

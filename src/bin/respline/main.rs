@@ -1,6 +1,7 @@
 //! The `respline` command: arguments and messages.
 
 mod common;
+mod compare;
 mod interpolate;
 mod progress;
 mod resize;
@@ -8,14 +9,14 @@ mod tally;
 mod tessellate;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use common::{Failure, say};
+use common::{Failure, print, say};
 use respline::{Backend, Engine};
 use std::io::Write;
 use std::process::ExitCode;
 
 /// Resamples images and signals, and tessellates curves, on the GPU or on SIMD.
 ///
-/// Exit status: 0 all done, 1 some input failed, 2 wrong usage.
+/// Exit status: 0 all done, 1 some input or check failed, 2 wrong usage.
 #[derive(Parser)]
 #[command(version)]
 struct Arguments {
@@ -31,6 +32,8 @@ enum Command {
     Tessellate(tessellate::Arguments),
     /// Interpolate the columns of a CSV table
     Interpolate(interpolate::Arguments),
+    /// Score one image against another: PSNR, SSIM and the largest difference
+    Compare(compare::Arguments),
     /// List the GPU adapters, and what `auto` would pick
     Adapters,
     /// Print a script that lets a shell complete the arguments
@@ -66,7 +69,7 @@ fn adapters() -> Result<ExitCode, Failure> {
     let found = if lines.is_empty() { "no GPU adapter was found".into() } else { lines.join("\n") };
     let auto = Engine::new(Backend::Auto)?;
     let how = if auto.gpu().is_some() { ", job by job" } else { "" };
-    writeln!(std::io::stdout(), "{found}\nauto picks {auto}{how}").map_err(respline::Error::Io)?;
+    print(format_args!("{found}\nauto picks {auto}{how}"))?;
     Ok(ExitCode::SUCCESS)
 }
 
@@ -75,6 +78,7 @@ fn main() -> ExitCode {
         Command::Resize(arguments) => resize::run(*arguments),
         Command::Tessellate(arguments) => tessellate::run(arguments),
         Command::Interpolate(arguments) => interpolate::run(arguments),
+        Command::Compare(arguments) => compare::run(arguments),
         Command::Adapters => adapters(),
         Command::Completions { shell } => completions(shell),
     };

@@ -1,6 +1,6 @@
 //! `respline resize`.
 
-use crate::common::{EngineArguments, Failure, counted, say, usage};
+use crate::common::{EngineArguments, Failure, counted, quieten_codec_panics, say, usage};
 use crate::progress::Progress;
 use crate::tally::Tally;
 use respline::files::{Batch, Compression, Event, Summary, read_path_list};
@@ -256,19 +256,6 @@ fn watch_for_interrupts() -> &'static AtomicBool {
         say("\nstopping after the files in work; press Ctrl-C again to stop now");
     });
     &ASKED
-}
-
-/// A panic on any thread but the first comes back as its file's error. Its own text is for
-/// programmers, who can set `RESPLINE_PANICS`.
-fn quieten_codec_panics() {
-    let usual = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        if std::thread::current().name() == Some("main")
-            || std::env::var_os("RESPLINE_PANICS").is_some()
-        {
-            usual(panic);
-        }
-    }));
 }
 
 pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {

@@ -3,6 +3,7 @@
 mod batch;
 mod codec;
 mod colour;
+mod comparison;
 mod errors;
 mod format;
 mod metadata;
@@ -16,4 +17,5 @@ mod warnings;
 
 pub use batch::{Batch, Event, Summary};
 pub use codec::Compression;
+pub use comparison::Comparison;
 pub use format::ImageFormat;
