@@ -56,15 +56,14 @@ impl Difference {
     }
 }
 
+/// A difference or a bound, as it is shown.
+pub(crate) fn figure(x: f64) -> String {
+    if x == 0.0 || (0.01..1e5).contains(&x) { format!("{x:.4}") } else { format!("{x:.2e}") }
+}
+
 impl fmt::Display for Difference {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [largest, bound] = [self.largest, self.bound].map(|x| {
-            if x == 0.0 || (0.01..1e5).contains(&x) {
-                format!("{x:.4}")
-            } else {
-                format!("{x:.2e}")
-            }
-        });
+        let [largest, bound] = [self.largest, self.bound].map(figure);
         write!(f, "largest difference from the reference {largest} (bound {bound})")
     }
 }

@@ -1,4 +1,5 @@
 //! Resamples images and signals, and tessellates curves, in WGSL compute shaders or with SIMD. A
+//! plain f64 reference can check every result.
 //!
 //! | To | Start at |
 //! |---|---|
@@ -10,6 +11,7 @@
 //! | Turn curves into polylines or triangles | [`Curve`], [`Engine::tessellate`], [`Engine::stroke_mesh`] |
 //! | Paint strokes and fills in your renderer | [`Scene`], [`Gpu::painter`] |
 //! | Record into your own encoder | [`Gpu::plan_resize`], [`Gpu::plan_mips`], [`Gpu::plan_curves`], [`Gpu::plan_stroke_mesh`] |
+//! | Prove and time a GPU; score one image against another | [`Check`]; [`Similarity`] |
 //!
 //! ```
 //! use respline::{Backend, Engine, ImageView, Resize};
@@ -39,6 +41,7 @@ pub extern crate wgpu_31 as wgpu;
 
 mod affine;
 mod cache_line;
+mod check;
 mod cpu;
 mod curve;
 mod difference;
@@ -59,6 +62,7 @@ mod signal;
 mod similarity;
 
 pub use affine::Affine;
+pub use check::{Check, CheckReport, JobReport};
 pub use cpu::InstructionSet;
 pub use curve::{
     Cap, Coordinate, Curve, Curves, Join, PathBuilder, Polylines, SlopeKind, SlopeSpline, Stroke,

@@ -22,6 +22,7 @@ mod occupancy;
 mod paint;
 mod passes;
 mod pipeline;
+pub(crate) mod rates;
 mod read_backs;
 mod recorded_resize;
 mod recorded_tiles;
@@ -33,6 +34,7 @@ mod slot;
 #[cfg(test)]
 pub(crate) mod testing;
 mod tile_queue;
+pub(crate) mod transfers;
 mod upload;
 mod upscale;
 #[cfg(test)]

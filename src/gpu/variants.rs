@@ -10,7 +10,7 @@ use super::passes::{Access, Surface};
 use super::separable::convolve_shader;
 use super::shader::Shader;
 use super::upscale::{compose_shader, input_shader, most_planes};
-use super::{curves, paint, scan};
+use super::{curves, paint, rates, scan};
 use crate::model::Network;
 use crate::raster::{Footprint, SampleType, Sampling};
 use crate::{Affine, Alpha, Edge, Filter, Kernel, Light, Model};
@@ -53,6 +53,7 @@ pub(super) fn variants(coverage: Coverage) -> Vec<(String, Shader)> {
     all.extend(curves::shader_variants(coverage == Coverage::All));
     all.extend(paint::shaders::variants());
     all.extend(scan::shaders().map(|shader| ("scan".into(), shader)));
+    all.extend(rates::shaders().map(|shader| ("rates".into(), shader)));
     all.push(("all-levels".into(), all_levels_shader()));
     let mut seen = HashSet::new();
     all.retain(|(_, shader)| seen.insert(shader.clone()));

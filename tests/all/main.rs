@@ -1,6 +1,7 @@
 //! The tests that go through the public API, as one program: linking wgpu is slow.
 
 mod bands;
+mod check;
 mod command;
 mod curves;
 mod gather;

@@ -1,5 +1,6 @@
 //! The `respline` command: arguments and messages.
 
+mod check;
 mod common;
 mod compare;
 mod interpolate;
@@ -34,6 +35,8 @@ enum Command {
     Interpolate(interpolate::Arguments),
     /// Score one image against another: PSNR, SSIM and the largest difference
     Compare(compare::Arguments),
+    /// Prove a GPU: run every family of shader against the reference, and time it
+    Check(check::Arguments),
     /// List the GPU adapters, and what `auto` would pick
     Adapters,
     /// Print a script that lets a shell complete the arguments
@@ -79,6 +82,7 @@ fn main() -> ExitCode {
         Command::Tessellate(arguments) => tessellate::run(arguments),
         Command::Interpolate(arguments) => interpolate::run(arguments),
         Command::Compare(arguments) => compare::run(arguments),
+        Command::Check(arguments) => check::run(arguments),
         Command::Adapters => adapters(),
         Command::Completions { shell } => completions(shell),
     };
