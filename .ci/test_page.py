@@ -3,6 +3,7 @@
 import base64
 import functools
 import io
+import json
 import shutil
 import subprocess
 import threading
@@ -146,8 +147,11 @@ def test_the_gpu_agrees_with_the_reference(page):
     page.click("#check")
     expect(page.locator("#check")).to_be_enabled()
     page.screenshot(path=TARGET / "page.png", full_page=True)
-    assert page.inner_text("#results").count("Passed") == 6, page.inner_text("#results")
     assert page.inner_text("#check-status") == "All passed. These are a software adapter's times."
+    jobs = json.loads(page.text_content("#report"))["jobs"]
+    assert len(jobs) >= 18
+    for job in jobs:
+        assert 0 < job["difference"] <= job["bound"] and job["name"] in page.inner_text("#results")
 
 
 @pytest.mark.parametrize(

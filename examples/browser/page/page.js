@@ -14,7 +14,7 @@ await reporting("adapter", async () => {
   }
   const { info } = await navigator.gpu.requestAdapter();
   setUpCurves(machine);
-  setUpChecks(machine, info.isFallbackAdapter);
+  setUpChecks(info.isFallbackAdapter);
   const name = [info.vendor, info.architecture, info.description].filter(Boolean).join(" ");
   return `WebGPU on ${name || "an unnamed adapter"}${info.isFallbackAdapter ? ", a software adapter" : ""}.`;
 });

@@ -3,7 +3,7 @@
 use crate::Result;
 use futures_channel::oneshot;
 use respline::wgpu::util::DeviceExt;
-use respline::{Gpu, GpuImage, ImageView, wgpu};
+use respline::{Gpu, GpuImage, wgpu};
 use wgpu::{Buffer, BufferUsages as Usage, CommandEncoder};
 
 /// RGBA8 pixels in a buffer.
@@ -18,7 +18,7 @@ impl Pixels {
         let buffer = new_buffer(
             gpu,
             4 * u64::from(width) * u64::from(height),
-            Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST,
+            Usage::STORAGE | Usage::COPY_SRC,
         );
         Self { buffer, width, height }
     }
@@ -27,7 +27,7 @@ impl Pixels {
         let descriptor = wgpu::util::BufferInitDescriptor {
             label: None,
             contents: pixels,
-            usage: Usage::STORAGE | Usage::COPY_DST,
+            usage: Usage::STORAGE,
         };
         Self { buffer: gpu.device().create_buffer_init(&descriptor), width, height }
     }
@@ -35,11 +35,6 @@ impl Pixels {
     pub fn image(&self) -> GpuImage<'_> {
         let format = wgpu::TextureFormat::Rgba8Unorm;
         GpuImage::buffer(self.buffer.slice(..), format, self.width, self.height, 4 * self.width)
-    }
-
-    /// A view of what was read from it.
-    pub fn view<'a>(&self, bytes: &'a [u8]) -> Result<ImageView<'a, u8>> {
-        Ok(ImageView::new(bytes, self.width, self.height, 4)?)
     }
 }
 
