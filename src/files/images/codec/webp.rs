@@ -1,5 +1,5 @@
 //! WebP. libwebp compresses each frame; the container around them is put together here, because
-//! its animation encoder merges frames and its bindings take no metadata.
+//! its animation encoder merges frames.
 
 use super::adapt::Adapted;
 use super::decoding::Decoding;
@@ -71,25 +71,26 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
 
 /// The chunks that hold a frame's pixels.
 fn compress(image: &Adapted, frame: &Frame, encoding: &Encoding) -> Result<Vec<u8>> {
-    let mut config = webp::WebPConfig::new().map_err(|()| not_written("libwebp did not start"))?;
     let lossless =
         encoding.lossless || (image.description.lossless_webp && encoding.quality.is_none());
     // Without loss, libwebp takes the quality as the effort to make.
-    (config.method, config.quality) = match (lossless, encoding.compression) {
+    let (method, quality) = match (lossless, encoding.compression) {
         (true, Compression::Fast) => (1, 25.0),
         (true, Compression::Best) => (5, 90.0),
         (false, Compression::Fast) => (3, encoding.quality().into()),
         (false, Compression::Best) => (6, encoding.quality().into()),
     };
-    config.lossless = lossless.into();
-    config.exact = lossless.into();
-    config.thread_level = 1;
+    let config = (webpx::EncoderConfig::new().method(method).quality(quality))
+        .lossless(lossless)
+        .exact(lossless)
+        .thread_level(1);
     let pixels = image.stored(frame.pixels.bytes());
     let Layout { width, height, channels, .. } = image.layout;
-    let layout = if channels == 4 { webp::PixelLayout::Rgba } else { webp::PixelLayout::Rgb };
-    let file = webp::Encoder::new(&pixels, layout, width, height)
-        .encode_advanced(&config)
-        .map_err(|error| not_written(format!("{error:?}")))?;
+    let file = match channels {
+        4 => config.encode_rgba(&pixels, width, height, webpx::Unstoppable),
+        _ => config.encode_rgb(&pixels, width, height, webpx::Unstoppable),
+    };
+    let file = file.map_err(|error| not_written(error.error()))?;
     let coded = chunks(file.get(12..).unwrap_or_default()).filter(|(name, _)| *name != b"VP8X");
     Ok(coded.flat_map(|(name, data)| chunk(name, data)).collect())
 }
