@@ -1,35 +1,18 @@
 //! The SIMD back end. Each stage is written once, and compiled for every instruction set.
 
-mod byte_columns;
-mod byte_rows;
-mod compose;
-mod count;
-mod count_sweep;
-mod emit;
-mod emit_sweep;
-mod enlarged_rows;
-pub(crate) mod gather;
-mod horizontal;
+pub(crate) mod curves;
 mod lanes;
+pub(crate) mod model;
 #[cfg_attr(target_arch = "x86_64", path = "native/x86.rs")]
 #[cfg_attr(not(target_arch = "x86_64"), path = "native/portable.rs")]
 mod native;
-mod network;
 mod pixels;
-mod radial;
 pub(crate) mod resize;
-mod row_pairs;
-mod sampler;
 pub(crate) mod signal;
-mod small_kernels;
-mod span_lanes;
-mod tap_weights;
-pub(crate) mod tessellate;
 mod tone;
 mod transpose;
-pub(crate) mod upscale;
 mod vertical;
-mod whole_weights;
+pub(crate) mod warp;
 
 use fearless_simd::Level;
 use std::fmt;

@@ -228,7 +228,7 @@ impl<'a> Bezier<'a> {
     /// How far f32 may move a vertex off the curve. Storing the control points, the last addition
     /// and printing the result each round at the coordinates' size; the rest works on offsets,
     /// which the bounding box's width bounds.
-    /// `count.wgsl` and `cpu/count.rs` use the same sum.
+    /// `count.wgsl` and `cpu/curves/count.rs` use the same sum.
     pub fn rounding(&self) -> f64 {
         let n = self.degree();
         let operations = match (self.is_cubic(), self.is_rational()) {

@@ -47,7 +47,7 @@ impl Portable for CpuGather<'_> {
 
     fn run_on_cpu(&self, sources: &[Source], targets: Vec<Target>, _: Progress) {
         for (source, target) in sources.iter().zip(targets) {
-            cpu::gather::gather(self.level, self.sampling, self.positions, source, target);
+            cpu::warp::gather::gather(self.level, self.sampling, self.positions, source, target);
         }
     }
 
@@ -63,7 +63,7 @@ impl Portable for CpuGather<'_> {
         _: Progress,
     ) -> Result<()> {
         sources.iter().zip(targets).try_for_each(|(source, target)| {
-            gpu::host_gather::gather(gpu, self.sampling, self.positions, source, target)
+            gpu::warp::host::gather(gpu, self.sampling, self.positions, source, target)
         })
     }
 }
@@ -88,7 +88,7 @@ impl GatherPlan {
         let footprint = &self.footprint;
         match (&self.engine.executor, &self.sampling) {
             (Executor::Gpu(gpu), Some(sampling)) => {
-                gpu::host_gather::gather(gpu, sampling, positions, source, &mut target)
+                gpu::warp::host::gather(gpu, sampling, positions, source, &mut target)
             }
             (Executor::Cpu(set), Some(sampling)) => {
                 let size = [target.width, target.height];
@@ -101,7 +101,7 @@ impl GatherPlan {
                 Ok(())
             }
             _ => {
-                let rows = reference::gather::gather(source, footprint, positions, target.width);
+                let rows = reference::warp::gather(source, footprint, positions, target.width);
                 reference::pixels::write(target, rows)
             }
         }
@@ -117,7 +117,7 @@ impl GatherPlan {
         reference::pixels::compare(
             source,
             result,
-            reference::gather::gather(source, &self.footprint, positions, result.width),
+            reference::warp::gather(source, &self.footprint, positions, result.width),
         )
     }
 }

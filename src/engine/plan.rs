@@ -63,7 +63,7 @@ impl Algorithm {
             Self::Turn(turn) => {
                 let nearest = Footprint::new(&Kernel::NEAREST.into(), None);
                 let positions = Positions::Grid(turn.map([source.width, source.height]), None);
-                let rows = reference::gather::gather(source, &nearest, positions, result.width);
+                let rows = reference::warp::gather(source, &nearest, positions, result.width);
                 reference::pixels::compare(source, result, rows)
             }
         }

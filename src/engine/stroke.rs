@@ -84,7 +84,7 @@ impl Engine {
             .compact(false)
             .sampling(curves, &self.limits)?
             .check(curves, &self.limits)?;
-        Ok(reference::stroke::compare(curves, strokes, tolerance, mesh))
+        Ok(reference::curves::stroke::compare(curves, strokes, tolerance, mesh))
     }
 
     /// [`stroke_mesh`](Self::stroke_mesh) with no indices: three vertices for each triangle.

@@ -2,7 +2,7 @@
 
 use super::offload::{Offload, Portable, share_of};
 use super::{Cost, Engine, Executor};
-use crate::gpu::host_resize::TiledResize;
+use crate::gpu::resize::host::TiledResize;
 use crate::parallel;
 use crate::raster::{Format, Progress, Separable, Source, Target};
 use crate::{Gpu, Result, cpu};

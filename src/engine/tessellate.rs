@@ -45,14 +45,14 @@ impl Engine {
         let limits = &self.limits;
         let outcome = match &self.executor {
             Executor::Cpu(set) => {
-                cpu::tessellate::tessellate(set.level, curves, &sampling, limits, result)
+                cpu::curves::tessellate::tessellate(set.level, curves, &sampling, limits, result)
             }
             Executor::Gpu(gpu) => sampling.check(curves, limits).and_then(|()| {
                 gpu::curves::tessellate(gpu, curves, &sampling, options, limits, result)
             }),
-            Executor::Reference => sampling
-                .check(curves, limits)
-                .and_then(|()| reference::tessellate::tessellate(curves, sampling, limits, result)),
+            Executor::Reference => sampling.check(curves, limits).and_then(|()| {
+                reference::curves::tessellate::tessellate(curves, sampling, limits, result)
+            }),
         };
         match outcome {
             Ok(()) => result.finish(curves),
@@ -78,6 +78,6 @@ impl Engine {
         );
         let sampling = options.compact(false).sampling(curves, &self.limits)?;
         sampling.check(curves, &self.limits)?;
-        Ok(reference::tessellate::compare(curves, &sampling, polylines))
+        Ok(reference::curves::tessellate::compare(curves, &sampling, polylines))
     }
 }

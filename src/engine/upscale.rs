@@ -2,8 +2,8 @@
 
 use super::offload::{Offload, Portable, share_of};
 use super::{Cost, Engine, Executor};
-use crate::cpu::upscale::CpuUpscale;
-use crate::gpu::host_upscale::HostUpscale;
+use crate::cpu::model::upscale::CpuUpscale;
+use crate::gpu::model::host::HostUpscale;
 use crate::model::Upscale;
 use crate::raster::{Format, Progress, Source, Target};
 use crate::{Difference, Gpu, Result, parallel, reference};
@@ -88,7 +88,7 @@ impl UpscalePlan {
     ) -> Result<()> {
         match &self.runner {
             Runner::Reference => (sources.iter().zip(targets)).try_for_each(|(source, target)| {
-                reference::upscale::write(&self.job, source, target, progress)
+                reference::model::upscale::write(&self.job, source, target, progress)
             }),
             Runner::Cpu(plan) => {
                 plan.run(sources, targets, progress);
@@ -104,6 +104,6 @@ impl UpscalePlan {
         result: &Source,
         progress: Progress,
     ) -> Result<Difference> {
-        reference::upscale::compare(&self.job, source, result, progress)
+        reference::model::upscale::compare(&self.job, source, result, progress)
     }
 }

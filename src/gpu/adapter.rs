@@ -1,6 +1,6 @@
 //! Finding adapters.
 
-use super::passes::WORKGROUP;
+use super::images::passes::WORKGROUP;
 use super::waiting::{CAN_WAIT, check_can_wait};
 use crate::{Error, Result};
 use std::sync::LazyLock;

@@ -3,9 +3,9 @@
 use super::compatibility::submit;
 use super::curves::buffers::CurveBuffers;
 use super::error_scopes::{ErrorScopes, LateErrors};
+use super::images::slot::Slot;
 use super::occupancy::Occupancy;
 use super::shader::Pipelines;
-use super::slot::Slot;
 use super::waiting::check_can_wait;
 use crate::parallel::lock;
 use crate::{Error, Result};
@@ -34,7 +34,7 @@ pub(super) struct DeviceState {
     pub slots: Mutex<Vec<Slot>>,
     /// The buffers of the last job on curves in main memory.
     pub curve_buffers: Mutex<Option<CurveBuffers>>,
-    /// One for each [`WorkBuffer`](super::work_buffers::WorkBuffer).
+    /// One for each [`WorkBuffer`](super::model::work_buffers::WorkBuffer).
     pub work_buffers: Mutex<[Option<Buffer>; 3]>,
     pub is_gl: bool,
     #[cfg(any(test, feature = "self-test"))]

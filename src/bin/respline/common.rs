@@ -44,7 +44,7 @@ pub fn counted(count: usize, one: &str, many: &str) -> String {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Back end")]
 pub struct EngineArguments {
-    /// auto (cpu, or a hardware GPU where it is timed to win), gpu, cpu or reference
+    /// auto (cpu, or a hardware GPU where it is timed to win; for tables, reference), gpu, cpu or reference
     #[arg(long, value_name = "NAME", default_value = "auto")]
     backend: Backend,
     /// The GPU whose name contains NAME, or whose API is NAME (vulkan, metal, dx12, gl)

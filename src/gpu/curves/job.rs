@@ -7,7 +7,7 @@ use super::status::{Capacity, Status};
 use super::variant::{BLOCK, Stage, StepRule, Topology, Variant};
 use crate::curve::{Pen, Sampling};
 use crate::gpu::Gpu;
-use crate::gpu::image::slice_binding;
+use crate::gpu::recorded::image::slice_binding;
 use crate::gpu::scan::{self, MOST_LEVELS, Scan};
 use crate::gpu::shader::{Binding, Dispatch, PARAMS_BYTES, compute_pass, params_binding};
 use crate::{Result, StrokeVertex};

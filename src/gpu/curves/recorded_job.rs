@@ -9,8 +9,8 @@ use super::variant::{Topology, Variant};
 use crate::curve::{Curves, Pen, Pens, Tessellate};
 use crate::error::ensure;
 use crate::gpu::Gpu;
-use crate::gpu::image::check_slice;
 use crate::gpu::read_backs::ReadBacks;
+use crate::gpu::recorded::image::check_slice;
 use crate::{Limits, Result};
 use wgpu::CommandEncoder;
 

@@ -67,7 +67,7 @@ impl Variant {
     ) -> Stage {
         let flags =
             (self.flags & (Span::RATIONAL | Span::GENERAL | LISTED)) | Span::FIRST | Span::LAST;
-        let point = if self.is_3d { wgsl!("point_3d") } else { wgsl!("point_2d") };
+        let point = if self.is_3d { wgsl!("curves/point_3d") } else { wgsl!("curves/point_2d") };
         let rule = match self.rule {
             StepRule::Equal => "EQUAL",
             StepRule::Tolerance => "TOLERANCE",
@@ -77,7 +77,7 @@ impl Variant {
             [vec![Params], vec![Read; read.len()], vec![Write; written.len()]].concat();
         let shader = Shader::new(
             name,
-            &[&[wgsl!("invocation"), wgsl!("span"), point], files].concat(),
+            &[&[wgsl!("invocation"), wgsl!("curves/span"), point], files].concat(),
             &bindings,
         )
         .number("FLAGS", flags as usize)
@@ -88,7 +88,12 @@ impl Variant {
     /// `entry` is `count` or `finish`.
     pub fn count(&self, entry: &'static str) -> Stage {
         use CurveBuffer::{CurveOffsets, Extras, Points, SpanOffsets, Spans, Status, Vertices};
-        let files = [wgsl!("control"), wgsl!("status"), wgsl!("stray"), wgsl!("count")];
+        let files = [
+            wgsl!("curves/control"),
+            wgsl!("curves/status"),
+            wgsl!("stray"),
+            wgsl!("curves/count"),
+        ];
         let stage = self.stage(
             "count",
             &files,
@@ -105,13 +110,16 @@ impl Variant {
         };
         let (attributes, written): (&[&str], &[CurveBuffer]) = if self.topology.is_stroked() {
             (
-                &[wgsl!("segment_ends"), wgsl!("emit_for_strokes")],
+                &[wgsl!("curves/segment_ends"), wgsl!("curves/emit_for_strokes")],
                 &[SpanOffsets, Vertices, SegmentEnds],
             )
         } else {
-            (&[wgsl!("emit_for_lines")], &[SpanOffsets, Vertices, Tangents, Parameters, Indices])
+            (
+                &[wgsl!("curves/emit_for_lines")],
+                &[SpanOffsets, Vertices, Tangents, Parameters, Indices],
+            )
         };
-        let files = [&[wgsl!("control"), wgsl!("emit")], attributes].concat();
+        let files = [&[wgsl!("curves/control"), wgsl!("curves/emit")], attributes].concat();
         let stage = self.stage("emit", &files, &[Points, Spans, Extras], written);
         let shader = (stage.shader.number("RUN", self.vertices_an_invocation(occupancy)))
             .constant("TANGENTS", self.tangents)
@@ -128,12 +136,12 @@ impl Variant {
         Self::default().stage(
             "stroke",
             &[
-                wgsl!("status"),
-                wgsl!("segment_ends"),
-                wgsl!("segment_length"),
-                wgsl!("strip"),
-                wgsl!("stroke"),
-                wgsl!("stroke_sweep"),
+                wgsl!("curves/status"),
+                wgsl!("curves/segment_ends"),
+                wgsl!("curves/segment_length"),
+                wgsl!("curves/strip"),
+                wgsl!("curves/stroke"),
+                wgsl!("curves/stroke_sweep"),
             ],
             &[Vertices, SegmentEnds, CurveOffsets, Pens],
             &[MeshOffsets, MeshVertices, Indices, Status],
@@ -143,13 +151,17 @@ impl Variant {
     /// It runs before [`stroke`](Self::stroke), with an invocation for each [`BLOCK`] vertices.
     pub fn empty_blocks() -> Stage {
         use CurveBuffer::{SegmentEnds, Vertices};
-        let files = [wgsl!("segment_ends"), wgsl!("segment_length"), wgsl!("empty_blocks")];
+        let files = [
+            wgsl!("curves/segment_ends"),
+            wgsl!("curves/segment_length"),
+            wgsl!("curves/empty_blocks"),
+        ];
         Self::default().stage("empty_blocks", &files, &[Vertices], &[SegmentEnds])
     }
 
     pub fn triangle_list() -> Stage {
         use CurveBuffer::{Indices, MeshVertices, Status, TriangleList};
-        let files = [wgsl!("status"), wgsl!("triangle_list")];
+        let files = [wgsl!("curves/status"), wgsl!("curves/triangle_list")];
         Self::default().stage(
             "triangle_list",
             &files,

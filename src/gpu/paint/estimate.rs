@@ -7,9 +7,9 @@ use crate::paint::{Bounds, Projection};
 use crate::{Scene, Style};
 
 const SAMPLES: usize = 128;
-/// `LARGEST_PART` in `paint_parts.wgsl`.
+/// `LARGEST_PART` in `paint/parts.wgsl`.
 const LARGEST_PART: f64 = 1024.0;
-/// As in `paint_flatten.wgsl`.
+/// As in `paint/flatten.wgsl`.
 const WIDEST_AIMED: f64 = 512.0;
 /// For a span that passes the eye, and so is halved many times.
 const PAST_THE_EYE: f64 = 100.0;

@@ -16,7 +16,7 @@ const PARAMS_WORDS: usize = PARAMS_BYTES / 4;
 const RUNS: usize = BOX_LEVELS;
 const SHAPE_SCAN: usize = RUNS;
 const SPAN_SCAN: usize = SHAPE_SCAN + MOST_LEVELS;
-/// The runs of `paint_flatten.wgsl`.
+/// The runs of `paint/flatten.wgsl`.
 const MEASURE: usize = 0;
 const RECOUNT: usize = 1;
 const WRITE: usize = 2;

@@ -1,4 +1,4 @@
-//! Styles as the shaders read them. `paint_tables.wgsl` has the tables' layout.
+//! Styles as the shaders read them. `paint/tables.wgsl` has the tables' layout.
 
 use super::mirror::Mirror;
 use super::records::ShapeRecord;

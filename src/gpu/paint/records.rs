@@ -1,5 +1,5 @@
-//! What the painter's shaders read, laid out as they read it. `paint_records.wgsl`,
-//! `paint_state.wgsl` and `paint_parts.wgsl` explain the fields.
+//! What the painter's shaders read, laid out as they read it. `paint/records.wgsl`,
+//! `paint/state.wgsl` and `paint/parts.wgsl` explain the fields.
 
 use crate::curve::Point;
 use bytemuck::{Pod, Zeroable};

@@ -27,7 +27,7 @@ impl Variant {
     }
 
     fn shader(&self, name: &'static str, files: &[&'static str], bindings: &[Binding]) -> Shader {
-        Shader::new(name, &[&[wgsl!("paint_records")], files].concat(), bindings)
+        Shader::new(name, &[&[wgsl!("paint/records")], files].concat(), bindings)
             .constant("HAS_CAMERA", self.has_camera)
             .constant("HAS_DISTANCES", self.has_distances)
     }
@@ -35,12 +35,12 @@ impl Variant {
     pub fn flatten(&self) -> Shader {
         let files = [
             wgsl!("invocation"),
-            wgsl!("wide"),
+            wgsl!("paint/wide"),
             wgsl!("stray"),
-            wgsl!("paint_state"),
-            wgsl!("paint_parts"),
-            wgsl!("paint_lengths"),
-            wgsl!("paint_flatten"),
+            wgsl!("paint/state"),
+            wgsl!("paint/parts"),
+            wgsl!("paint/lengths"),
+            wgsl!("paint/flatten"),
         ];
         self.shader("paint", &files, &FLATTEN_BINDINGS).entry("flatten")
     }
@@ -48,9 +48,9 @@ impl Variant {
     pub fn outline(&self, entry: &'static str) -> Shader {
         let files = [
             wgsl!("invocation"),
-            wgsl!("paint_state"),
-            wgsl!("paint_edges"),
-            wgsl!("paint_outline"),
+            wgsl!("paint/state"),
+            wgsl!("paint/edges"),
+            wgsl!("paint/outline"),
         ];
         self.shader("paint", &files, &OUTLINE_BINDINGS)
             .constant("IS_DIRECT", self.is_direct)
@@ -59,18 +59,18 @@ impl Variant {
 
     fn quads(&self, name: &'static str, files: &[&'static str], is_multisampled: bool) -> Shader {
         let common = [
-            wgsl!("wide"),
-            wgsl!("paint_edges"),
-            wgsl!("paint_tables"),
-            wgsl!("paint_stroke"),
-            wgsl!("paint_quads"),
+            wgsl!("paint/wide"),
+            wgsl!("paint/edges"),
+            wgsl!("paint/tables"),
+            wgsl!("paint/stroke"),
+            wgsl!("paint/quads"),
         ];
         self.shader(name, &[&common, files].concat(), &DRAW_BINDINGS)
             .constant("IS_MULTISAMPLED", is_multisampled)
     }
 
     pub fn layer(&self) -> Shader {
-        self.quads("paint layer", &[wgsl!("paint_fill"), wgsl!("paint_layer")], false)
+        self.quads("paint layer", &[wgsl!("paint/fill"), wgsl!("paint/layer")], false)
             .constant("HAS_FILLS", self.has_fills)
     }
 
@@ -88,7 +88,7 @@ impl Variant {
             _ => 0.0,
         };
         let DepthBiasState { constant, slope_scale, clamp } = depth.bias;
-        let shader = self.quads("paint direct", &[wgsl!("paint_direct")], samples > 1);
+        let shader = self.quads("paint direct", &[wgsl!("paint/direct")], samples > 1);
         [
             ("DEPTH_UNIT", unit),
             ("BIAS_UNITS", constant as f32),
@@ -103,7 +103,7 @@ impl Variant {
 }
 
 pub(super) fn composite() -> Shader {
-    Shader::new("paint composite", &[wgsl!("paint_composite")], &COMPOSITE_BINDINGS)
+    Shader::new("paint composite", &[wgsl!("paint/composite")], &COMPOSITE_BINDINGS)
 }
 
 #[cfg(test)]

@@ -57,6 +57,9 @@ impl Folder {
     }
 
     pub fn command(&self, words: &str) -> Command {
+        if ["gpu", "check", "adapter"].iter().any(|word| words.contains(word)) {
+            super::note_gpu_test();
+        }
         let mut command = Command::new(env!("CARGO_BIN_EXE_respline"));
         command.args(words.split_whitespace()).current_dir(self.0.path()).stdin(Stdio::null());
         command

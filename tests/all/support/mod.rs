@@ -1,19 +1,32 @@
 //! Engines and data for the tests.
 
+pub mod cases;
+#[cfg(feature = "cli")]
 pub mod command;
 pub mod curves;
 #[path = "../../../examples/common/device.rs"]
 pub mod device;
+pub mod expected;
 pub mod painting;
 pub mod textures;
 
 use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 use respline::{Backend, Engine, Gpu, Image, InstructionSet, Sample, wgpu};
 use std::io::Write;
-use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
+/// Adds the running test's name to the file `RESPLINE_GPU_TESTS`, from which `scripts/test` learns which
+/// tests to run again on other drivers. Every way to a device calls this.
+pub fn note_gpu_test() {
+    if let Some(path) = std::env::var_os("RESPLINE_GPU_TESTS") {
+        let line = format!("{}\n", std::thread::current().name().unwrap_or_default());
+        let file = std::fs::File::options().create(true).append(true).open(path);
+        file.unwrap().write_all(line.as_bytes()).unwrap();
+    }
+}
+
 pub fn adapter() -> wgpu::Adapter {
+    note_gpu_test();
     respline::adapters()
         .into_iter()
         .next()
@@ -22,6 +35,7 @@ pub fn adapter() -> wgpu::Adapter {
 
 pub fn gpu() -> Gpu {
     static GPU: LazyLock<Gpu> = LazyLock::new(|| Gpu::open(&adapter()).unwrap());
+    note_gpu_test();
     GPU.clone()
 }
 
@@ -46,6 +60,7 @@ pub fn small_gpu() -> Gpu {
             ..Default::default()
         })
     });
+    note_gpu_test();
     GPU.clone()
 }
 
@@ -57,22 +72,31 @@ pub fn cpu() -> Engine {
     Engine::new(Backend::Cpu).unwrap()
 }
 
-/// The GPU, except in the run under an emulator, which is for `cpu` alone and says so.
-fn gpu_engine() -> Option<Engine> {
-    std::env::var_os("RESPLINE_ONLY_CPU").is_none().then(|| gpu().into())
+/// These and the GPU. Where only the driver is new, `RESPLINE_ONLY=gpu` leaves out the others; and under
+/// an emulator, which has no GPU, `RESPLINE_ONLY=cpu` leaves out that.
+fn with_gpu(others: impl IntoIterator<Item = Engine>) -> Vec<Engine> {
+    match std::env::var("RESPLINE_ONLY").as_deref() {
+        Ok("gpu") => vec![gpu().into()],
+        Ok("cpu") => others.into_iter().collect(),
+        _ => others.into_iter().chain([gpu().into()]).collect(),
+    }
+}
+
+fn instruction_sets() -> impl Iterator<Item = Engine> {
+    InstructionSet::available().into_iter().map(Engine::from)
 }
 
 pub fn cpu_and_gpu() -> Vec<Engine> {
-    [cpu()].into_iter().chain(gpu_engine()).collect()
+    with_gpu([cpu()])
 }
 
 /// Each instruction set in turn, and the GPU.
 pub fn fast_engines() -> Vec<Engine> {
-    InstructionSet::available().into_iter().map(Engine::from).chain(gpu_engine()).collect()
+    with_gpu(instruction_sets())
 }
 
 pub fn engines() -> Vec<Engine> {
-    [vec![reference()], fast_engines()].concat()
+    with_gpu([reference()].into_iter().chain(instruction_sets()))
 }
 
 /// Runs the same cases every time.
@@ -117,8 +141,9 @@ pub fn noise<T: Unit>(width: u32, height: u32, channels: usize, seed: u64) -> Im
 }
 
 /// A folder of other people's files, which the project does not carry. Says so if it is absent.
-pub fn shared(folder: &str) -> Option<PathBuf> {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(folder);
+#[cfg(feature = "files")]
+pub fn shared(folder: &str) -> Option<std::path::PathBuf> {
+    let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared/data").join(folder);
     if !path.is_dir() {
         // Past the test harness's capture, which hides what a passing test prints.
         let _ = writeln!(std::io::stderr(), "NOT CHECKED: ../shared/data/{folder} is absent");

@@ -15,6 +15,7 @@ pub fn own_gpu() -> Gpu {
 
 pub fn gpu() -> Gpu {
     static GPU: LazyLock<Gpu> = LazyLock::new(own_gpu);
+    super::note_gpu_test();
     GPU.clone()
 }
 
@@ -74,13 +75,17 @@ impl Picture {
     pub fn assert_near(&self, other: &Self, name: &str, mean: f64, largest: f64) {
         if let Some(folder) = std::env::var_os("RESPLINE_PICTURES") {
             let [width, height] = self.size;
-            let sheet = respline::image::RgbImage::from_fn(3 * width, height, |x, y| {
+            let pixel = |x: u32, y: u32| {
                 let [a, b] = [self, other].map(|picture| picture.at(x % width, y));
                 let on_white = |p: [f64; 4], i: usize| p[i] + 255.0 - p[3];
                 let shown = |i| [on_white(a, i), on_white(b, i), 255.0 - 8.0 * (a[3] - b[3]).abs()];
-                [0, 1, 2].map(|i| shown(i)[(x / width) as usize] as u8).into()
-            });
-            sheet.save(std::path::Path::new(&folder).join(format!("{name}.png"))).unwrap();
+                let [red, green, blue] = [0, 1, 2].map(|i| shown(i)[(x / width) as usize] as u8);
+                [red, green, blue, 255]
+            };
+            let bytes = (0..height).flat_map(|y| (0..3 * width).flat_map(move |x| pixel(x, y)));
+            let size = tiny_skia::IntSize::from_wh(3 * width, height).unwrap();
+            let sheet = tiny_skia::Pixmap::from_vec(bytes.collect(), size).unwrap();
+            sheet.save_png(std::path::Path::new(&folder).join(format!("{name}.png"))).unwrap();
         }
         let errors = self.errors(other);
         println!("{name}: {errors:.2?}");

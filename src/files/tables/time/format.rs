@@ -1,6 +1,7 @@
 //! Reading and writing times as a table spells them.
 
-use super::calendar::{DAY, HOUR, MINUTE, Period, SECOND, date_of, midnight};
+use super::calendar::{DAY, HOUR, MINUTE, SECOND, date_of, midnight};
+use super::period::Period;
 use super::scan::{DateOrder, MONTHS, Offset, OffsetStyle, Scanned, scan_known};
 use crate::Result;
 use crate::error::{ensure, invalid};

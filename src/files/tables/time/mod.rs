@@ -2,11 +2,13 @@
 
 mod calendar;
 mod format;
+mod period;
 mod scan;
 mod survey;
 
-pub(super) use calendar::{HOUR, MINUTE, Period, SECOND};
+pub(super) use calendar::{HOUR, MINUTE, SECOND};
 pub(super) use format::TimeFormat;
+pub(super) use period::Period;
 pub use scan::DateOrder;
 pub(super) use scan::{scan, scan_packed};
 pub(super) use survey::TimeSurvey;

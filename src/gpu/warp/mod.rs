@@ -1,0 +1,4 @@
+//! Reading at any positions.
+
+pub(super) mod gather;
+pub(crate) mod host;

@@ -1,0 +1,4 @@
+//! Polylines and strokes.
+
+pub(crate) mod stroke;
+pub(crate) mod tessellate;

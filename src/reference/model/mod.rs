@@ -1,0 +1,5 @@
+//! Upscaling by a network.
+
+mod compose;
+mod network;
+pub(crate) mod upscale;

@@ -1,0 +1,4 @@
+//! Upscaling by a model.
+
+mod bounds;
+mod pictures;

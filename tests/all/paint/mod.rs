@@ -1,0 +1,6 @@
+//! The painter.
+
+mod cameras;
+mod changes;
+mod pictures;
+mod zoom;

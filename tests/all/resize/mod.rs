@@ -1,0 +1,7 @@
+//! Resizing by a kernel.
+
+mod bounds;
+mod cases;
+mod mips;
+mod oracles;
+mod recorded;

@@ -1,0 +1,4 @@
+//! Signals and sound.
+
+mod bounds;
+mod sound;

@@ -1,0 +1,4 @@
+//! Warps, rotation and the radial kernel.
+
+mod bounds;
+mod recorded;
