@@ -3,6 +3,8 @@
 
 # Mesa complains without it.
 export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-${TMPDIR:-/tmp}}
+# The tests spend far longer in its software drivers' compiler than in the code that it makes.
+export GALLIVM_PERF=${GALLIVM_PERF-nopt}
 
 # install WHAT PACKAGE...: installs Debian packages, or says what to install on other systems.
 install() {
@@ -14,8 +16,10 @@ install() {
   fi
   echo "Installing $what: $*"
   [ "$(id -u)" = 0 ] || sudo=(sudo)
-  "${sudo[@]}" apt-get update -qq
-  "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
+  # .ci/run has two lanes, and apt serves one at a time.
+  local alone=(flock "$XDG_RUNTIME_DIR/respline-apt.lock" "${sudo[@]}")
+  "${alone[@]}" apt-get update -qq
+  "${alone[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
 }
 
 # Makes `python` one with scripts/requirements.txt, in an environment under target/.
@@ -40,4 +44,15 @@ cargo_for() {
   [[ $target != wasm* ]] || std=std,panic_abort
   RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=wasm-ld-22 \
     /usr/bin/cargo "$command" -Zbuild-std="$std" --target "$target" "$@"
+}
+
+# test_the_gpu_again ARGUMENT...: runs the tests that took a device in scripts/test's first pass, on the
+# GPU alone and with a card's dispatch sizes. The frozen programs and the example find their own devices.
+test_the_gpu_again() {
+  local names=() name
+  while read -r name; do names+=("$name"); done < <(sort -u target/gpu-tests | grep ::)
+  [ "${#names[@]}" -gt 100 ]
+  RESPLINE_ONLY=gpu RESPLINE_AS_CARD=1 cargo test --locked --features self-test --test all -- \
+    "${names[@]}" released_api every_command_has_help --skip memory:: "$@"
+  RESPLINE_AS_CARD=1 cargo test --locked --features self-test --example render_curves -- "$@"
 }
