@@ -66,7 +66,8 @@ def test_one_picture_is_equal_to_itself_however_it_is_stored():
     for other in ["grey", "RGB", "RGBA", "P", "deep", "turned"]:
         equal = {"psnr": None, "ssim": pytest.approx(1), "largest": 0}
         assert scores("grey.png", f"{other}.png") == equal, other
-    assert compare("grey.png", "P.png").stdout == "PSNR inf dB, SSIM 1.00000, largest difference 0\n"
+    line = compare("grey.png", "P.png").stdout
+    assert line == "PSNR inf dB, SSIM 1.00000, largest difference 0\n"
 
 
 def test_alpha_that_only_one_has_counts_if_it_is_used():

@@ -1,5 +1,6 @@
 """The models' gains on photos that they were never trained on. It needs ../shared/data."""
 
+import re
 import sys
 from pathlib import Path
 
@@ -13,9 +14,12 @@ from score_models import REDUCTIONS, gain  # noqa: E402
 
 
 @pytest.mark.skipif(not PHOTOS.is_dir(), reason="../shared/data is absent")
-@pytest.mark.parametrize(
-    ("model", "least_gains"), [("fast", [1.4, 1.0]), ("best", [2.0, 1.4]), ("jpeg", [0.7, 0.65])]
-)
-def test_a_model_gains_over_lanczos3_at_2x(model, least_gains):
-    for reduction, least in zip(REDUCTIONS, least_gains, strict=True):
-        assert gain(ROOT / "target/debug/respline", PHOTOS, model, 2, reduction) >= least
+@pytest.mark.parametrize("scale", [2, 3, 4])
+@pytest.mark.parametrize("model", ["fast", "best", "jpeg"])
+def test_a_model_gains_over_lanczos3_what_the_manual_says(model, scale):
+    manual = (ROOT / "docs/models.md").read_text()
+    cells = re.search(rf"^\| `{model}` \| (\+.*) \|$", manual, re.MULTILINE)[1].split(" | ")
+    for reduction, published in zip(REDUCTIONS, cells[scale - 2].split(" / "), strict=True):
+        measured = gain(ROOT / "target/debug/respline", PHOTOS, model, scale, reduction)
+        # The table is rounded, and another processor rounds a few pixels the other way.
+        assert measured == pytest.approx(float(published), abs=0.01)
