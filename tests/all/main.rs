@@ -9,11 +9,15 @@ mod files;
 mod memory;
 mod model;
 mod paint;
-// It spells out a descriptor of wgpu 31.
+// These two spell out a descriptor of wgpu 31.
 #[cfg(all(feature = "cli", not(feature = "wgpu-30")))]
 mod released_api;
+#[cfg(all(feature = "cli", not(feature = "wgpu-30")))]
+mod released_api_72ef02d;
 #[cfg(feature = "cli")]
 mod released_flags;
+#[cfg(feature = "cli")]
+mod released_flags_72ef02d;
 mod resize;
 mod signal;
 mod support;
