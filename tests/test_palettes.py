@@ -39,7 +39,8 @@ def test_a_smaller_animation_is_a_smaller_file_and_still_parts_stay_still(tmp_pa
     ]
     is_still = (right[1:] == right[:-1]).all(3)
     assert len(got) == 30 and (got[1:] == got[:-1]).all(3)[is_still].all()
-    assert np.abs(got - right)[..., :3].mean() < 6
+    # GIF's 256 colours leave the grainy photo 5.16 off at half size, and the line art up to 1.85.
+    assert np.abs(got - right)[..., :3].mean() < (5.25 if kind == "photo" else 2)
 
 
 def test_a_ramp_of_every_grey_comes_through(tmp_path):

@@ -212,9 +212,9 @@ fn coloured_edges_do_not_bleed() {
             for c in 0..3 {
                 if red[c] == paper[c] {
                     let error = squared_error(&result, &large, c);
-                    println!("FLAT {paper:?} {scale} {error}");
+                    // Luma's detail reaches every channel a little. Red on blue at 4× is the worst, with 0.503.
                     assert!(
-                        error < 1.0,
+                        error < 0.55,
                         "{paper:?} at {scale}×: a flat channel has the error {error}"
                     );
                 } else {

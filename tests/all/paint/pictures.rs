@@ -111,7 +111,9 @@ fn edges_are_as_smooth_as_a_picture_supersampled_eight_times() {
             &truth,
             &format!("width {width}"),
             most,
-            128.0,
+            // Where two parts of a curve each cover some of a pixel, only the greater counts. That loses
+            // up to half of a thin line's ink, and less at a wide one's inner corners.
+            if colour == HALF { 32.0 } else { 128.0 },
         );
     }
 }
@@ -153,7 +155,8 @@ fn dashes_match_the_reference_and_tiny_skia() {
             &truth,
             &format!("dashes {cap:?} {offset}, skia"),
             2.5,
-            128.0,
+            // Under half of the ink, which is what two dashes that meet in a pixel can lose.
+            56.0,
         );
     }
 }
@@ -262,7 +265,8 @@ fn fills_match_the_reference_and_tiny_skia() {
         let truth = supersampled(size, HALF, |pixmap, paint, scale| {
             pixmap.fill_path(&skia_path(&curves), paint, skia_rule, scale, None);
         });
-        painted(&scene, size).assert_near(&truth, &format!("{rule:?}, skia"), 1.0, 128.0);
+        // Where edges cross in a pixel, coverage is found from their mean winding. Even-odd is then 84 off.
+        painted(&scene, size).assert_near(&truth, &format!("{rule:?}, skia"), 1.0, 90.0);
     }
     // Enough edges for every level of boxes.
     let point = |i: u32| {
@@ -361,8 +365,7 @@ fn a_picture_is_measured_against_the_reference_with_a_stated_bound() {
 
 #[test]
 fn a_device_with_too_few_storage_buffers_has_no_painter() {
-    let limits = wgpu::Limits { max_storage_buffers_per_shader_stage: 4, ..Default::default() };
-    let few = crate::support::gpu_with(limits);
+    let few = crate::support::gpu_with(wgpu::Limits::downlevel_defaults());
     assert_says(
         few.painter(Format::Rgba8Unorm),
         "5 storage buffers in a vertex or fragment shader",
