@@ -73,11 +73,11 @@ pub fn cpu() -> Engine {
 }
 
 /// These and the GPU. Where only the driver is new, `RESPLINE_ONLY=gpu` leaves out the others; and under
-/// an emulator, which has no GPU, `RESPLINE_ONLY=cpu` leaves out that.
+/// an emulator, where only the instruction set is, `RESPLINE_ONLY=cpu` runs that alone.
 fn with_gpu(others: impl IntoIterator<Item = Engine>) -> Vec<Engine> {
     match std::env::var("RESPLINE_ONLY").as_deref() {
         Ok("gpu") => vec![gpu().into()],
-        Ok("cpu") => others.into_iter().collect(),
+        Ok("cpu") => vec![cpu()],
         _ => others.into_iter().chain([gpu().into()]).collect(),
     }
 }
