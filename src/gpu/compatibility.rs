@@ -6,7 +6,7 @@ pub(super) fn is_srgb(format: TextureFormat) -> bool {
     format != format.remove_srgb_suffix()
 }
 
-/// None if the device is known to be lost.
+/// None if the device is known to be lost, and always in a browser.
 pub(super) fn submit(queue: &Queue, commands: wgpu::CommandBuffer) -> Option<SubmissionIndex> {
     #[allow(clippy::useless_conversion, reason = "only wgpu 31 returns an `Option`")]
     queue.submit([commands]).into()

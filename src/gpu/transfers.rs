@@ -167,9 +167,9 @@ impl Gpu {
             record(&mut encoder).map(|()| encoder.finish())
         })?;
         let start = Instant::now();
-        let submission = self.scoped(|| Ok(submit(&self.queue, commands)))?.ok_or_else(lost)?;
+        let submission = self.scoped(|| Ok(submit(&self.queue, commands)))?;
         if CAN_WAIT {
-            self.wait_for(&submission)?;
+            self.wait_for(&submission.ok_or_else(lost)?)?;
         } else {
             let (sender, done) = oneshot::channel();
             self.queue.on_submitted_work_done(move || sender.send(()).unwrap_or(()));
