@@ -62,6 +62,20 @@ impl Error {
         }
     }
 
+    /// What a job ends with when its progress says not to go on.
+    pub(crate) fn interruption() -> Self {
+        Self::Io(std::io::ErrorKind::Interrupted.into())
+    }
+
+    #[cfg(feature = "files")]
+    pub(crate) fn is_interruption(&self) -> bool {
+        match self {
+            Self::Io(error) => error.kind() == std::io::ErrorKind::Interrupted,
+            Self::File { cause, .. } => cause.is_interruption(),
+            _ => false,
+        }
+    }
+
     /// Says which part of the input an [`Error::Invalid`] is about.
     pub(crate) fn about(self, part: impl Display) -> Self {
         match self {
