@@ -8,15 +8,20 @@ use std::fmt;
 pub struct Difference {
     largest: f64,
     bound: f64,
+    is_sampled: bool,
 }
 
 impl Difference {
     /// No difference at all.
-    pub(crate) const NONE: Self = Self { largest: 0.0, bound: 0.0 };
+    pub(crate) const NONE: Self = Self { largest: 0.0, bound: 0.0, is_sampled: false };
 
     /// NaN counts as an infinite difference, so that it cannot pass.
     pub(crate) fn new(largest: f64, bound: f64) -> Self {
-        Self { largest: if largest.is_nan() { f64::INFINITY } else { largest }, bound }
+        Self {
+            largest: if largest.is_nan() { f64::INFINITY } else { largest },
+            bound,
+            ..Self::NONE
+        }
     }
 
     /// Compares one value. Where the right answer is not finite, anything goes.
@@ -35,15 +40,23 @@ impl Difference {
         self.bound
     }
 
+    /// Whether only windows of the result were compared, since all of it would have taken too long.
+    /// That is so only for a [`Network`](crate::Network).
+    pub fn is_sampled(&self) -> bool {
+        self.is_sampled
+    }
+
+    pub(crate) fn sampled(self) -> Self {
+        Self { is_sampled: true, ..self }
+    }
+
     /// Whichever of the two is nearer its bound, or further past it.
     #[must_use]
     pub fn worse(self, other: Self) -> Self {
         let share = |d: Self| if d.largest == 0.0 { 0.0 } else { d.largest / d.bound };
-        if share(other) > share(self) || (self.largest, self.bound) == (0.0, 0.0) {
-            other
-        } else {
-            self
-        }
+        let is_other = share(other) > share(self) || (self.largest, self.bound) == (0.0, 0.0);
+        let is_sampled = self.is_sampled || other.is_sampled;
+        Self { is_sampled, ..if is_other { other } else { self } }
     }
 
     pub(crate) fn worst(all: impl IntoIterator<Item = Self>) -> Self {
@@ -64,6 +77,7 @@ pub(crate) fn figure(x: f64) -> String {
 impl fmt::Display for Difference {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [largest, bound] = [self.largest, self.bound].map(figure);
-        write!(f, "largest difference from the reference {largest} (bound {bound})")
+        let place = if self.is_sampled { ", in windows spread over the picture" } else { "" };
+        write!(f, "largest difference from the reference {largest} (bound {bound}){place}")
     }
 }

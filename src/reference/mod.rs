@@ -2,6 +2,7 @@
 
 pub(crate) mod curves;
 pub(crate) mod model;
+pub(crate) mod network;
 pub(crate) mod paint;
 pub(crate) mod pixels;
 pub(crate) mod resize;

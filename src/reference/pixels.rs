@@ -1,6 +1,7 @@
 //! Pixels to working values and back, and the comparison of a result with exact values.
 
 use crate::Difference;
+use crate::model::LUMA;
 use crate::parallel;
 use crate::raster::{Alpha, Format, SampleType, Source, Target};
 use std::ops::Range;
@@ -16,6 +17,42 @@ pub(crate) trait ExactRows:
 impl<F: Fn(Range<usize>) -> crate::Result<Vec<Vec<Pixel>>> + Sync> ExactRows for F {}
 
 const BAND: usize = 16;
+/// The share of their range that floats may be off by.
+const FLOAT_SHARE: f64 = 1e-5;
+
+pub(super) type Colour = [f64; 3];
+
+/// A pixel in one form for all images. Grey is three equal colours.
+#[derive(Clone, Copy)]
+pub(super) struct Parts {
+    pub colour: Colour,
+    /// The last of two or four channels, or else 0.
+    pub last: f64,
+}
+
+impl Parts {
+    pub fn of([a, b, c, d]: Pixel, channels: usize) -> Self {
+        if channels < 3 {
+            Self { colour: [a; 3], last: b }
+        } else {
+            Self { colour: [a, b, c], last: d }
+        }
+    }
+
+    pub fn pixel(self, channels: usize) -> Pixel {
+        let [red, green, blue] = self.colour;
+        if channels < 3 { [red, self.last, 0.0, 0.0] } else { [red, green, blue, self.last] }
+    }
+}
+
+pub(super) fn luma(colour: Colour) -> f64 {
+    (0..3).map(|c| LUMA[c] * colour[c]).sum()
+}
+
+/// Keeps NaN.
+pub(super) fn limited(value: f64, limit: f64) -> f64 {
+    if value.abs() > limit { limit.copysign(value) } else { value }
+}
 
 /// The colour channels' count, and the alpha that weights them.
 fn colours_and_alpha(format: &Format, pixel: &Pixel) -> (usize, f64) {
@@ -115,9 +152,23 @@ impl<'a> Comparison<'a> {
                     samples.map(|bytes| SampleType::F32.read(bytes)).chain([source.edge.fill()]),
                 );
                 // Colour × alpha has the square of the range.
-                Self { got, bound: 1e-5 * range, weighted_bound: 1e-5 * range * range.max(1.0) }
+                let bound = FLOAT_SHARE * range;
+                Self { got, bound, weighted_bound: bound * range.max(1.0) }
             }
         }
+    }
+
+    /// With bounds that allow this share of the whole range, besides rounding.
+    pub fn allowing(self, share: f64) -> Self {
+        let sample_type = self.got.format.sample_type;
+        let (rounding, range) = match sample_type.is_float() {
+            true => (0.0, (self.bound / FLOAT_SHARE).max(1.0)),
+            false => (0.5, sample_type.one()),
+        };
+        let weight = if sample_type.is_float() { range } else { 1.0 };
+        // Colour × alpha has the errors of both.
+        let weighted_bound = self.weighted_bound.max(rounding + 2.0 * share * range * weight);
+        Self { bound: self.bound.max(rounding + share * range), weighted_bound, ..self }
     }
 
     fn pixel(&self, exact: Pixel, got: Pixel) -> impl Iterator<Item = Difference> {

@@ -1,44 +1,10 @@
 //! The pixels that one source pixel becomes, from its neighbours and the network's planes.
 
 use crate::model::{
-    ALPHA_LIMIT, CHROMA_DAMPING, COLOUR_LIMIT, DETAIL_DAMPING, LUMA, LastChannel, SMOOTH_TAPS,
+    ALPHA_LIMIT, CHROMA_DAMPING, COLOUR_LIMIT, DETAIL_DAMPING, LastChannel, SMOOTH_TAPS,
 };
-use crate::reference::pixels::Pixel;
+use crate::reference::pixels::{Colour, Parts, limited, luma};
 use std::array::from_fn;
-
-type Colour = [f64; 3];
-
-/// A pixel in one form for all images. Grey is three equal colours.
-#[derive(Clone, Copy)]
-pub(super) struct Parts {
-    pub colour: Colour,
-    /// The last of two or four channels, or else 0.
-    pub last: f64,
-}
-
-impl Parts {
-    pub fn of([a, b, c, d]: Pixel, channels: usize) -> Self {
-        if channels < 3 {
-            Self { colour: [a; 3], last: b }
-        } else {
-            Self { colour: [a, b, c], last: d }
-        }
-    }
-
-    pub fn pixel(self, channels: usize) -> Pixel {
-        let [red, green, blue] = self.colour;
-        if channels < 3 { [red, self.last, 0.0, 0.0] } else { [red, green, blue, self.last] }
-    }
-}
-
-pub(super) fn luma(colour: Colour) -> f64 {
-    (0..3).map(|c| LUMA[c] * colour[c]).sum()
-}
-
-/// Keeps NaN.
-fn limited(value: f64, limit: f64) -> f64 {
-    if value.abs() > limit { limit.copysign(value) } else { value }
-}
 
 /// What the network adds to the source pixel, for one of the pixels that it becomes.
 pub(super) struct Change {

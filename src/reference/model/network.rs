@@ -1,6 +1,6 @@
 //! A network, layer by layer.
 
-use crate::model::{Layer, Network};
+use crate::model::{BuiltIn, Layer};
 
 /// The same count of values for each pixel of a rectangle.
 pub(super) struct Features {
@@ -54,7 +54,7 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 /// For each pixel of `plane` but a border of the network's reach, how far each pixel that it
 /// becomes is from it. Whatever a non-finite value reaches is NaN.
-pub(super) fn changes(network: &Network, mut plane: Features) -> Features {
+pub(super) fn changes(network: &BuiltIn, mut plane: Features) -> Features {
     plane.values.iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = f64::NAN);
     let mut features = convolve(&network.layers[0], &plane, true);
     for layer in &network.layers[1..] {

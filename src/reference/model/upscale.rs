@@ -1,13 +1,12 @@
 //! Upscaling by a model, a tile at a time so that no layer is held whole.
 
-use super::compose::{Change, Neighbourhood, Parts, luma};
+use super::compose::{Change, Neighbourhood};
 use super::network::{Features, changes};
-use crate::kernel::{Window, union};
 use crate::model::{SMOOTH_TAPS, Upscale, smooth_weights};
 use crate::parallel::{self, lock};
 use crate::raster::{Progress, Rect, Resampling, Source, Target};
-use crate::reference::pixels::{Comparison, Pixel, read, write_row};
-use crate::reference::resize::{filter, taps};
+use crate::reference::pixels::{Comparison, Parts, Pixel, luma, read, write_row};
+use crate::reference::resize::Tile;
 use crate::{Difference, Result};
 use std::array::from_fn;
 use std::ops::Range;
@@ -55,30 +54,14 @@ fn enlarge(job: &Upscale, source: &Source, pixels: &Rect<i64>) -> Vec<Vec<Pixel>
     rows
 }
 
-fn windows(
-    Resampling { axis, grid, .. }: &Resampling,
-    outputs: Range<usize>,
-) -> Result<Vec<Window>> {
-    axis.windows(grid, outputs).collect()
-}
-
 /// The exact rows of one tile of the output.
 fn tile(job: &Upscale, source: &Source, outputs: &Rect<usize>) -> Result<Vec<Vec<Pixel>>> {
-    let across = windows(&job.axes[0], outputs.x.clone())?;
-    let down = windows(&job.axes[1], outputs.y.clone())?;
-    let read = Rect { x: union(across.iter().map(taps)), y: union(down.iter().map(taps)) };
+    let tile = Tile::new(&job.axes, outputs)?;
+    let read = tile.reads();
     let preimage = job.preimage(&read);
     let left = read.x.start - preimage.skipped[0] as i64;
     let top = read.y.start - preimage.skipped[1] as i64;
-    let filter_across = |row: Vec<Pixel>| {
-        across.iter().map(|window| filter(window, 0.0, |k| row[(k - left) as usize])).collect()
-    };
-    let rows: Vec<Vec<Pixel>> =
-        enlarge(job, source, &preimage.pixels).into_iter().map(filter_across).collect();
-    let filter_down = |window: &Window| {
-        (0..across.len()).map(|x| filter(window, 0.0, |k| rows[(k - top) as usize][x])).collect()
-    };
-    Ok(down.iter().map(filter_down).collect())
+    Ok(tile.rows(enlarge(job, source, &preimage.pixels), left, top))
 }
 
 /// The tiles' columns and rows.

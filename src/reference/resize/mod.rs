@@ -3,7 +3,7 @@
 use super::pixels::{ExactRows, Pixel, read};
 use crate::Result;
 use crate::kernel::{Window, union};
-use crate::raster::{Resampling, Source};
+use crate::raster::{Rect, Resampling, Source};
 use std::collections::HashMap;
 use std::ops::Range;
 
@@ -72,4 +72,39 @@ pub(crate) fn resize<'a>(
         };
         band.map(&mut output_row).collect()
     })
+}
+
+/// A rectangle of the outputs of a resize, for a source that is made only where it is read.
+pub(super) struct Tile {
+    across: Vec<Window>,
+    down: Vec<Window>,
+}
+
+impl Tile {
+    pub fn new([x, y]: &[Resampling; 2], outputs: &Rect<usize>) -> Result<Self> {
+        let across = x.axis.windows(&x.grid, outputs.x.clone()).collect::<Result<_>>()?;
+        let down = y.axis.windows(&y.grid, outputs.y.clone()).collect::<Result<_>>()?;
+        Ok(Self { across, down })
+    }
+
+    pub fn reads(&self) -> Rect<i64> {
+        Rect { x: union(self.across.iter().map(taps)), y: union(self.down.iter().map(taps)) }
+    }
+
+    /// Its rows, from rows of the source whose first pixel is at `left`, `top`.
+    pub fn rows(&self, source: Vec<Vec<Pixel>>, left: i64, top: i64) -> Vec<Vec<Pixel>> {
+        let filter_across = |row: Vec<Pixel>| {
+            self.across
+                .iter()
+                .map(|window| filter(window, 0.0, |k| row[(k - left) as usize]))
+                .collect()
+        };
+        let rows: Vec<Vec<Pixel>> = source.into_iter().map(filter_across).collect();
+        let filter_down = |window: &Window| {
+            (0..self.across.len())
+                .map(|x| filter(window, 0.0, |k| rows[(k - top) as usize][x]))
+                .collect()
+        };
+        self.down.iter().map(filter_down).collect()
+    }
 }
