@@ -6,6 +6,7 @@ pub(crate) mod model;
 #[cfg_attr(target_arch = "x86_64", path = "native/x86.rs")]
 #[cfg_attr(not(target_arch = "x86_64"), path = "native/portable.rs")]
 mod native;
+pub(crate) mod network;
 mod pixels;
 pub(crate) mod resize;
 pub(crate) mod signal;

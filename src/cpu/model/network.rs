@@ -9,7 +9,7 @@
 //! multiplications for four outputs, instead of 36.
 
 use crate::cpu::lanes::{Floats, MOST_LANES, ScratchRows, get, put, splat};
-use crate::model::{Layer, Network};
+use crate::model::{BuiltIn, Layer};
 use fearless_simd::{Level, dispatch, prelude::*};
 use std::mem::swap;
 
@@ -62,7 +62,7 @@ impl WinogradLayer {
 }
 
 impl Weights {
-    pub fn new(network: &Network) -> Self {
+    pub fn new(network: &BuiltIn) -> Self {
         let first = &network.layers[0];
         let taps = |feature: usize| bytemuck::cast(first.filter(feature, 0));
         Self {
