@@ -1,5 +1,5 @@
-// Where `compose` writes pixels of fewer channels. As bytes they would share words, so the
-// destination is working values, and the kernel's pass packs them.
+// Writing a pixel of any number of channels. As bytes, pixels would share words, so the destination is
+// working values, and the kernel's pass packs them.
 
 fn write_pixel(pixel: vec4<f32>, position: vec2<u32>) {
     let samples = select(pixel, pixel.xwww, CHANNELS == 2u);
