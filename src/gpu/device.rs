@@ -36,6 +36,7 @@ pub(super) struct DeviceState {
     pub curve_buffers: Mutex<Option<CurveBuffers>>,
     /// One for each [`WorkBuffer`](super::model::work_buffers::WorkBuffer).
     pub work_buffers: Mutex<[Option<Buffer>; 3]>,
+    pub networks: super::network::buffers::Kept,
     pub is_gl: bool,
     #[cfg(any(test, feature = "self-test"))]
     pub faults: super::faults::Faults,
@@ -70,6 +71,7 @@ impl Gpu {
             slots: Mutex::default(),
             curve_buffers: Mutex::default(),
             work_buffers: Mutex::default(),
+            networks: Default::default(),
             #[cfg(any(test, feature = "self-test"))]
             faults: super::faults::Faults::from_environment(),
             late_errors: LateErrors::default(),
@@ -111,6 +113,7 @@ impl Gpu {
             // Any of these may be what failed.
             self.state.pipelines.clear();
             *lock(&self.state.work_buffers) = Default::default();
+            *lock(&self.state.networks.weights) = None;
         })
     }
 

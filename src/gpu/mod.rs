@@ -10,6 +10,7 @@ mod error_scopes;
 mod faults;
 mod images;
 pub(crate) mod model;
+pub(crate) mod network;
 mod occupancy;
 mod paint;
 mod pipeline;

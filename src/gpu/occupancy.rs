@@ -14,17 +14,37 @@ pub(super) struct Occupancy {
     pub vertices: usize,
     /// The fewest rows that an invocation of `network.wgsl` makes.
     pub least_layer_rows: usize,
+    /// The rows that an invocation of `network/convolve.wgsl` makes.
+    pub convolved_rows: usize,
     /// What the bytes of a model's tile are multiplied by. Only a card has the memory and the speed.
     pub model_tiles: usize,
 }
 
 impl Occupancy {
-    pub const SOFTWARE: Self =
-        Self { busy: 1 << 14, least_rows: 8, vertices: 32, least_layer_rows: 8, model_tiles: 1 };
-    const INTEGRATED: Self =
-        Self { busy: 1 << 16, least_rows: 4, vertices: 1, least_layer_rows: 2, model_tiles: 1 };
-    pub const CARD: Self =
-        Self { busy: 1 << 18, least_rows: 2, vertices: 1, least_layer_rows: 1, model_tiles: 4 };
+    pub const SOFTWARE: Self = Self {
+        busy: 1 << 14,
+        least_rows: 8,
+        vertices: 32,
+        least_layer_rows: 8,
+        convolved_rows: 12,
+        model_tiles: 1,
+    };
+    const INTEGRATED: Self = Self {
+        busy: 1 << 16,
+        least_rows: 4,
+        vertices: 1,
+        least_layer_rows: 2,
+        convolved_rows: 4,
+        model_tiles: 1,
+    };
+    pub const CARD: Self = Self {
+        busy: 1 << 18,
+        least_rows: 2,
+        vertices: 1,
+        least_layer_rows: 1,
+        convolved_rows: 4,
+        model_tiles: 4,
+    };
 
     pub fn of(kind: DeviceType) -> Self {
         if cfg!(feature = "self-test") && std::env::var_os("RESPLINE_AS_CARD").is_some() {

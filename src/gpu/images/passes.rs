@@ -4,6 +4,7 @@ use super::binder::Bound;
 use crate::Edge;
 use crate::gpu::compatibility::is_srgb;
 use crate::gpu::shader::{Binding, Shader, wgsl};
+use crate::model::LUMA;
 use crate::raster::{Alpha, Format, SampleType};
 use bytemuck::{Pod, Zeroable};
 
@@ -177,4 +178,32 @@ pub(in crate::gpu) fn image_shader(
             .number(&format!("{side}_TONE"), shift as usize);
     }
     shader
+}
+
+/// The source of a pass that reads it through `positions.wgsl`.
+pub(in crate::gpu) struct TileSource<'a> {
+    pub surface: &'a Surface,
+    /// The surface's column and row for each of those that the pass reads.
+    pub positions: [Vec<i32>; 2],
+    /// If the host knows that, it spares the device from finding out.
+    pub last_is_flat: bool,
+}
+
+impl<'a> TileSource<'a> {
+    /// For a surface of this size that has just what is read.
+    pub fn whole(surface: &'a Surface, size: [usize; 2]) -> Self {
+        Self { surface, positions: size.map(|len| (0..len as i32).collect()), last_is_flat: false }
+    }
+}
+
+/// [`image_shader`], for a stage that reads a [`TileSource`].
+pub(in crate::gpu) fn positions_shader(
+    name: &'static str,
+    stage: &[&'static str],
+    from: &Surface,
+    to: &Surface,
+) -> Shader {
+    let [red, green, blue] = LUMA;
+    image_shader(name, &[&[wgsl!("images/positions")], stage].concat(), from, to)
+        .constant("LUMA", format_args!("vec3({red}, {green}, {blue})"))
 }

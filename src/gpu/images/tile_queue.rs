@@ -105,14 +105,15 @@ impl<Tag, Deliver: FnMut(Tag, &[u8])> TileQueue<Tag, Deliver> {
         &mut self.slot.upload
     }
 
-    /// Starts a new slot unless this one has room for a tile of this many bytes in and out.
-    pub fn reserve(&mut self, input: usize, output: usize) -> Result<()> {
-        if (self.slot.upload.bytes.len() + input).max(self.output_bytes + output)
+    /// Whether this slot has room for a tile of this many bytes in and out.
+    pub fn has_room(&self, input: usize, output: usize) -> bool {
+        (self.slot.upload.bytes.len() + input).max(self.output_bytes + output)
             <= self.gpu.slot_bytes()
-        {
-            return Ok(());
-        }
-        self.next_slot()
+    }
+
+    /// Starts a new slot unless this one has that room.
+    pub fn reserve(&mut self, input: usize, output: usize) -> Result<()> {
+        if self.has_room(input, output) { Ok(()) } else { self.next_slot() }
     }
 
     /// Submits what is in this slot, and starts a new one.

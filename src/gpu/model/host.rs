@@ -1,9 +1,9 @@
 //! Upscaling by a model, from main memory to main memory.
 
-use super::upscale::{DeviceUpscale, TileSource};
+use super::upscale::DeviceUpscale;
 use crate::Result;
 use crate::gpu::Gpu;
-use crate::gpu::images::passes::{ImageParams, row_bytes};
+use crate::gpu::images::passes::{ImageParams, TileSource, row_bytes};
 use crate::gpu::images::tile_queue::TileQueue;
 use crate::gpu::resize::separable::{GridTile, TileBudget, TileGrid};
 use crate::model::Upscale;
@@ -67,12 +67,11 @@ impl HostUpscale {
                     let input = row_bytes(width, format) * height + tile.table_bytes();
                     let output = row_bytes(tile.size()[0], format) * tile.size()[1];
                     queue.reserve(input + gpu.slot_bytes() / 8, output)?;
-                    let from = TileSource {
-                        surface: &queue.input(std::slice::from_ref(source), &read),
-                        positions: [width, height].map(|len| (0..len as i32).collect()),
-                        last_is_flat: format.channels.is_multiple_of(2)
-                            && source.last_channel_is_flat(&read),
-                    };
+                    let surface = queue.input(std::slice::from_ref(source), &read);
+                    let last_is_flat =
+                        format.channels.is_multiple_of(2) && source.last_channel_is_flat(&read);
+                    let from =
+                        TileSource { last_is_flat, ..TileSource::whole(&surface, [width, height]) };
                     let to = queue.output(tile.size(), format, [(image, tile)]);
                     let base = ImageParams::default();
                     let passes = self.model.passes(gpu, queue.upload(), &tile, from, &to, base)?;

@@ -6,7 +6,7 @@ use crate::gpu::Gpu;
 use crate::gpu::images::binder::{Bound, Pass};
 use crate::gpu::images::upload::Upload;
 use crate::gpu::shader::{Binding, Shader, wgsl};
-use crate::model::{Layer, Network};
+use crate::model::{BuiltIn, Layer};
 use bytemuck::{Pod, Zeroable};
 use std::array::from_fn;
 use wgpu::{Buffer, BufferUsages as Usage};
@@ -28,7 +28,7 @@ pub(in crate::gpu) struct FeatureLayout {
 
 impl FeatureLayout {
     /// For a tile that reads this many source pixels.
-    pub fn new(network: &Network, [width, height]: [usize; 2]) -> Self {
+    pub fn new(network: &BuiltIn, [width, height]: [usize; 2]) -> Self {
         let row = width - 2;
         let group = row * (height - 2 + MOST_ROWS);
         let plane = group * network.widest() / 4;
@@ -86,7 +86,7 @@ fn later_weights(layer: &Layer) -> Vec<[[f32; 4]; 4]> {
 /// Every tile uses the same buffers. A tile's passes are in one submission, so threads can share it.
 #[derive(Debug)]
 pub(in crate::gpu) struct DeviceNetwork {
-    pub network: &'static Network,
+    pub network: &'static BuiltIn,
     /// For each layer.
     weights: Vec<Buffer>,
     /// The layers write these in turn.
@@ -100,7 +100,7 @@ impl DeviceNetwork {
     /// For tiles of up to `planes` planes that read up to `size` source pixels.
     pub fn new(
         gpu: &Gpu,
-        network: &'static Network,
+        network: &'static BuiltIn,
         size: [usize; 2],
         planes: usize,
     ) -> Result<Self> {

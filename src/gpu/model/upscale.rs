@@ -5,12 +5,14 @@ use super::work_buffers::WorkBuffer;
 use crate::Result;
 use crate::gpu::Gpu;
 use crate::gpu::images::binder::{Bound, Pass};
-use crate::gpu::images::passes::{ImageParams, Surface, between, image_shader, row_bytes};
+use crate::gpu::images::passes::{
+    ImageParams, Surface, TileSource, between, positions_shader, row_bytes,
+};
 use crate::gpu::images::upload::Upload;
 use crate::gpu::resize::separable::{GridTile, TileBudget, TileGrid};
 use crate::gpu::shader::{Binding, Shader, wgsl};
 use crate::model::{
-    ALPHA_LIMIT, CHROMA_DAMPING, COLOUR_LIMIT, DETAIL_DAMPING, LUMA, Network, SMOOTH_TAPS, Upscale,
+    ALPHA_LIMIT, BuiltIn, CHROMA_DAMPING, COLOUR_LIMIT, DETAIL_DAMPING, SMOOTH_TAPS, Upscale,
     smooth_weights,
 };
 use crate::raster::{Format, Rect};
@@ -50,13 +52,11 @@ fn model_shader(
     to: &Surface,
 ) -> Shader {
     let files = [&[wgsl!("model/features"), wgsl!("model/source")], stage].concat();
-    let [red, green, blue] = LUMA;
-    image_shader(name, &files, from, to)
-        .constant("LUMA", format_args!("vec3({red}, {green}, {blue})"))
+    positions_shader(name, &files, from, to)
 }
 
 pub(in crate::gpu) fn input_shader(
-    network: &Network,
+    network: &BuiltIn,
     planes: usize,
     from: &Surface,
     features: &Surface,
@@ -76,7 +76,7 @@ pub(in crate::gpu) fn compose_shader(
     let write = if from.format.channels == 4 {
         wgsl!("model/compose_rgba")
     } else {
-        wgsl!("model/compose_samples")
+        wgsl!("images/write_working")
     };
     let mut shader = model_shader("compose", &[wgsl!("model/compose"), write], from, to)
         .bind(&[Binding::Read, Binding::Read])
@@ -96,15 +96,6 @@ pub(in crate::gpu) fn compose_shader(
 /// Luma, and the last of two or four channels.
 pub(in crate::gpu) fn most_planes(format: &Format) -> usize {
     2 - format.channels % 2
-}
-
-/// A tile's source.
-pub(in crate::gpu) struct TileSource<'a> {
-    pub surface: &'a Surface,
-    /// The surface's column and row for each of those in [`DeviceUpscale::reads`].
-    pub positions: [Vec<i32>; 2],
-    /// If the host knows that, it spares the device from finding out.
-    pub last_is_flat: bool,
 }
 
 /// A job, with the buffers that its tiles share.

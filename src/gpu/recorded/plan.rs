@@ -165,8 +165,8 @@ impl GpuResize {
             scratch: &self.scratch,
             destination: self.resource(destination, &self.destination, &destination_view),
         };
-        // Every tile's passes bind the same things.
-        let groups = binder.bind(&self.tiles[0].passes)?;
+        let groups = binder.bind(self.tiles.iter().flat_map(|tile| &tile.passes))?;
+        let mut groups = groups.iter();
         if let (Some(all_levels), Some(texture)) = (&self.all_levels, destination.whole_texture()) {
             all_levels.open(&self.gpu, encoder, texture, &self.tables)?;
         }
@@ -178,7 +178,7 @@ impl GpuResize {
 
         for tile in &self.tiles {
             let mut compute = compute_pass(encoder, "respline resize");
-            for (pass, group) in tile.passes.iter().zip(&groups) {
+            for (pass, group) in tile.passes.iter().zip(&mut groups) {
                 pass.dispatch.record(&mut compute, group);
             }
             drop(compute);
@@ -189,7 +189,7 @@ impl GpuResize {
                 let [width, height] = tile.size;
                 let layout = wgpu::TexelCopyBufferLayout {
                     offset: 0,
-                    bytes_per_row: Some(4 * self.destination.surface.layout.stride),
+                    bytes_per_row: Some(4 * tile.stride),
                     rows_per_image: None,
                 };
                 encoder.copy_buffer_to_texture(

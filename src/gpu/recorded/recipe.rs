@@ -3,11 +3,11 @@
 use super::image::{ImageBinding, ImageDescriptor};
 use crate::error::{ensure, invalid};
 use crate::gpu::images::binder::Bound;
-use crate::gpu::images::passes::{BufferLayout, Surface};
-use crate::gpu::model::upscale::TileSource;
+use crate::gpu::images::passes::{BufferLayout, Surface, TileSource};
 use crate::model::Upscale;
+use crate::network::job::NetworkJob;
 use crate::raster::{
-    Filter, FixedMap, Footprint, Format, Geometry, Rect, Resampling, Sampling, Separable,
+    Filter, FixedMap, Footprint, Format, Geometry, Learned, Rect, Resampling, Sampling, Separable,
 };
 use crate::{Alpha, Edge, Light, Limits, Resize, Result, Transfer, Warp};
 use std::ops::Range;
@@ -74,6 +74,7 @@ impl PlannedImage {
 pub(super) enum Resampler {
     Kernel(Separable),
     Model(Box<Upscale>),
+    Network(Box<NetworkJob>),
     Warp(Box<Sampling>, FixedMap),
 }
 
@@ -153,26 +154,35 @@ impl Recipe {
             );
         };
         let channels = from.channels;
-        let model = resize.model_for(&grids);
-        let filter = if model.is_some() { filter.for_model() } else { filter.clone() };
+        let learned = resize.learned_for(&grids);
+        let filter = learned.map_or(filter.clone(), |learned| learned.filter(filter));
         let filter =
-            &if channels == 2 && model.is_some() { filter.alpha(Alpha::None) } else { filter };
+            &if channels == 2 && learned.is_some() { filter.alpha(Alpha::None) } else { filter };
         let converts = from.is_srgb() != to.is_srgb();
         let [mut source, mut destination] = planned(from, to, filter, size)?;
 
-        if let Some(model) = model {
+        if let Some(learned) = learned {
             ensure!(
                 !converts,
-                "the model '{model}' cannot go between an sRGB format and another: it works on samples \
-                 as they are encoded"
+                "{learned} cannot go between an sRGB format and another: it works on samples as they are encoded"
             );
+            let steepest = learned.steepest_reduction();
             ensure!(
-                grids.iter().all(|grid| grid.step() <= Upscale::STEEPEST_REDUCTION),
-                "on the device, the model '{model}' cannot go with a side that shrinks to less than \
-                 half; reduce that side first"
+                grids.iter().all(|grid| grid.step() <= steepest),
+                "on the device, {learned} cannot go with a side that shrinks by more than {steepest}; \
+                 reduce that side first"
             );
-            let resampler =
-                Resampler::Model(Box::new(Upscale::new(model, filter, channels, grids)?));
+            let resampler = match learned {
+                Learned::Model(model) => {
+                    Resampler::Model(Box::new(Upscale::new(*model, filter, channels, grids)?))
+                }
+                Learned::Network(network) => {
+                    let input = from.size.map(|len| len as usize);
+                    let job =
+                        NetworkJob::new(network, resize.precision, filter, input, channels, grids)?;
+                    Resampler::Network(Box::new(job))
+                }
+            };
             return Ok(Self { source, destination, resampler });
         }
 

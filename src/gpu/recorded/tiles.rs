@@ -7,8 +7,15 @@ use crate::gpu::images::binder::Pass;
 use crate::gpu::images::passes::{ImageParams, Surface};
 use crate::gpu::images::upload::Upload;
 use crate::gpu::model::upscale::DeviceUpscale;
+use crate::gpu::network::buffers::TensorBuffers;
+use crate::gpu::network::layers::DeviceLayers;
+use crate::gpu::network::planes::Reading;
 use crate::gpu::resize::separable::{TileBudget, TileGrid};
 use crate::gpu::warp::gather::GatherTables;
+use crate::model::LastChannel;
+use crate::network::graph::INPUT;
+use crate::network::job::NetworkJob;
+use crate::network::schedule::{Schedule, Step};
 use crate::raster::{FixedMap, Rect, Sampling};
 use crate::{Error, Result};
 
@@ -17,6 +24,8 @@ pub(super) struct RecordedTile {
     pub passes: Vec<Pass>,
     pub corner: [u32; 2],
     pub size: [u32; 2],
+    /// The words from one of its rows to the next, if they are copied to a texture.
+    pub stride: u32,
 }
 
 pub(super) struct TilePlanner<'a> {
@@ -86,6 +95,7 @@ impl<'a> TilePlanner<'a> {
                 let (tiles, model) = DeviceUpscale::new(gpu, job, &from.format, written, budget)?;
                 (tiles, Some(model))
             }
+            Resampler::Network(job) => return self.plan_network(job, budget),
             Resampler::Warp(sampling, map) => return self.plan_warp(sampling, map),
         };
         self.set_widest(tiles.columns.iter().map(|column| column.outputs.len()).max().unwrap_or(0));
@@ -102,6 +112,53 @@ impl<'a> TilePlanner<'a> {
             self.scratch_bytes = self.scratch_bytes.max(tile.scratch_bytes(&from.format));
         }
         Ok(())
+    }
+
+    /// The layers' passes go before those of the first tile that needs them.
+    fn plan_network(&mut self, job: &NetworkJob, budget: TileBudget) -> Result<()> {
+        let (gpu, source) = (self.gpu, self.source);
+        let written = self.destination.surface.format.clone();
+        let tables = job.tables(&written)?;
+        let planes = if job.last_channel == LastChannel::Absent { 1 } else { 2 };
+        let schedule = Schedule::new(job, &tables, planes, &gpu.network_room(job.precision))?;
+        let buffers = TensorBuffers::new(gpu, &schedule.layout, job.precision, None)?;
+        let layers = DeviceLayers::new(gpu, job, &buffers, planes)?;
+        let base = self.base([0; 2]);
+        let mut waiting = Vec::new();
+        if planes == 2 {
+            let pixels = job.surveyed(&tables);
+            let reading = Reading { upload: &mut self.upload, source: source.tile(&pixels), base };
+            waiting.extend(layers.survey(reading, &pixels)?);
+        }
+        schedule.run(job, &tables, &mut |step, _| {
+            let upload = &mut self.upload;
+            match step {
+                Step::Restore(rows) => waiting.push(layers.restore(upload, &rows)?),
+                Step::Save(rows) => waiting.push(layers.save(upload, &rows)?),
+                Step::Layer(step) if step.id == INPUT => {
+                    let source = source.tile(&job.input_reads(&step.pixels));
+                    waiting.push(layers.input(Reading { upload, source, base }, &step)?);
+                }
+                Step::Layer(step) => waiting.push(layers.layer(upload, &step)?),
+                Step::Emit(outputs, place) => {
+                    for tile in layers.tiles(&tables, &outputs, &written, budget).iter() {
+                        self.set_widest(tile.size()[0]);
+                        self.add(&tile.outputs().counted_from(&outputs), |upload, to, base| {
+                            let source = source.tile(&job.compose_reads(&tile.reach()));
+                            waiting.extend(layers.emit(
+                                Reading { upload, source, base },
+                                &place,
+                                &tile,
+                                to,
+                            )?);
+                            Ok(std::mem::take(&mut waiting))
+                        })?;
+                        self.scratch_bytes = self.scratch_bytes.max(tile.scratch_bytes(&written));
+                    }
+                }
+            }
+            Ok(())
+        })
     }
 
     fn plan_warp(&mut self, sampling: &Sampling, map: &FixedMap) -> Result<()> {
@@ -126,6 +183,17 @@ impl<'a> TilePlanner<'a> {
         })
     }
 
+    /// The parameters of a tile whose first output is at `corner`.
+    fn base(&self, corner: [u32; 2]) -> ImageParams {
+        let PlannedImage { descriptor, surface } = self.source;
+        ImageParams {
+            corner,
+            extent: descriptor.size.map(|side| side as i32),
+            fill: (surface.edge.fill() / descriptor.sample_type.one()) as f32,
+            ..ImageParams::default()
+        }
+    }
+
     /// Adds the tile for these outputs. `passes` is told where they go.
     fn add(
         &mut self,
@@ -140,18 +208,13 @@ impl<'a> TilePlanner<'a> {
             to.layout.offset =
                 corner[1] * to.layout.stride + corner[0] * to.format.pixel_bytes() as u32 / 4;
         }
-        let PlannedImage { descriptor, surface } = self.source;
-        let base = ImageParams {
-            corner,
-            extent: descriptor.size.map(|side| side as i32),
-            fill: (surface.edge.fill() / descriptor.sample_type.one()) as f32,
-            ..ImageParams::default()
-        };
+        let base = self.base(corner);
         let passes = passes(&mut self.upload, &to, base)?;
         self.tiles.push(RecordedTile {
             passes,
             corner,
             size: [outputs.x.len() as u32, outputs.y.len() as u32],
+            stride: to.layout.stride,
         });
         Ok(())
     }

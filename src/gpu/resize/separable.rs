@@ -46,6 +46,7 @@ impl TileAxis {
 }
 
 /// What one tile may take. The first four are in bytes.
+#[derive(Clone, Copy)]
 pub(in crate::gpu) struct TileBudget {
     pub source: usize,
     pub scratch: usize,

@@ -6,6 +6,8 @@ use crate::gpu::curves::{CurveParams, SpanRecord, Status};
 use crate::gpu::images::passes::{BufferLayout, ImageParams};
 use crate::gpu::model::network::{FeatureLayout, LayerParams};
 use crate::gpu::model::upscale::ModelParams;
+use crate::gpu::network::layers::{LayerStepParams, StashParams, Tensor};
+use crate::gpu::network::planes::PlanesParams;
 use crate::gpu::paint::records::{Frame, GroupRecord, PaintSpan, PaintState, ShapeRecord};
 use crate::gpu::resize::separable::FilterParams;
 use crate::gpu::scan::ScanLevel;
@@ -224,6 +226,30 @@ fn host_structs_have_the_layouts_of_the_shaders() {
             reach,
             smooth_weights
         }),
+        layout!(Tensor { origin, row, group, plane }),
+        layout!(LayerStepParams {
+            own,
+            input,
+            partner,
+            first_residual,
+            second_residual,
+            pixels,
+            readable,
+            residual_weights,
+            clip,
+            gain,
+            groups,
+            channels,
+            gather_weights,
+            input_groups,
+            input_origins,
+            factor,
+            large_channels,
+            strides,
+            densities
+        }),
+        layout!(StashParams { len, groups, source, source_group, destination, destination_group }),
+        layout!(PlanesParams { tensor, columns, rows, pixels, skipped, scale, brightest, planes }),
         layout!(TableEntry { first, count, offset, nearest }),
         layout!(Frame {
             depth,

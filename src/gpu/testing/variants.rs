@@ -4,16 +4,20 @@ use crate::gpu::images::binder::Bound;
 use crate::gpu::images::passes::{Access, Surface};
 use crate::gpu::model::network::layer_shader;
 use crate::gpu::model::upscale::{compose_shader, input_shader, most_planes};
+use crate::gpu::network::planes::{Stage, planes_shader};
+use crate::gpu::occupancy::Occupancy;
 use crate::gpu::recorded::gl_textures::all_levels_shader;
 use crate::gpu::recorded::image::{is_storable, samples_of};
 use crate::gpu::resize::enlarge::{EnlargeConstants, MOST_TAPS_ACROSS, tap_counts};
 use crate::gpu::resize::separable::convolve_shader;
 use crate::gpu::shader::Shader;
 use crate::gpu::warp::gather::GatherTables;
-use crate::gpu::{curves, paint, rates, scan};
-use crate::model::Network;
+use crate::gpu::{curves, network, paint, rates, scan};
+use crate::model::BuiltIn;
+use crate::network::graph::Convolution;
+use crate::network::layer::{Channel, Gather, Layer};
 use crate::raster::{Footprint, SampleType, Sampling};
-use crate::{Affine, Alpha, Edge, Filter, Kernel, Light, Model};
+use crate::{Affine, Alpha, Edge, Filter, Kernel, Light, Model, Precision};
 use std::collections::HashSet;
 use wgpu::TextureFormat;
 
@@ -37,19 +41,20 @@ struct Route {
 pub(super) fn variants(coverage: Coverage) -> Vec<(String, Shader)> {
     let mut all = Vec::new();
     for route in host_routes(coverage).into_iter().chain(device_routes(coverage)) {
-        let shaders = [kernel_shaders, gather_shaders, model_shaders]
+        let shaders = [kernel_shaders, gather_shaders, model_shaders, planes_shaders]
             .into_iter()
             .flat_map(|shaders| shaders(&route, coverage));
         all.extend(shaders.map(|(stage, shader)| (format!("{stage}-{}", route.name), shader)));
     }
     for model in [Model::Fast, Model::Best, Model::Jpeg] {
         let layers =
-            [2.0, 3.0, 4.0].iter().flat_map(|scale| &Network::covering(model, *scale).layers[1..]);
+            [2.0, 3.0, 4.0].iter().flat_map(|scale| &BuiltIn::covering(model, *scale).layers[1..]);
         for layer in layers {
             let name = format!("network-{}-to-{}", layer.inputs, layer.outputs);
             all.extend([1, 2, 4, 8].map(|rows| (name.clone(), layer_shader(layer, rows))));
         }
     }
+    all.extend(network_shaders(coverage));
     all.extend(curves::shader_variants(coverage == Coverage::All));
     all.extend(paint::shaders::variants());
     all.extend(scan::shaders().map(|shader| ("scan".into(), shader)));
@@ -208,7 +213,7 @@ fn model_shaders(route: &Route, coverage: Coverage) -> Vec<(String, Shader)> {
     let mut all = Vec::new();
     for model in [Model::Fast, Model::Best] {
         for planes in 1..=most_planes(&from.format) {
-            let shader = input_shader(Network::covering(model, 2.0), planes, from, working);
+            let shader = input_shader(BuiltIn::covering(model, 2.0), planes, from, working);
             all.push((format!("network-{model}-input"), shader));
         }
     }
@@ -221,4 +226,44 @@ fn model_shaders(route: &Route, coverage: Coverage) -> Vec<(String, Shader)> {
         }
     }
     all
+}
+
+fn planes_shaders(route: &Route, coverage: Coverage) -> Vec<(String, Shader)> {
+    let Route { from, anti_ringing, .. } = route;
+    let is_sampled = coverage == Coverage::All || from.format.channels == 4;
+    if *anti_ringing || from.format.tone.is_some() || !is_sampled {
+        return Vec::new();
+    }
+    let has_alpha = from.format.alpha != Alpha::None;
+    let precision = if from.access == Access::Padded { Precision::Full } else { Precision::Half };
+    let shader =
+        |stage: Stage| ("network-planes".into(), planes_shader(stage, precision, has_alpha, from));
+    [Stage::Survey, Stage::Input, Stage::Compose].map(shader).into()
+}
+
+/// Each kind of layer; and for all, each of the check's convolutions with any number of groups.
+fn network_shaders(coverage: Coverage) -> Vec<(String, Shader)> {
+    let mut layers = crate::check::networks::mixed().unwrap().0.layers.clone();
+    for layer in layers.clone().iter().filter(|_| coverage == Coverage::All) {
+        for (size, groups) in
+            [1, 3, 5].into_iter().flat_map(|size| (1..=8).map(move |groups| (size, groups)))
+        {
+            let convolution = Convolution::new(&[1, 1, size, size], vec![0.0; size * size], None);
+            let gather = Gather::Convolve(convolution.unwrap().into());
+            layers.push(Layer {
+                gather,
+                channels: vec![Channel::default(); 4 * groups],
+                ..layer.clone()
+            });
+        }
+    }
+    let mut all = vec![network::host::stamp_shader()];
+    for precision in [Precision::Full, Precision::Half] {
+        all.push(network::layers::stash_shader(precision));
+        // A processor's rows would not fit a card's registers, and differ in nothing else.
+        let shader =
+            |layer| network::layers::layer_shader(layer, precision, Occupancy::CARD.convolved_rows);
+        all.extend(layers.iter().map(shader));
+    }
+    all.into_iter().map(|shader| (shader.name.replace(' ', "-"), shader)).collect()
 }
