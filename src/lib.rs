@@ -4,7 +4,7 @@
 //! | To | Start at |
 //! |---|---|
 //! | Resize an image | [`Engine::resize`], [`Resize`]; many times, [`Engine::plan_resize`] |
-//! | Upscale with a learned model | [`Resize::model`] |
+//! | Upscale with a learned model | [`Resize::model`]; with one from a file, [`Network`] |
 //! | Rotate, shear, or read at any point | [`Engine::warp`], [`Engine::read_image`] |
 //! | Resample a signal | [`Engine::resample`], [`Engine::stream`], [`Engine::read_signal`] |
 //! | Interpolate a table | [`Interpolant`] |
@@ -26,7 +26,8 @@
 //!
 //! - `image`: calls that take the `image` crate's buffers, with no codec.
 //! - `files`: the module of that name, for batches of image files, and JSON, SVG and CSV.
-//! - `cli`: both of those, and the `respline` command.
+//! - `networks`: loading a [`Network`], with no image codec.
+//! - `cli`: all of those, and the `respline` command.
 //! - `avif`, `heic` and `jxl`: `files` with those codecs. They and `cli` are the default.
 //! - `kurbo` and `lyon`: calls that add those crates' paths to [`Curves`].
 //! - `wgpu-30`: the API takes wgpu 30's types in place of 31's, as Bevy, egui and Vello need.
@@ -54,6 +55,7 @@ mod json;
 mod kernel;
 mod limits;
 mod model;
+mod network;
 mod paint;
 mod parallel;
 mod raster;
@@ -81,6 +83,7 @@ pub use gpu::{
 pub use image;
 pub use kernel::{Edge, FourPointCubic, Kernel, PhaseTable};
 pub use limits::Limits;
+pub use network::{Network, Precision};
 pub use paint::{Colour, FillRule, Scene, Style, Units, View};
 pub use raster::{
     Alpha, Filter, Fit, Image, ImageView, ImageViewMut, Light, Model, Resize, Sample, Transfer,
@@ -95,6 +98,7 @@ pub use similarity::Similarity;
 #[doc = include_str!("../docs/curves.md")]
 #[doc = include_str!("../docs/devices.md")]
 #[doc = include_str!("../docs/internals.md")]
+#[doc = include_str!("../docs/networks.md")]
 #[doc = include_str!("../docs/renderer.md")]
 #[doc = include_str!("../docs/signals.md")]
 struct Snippets;

@@ -33,7 +33,7 @@ impl Engine {
         if self.is_reference()
             || filter.kernel.is_radial()
             || filter.edge == Edge::Wrap
-            || resize.model_for(&grids).is_some()
+            || resize.learned_for(&grids).is_some()
         {
             return Ok(None);
         }

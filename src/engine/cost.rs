@@ -1,6 +1,7 @@
 //! What a job on images takes, by count.
 
 use crate::model::Upscale;
+use crate::network::job::NetworkJob;
 use crate::raster::{Format, Positions, Sampling, Separable, Weights};
 
 /// Multiply-adds a second, of a table's loops on an ordinary thread. This and the rates of the
@@ -15,6 +16,7 @@ const ROUND_TRIP: f64 = 0.0005;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Work {
     Tables,
+    Model,
     Network,
     /// With about how many times longer a tap takes than a table's.
     Gather(u8),
@@ -55,8 +57,18 @@ impl Cost {
         let [x, y] = job.axes.each_ref().map(|axis| axis.grid);
         let pixels = x.extent * y.extent / job.network.scale.pow(2) as f64;
         Self {
-            work: Work::Network,
+            work: Work::Model,
             multiply_adds: pixels * job.network.weights() as f64,
+            bytes: (pixels + x.count as f64 * y.count as f64) * format.pixel_bytes() as f64,
+        }
+    }
+
+    pub fn of_network(job: &NetworkJob, format: &Format) -> Self {
+        let [x, y] = job.axes.each_ref().map(|axis| axis.grid);
+        let pixels = x.extent * y.extent / job.graph().scale().pow(2) as f64;
+        Self {
+            work: Work::Network,
+            multiply_adds: pixels * job.graph().multiply_adds(),
             bytes: (pixels + x.count as f64 * y.count as f64) * format.pixel_bytes() as f64,
         }
     }
@@ -93,7 +105,8 @@ impl Cost {
     pub fn thread_seconds(&self) -> f64 {
         let slowness = match self.work {
             Work::Tables => 1.0,
-            Work::Network => 0.5,
+            Work::Model => 0.5,
+            Work::Network => 0.15,
             Work::Gather(slowness) => slowness.into(),
         };
         self.multiply_adds * slowness / THREAD_RATE

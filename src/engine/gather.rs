@@ -33,7 +33,7 @@ impl Portable for CpuGather<'_> {
         Cost::of_gather(sampling, positions, inputs, (width * height) as f64, &source.format)
     }
 
-    fn part(&self, share: f64) -> Result<(Self, [usize; 2])> {
+    fn part(&self, share: f64) -> Result<Option<(Self, [usize; 2])>> {
         let [width, height] = self.size;
         let (positions, size) = match self.positions {
             Positions::List(points) => {
@@ -42,13 +42,14 @@ impl Portable for CpuGather<'_> {
             }
             grid => (grid, [width, share_of(height, share)]),
         };
-        Ok((Self { positions, size, ..*self }, size))
+        Ok(Some((Self { positions, size, ..*self }, size)))
     }
 
-    fn run_on_cpu(&self, sources: &[Source], targets: Vec<Target>, _: Progress) {
+    fn run_on_cpu(&self, sources: &[Source], targets: Vec<Target>, _: Progress) -> Result<()> {
         for (source, target) in sources.iter().zip(targets) {
             cpu::warp::gather::gather(self.level, self.sampling, self.positions, source, target);
         }
+        Ok(())
     }
 
     fn plan_for(&self, gpu: &Gpu) -> Result<Gpu> {
@@ -96,9 +97,8 @@ impl GatherPlan {
                 Offload::new(&self.engine, job).run(
                     std::slice::from_ref(source),
                     vec![target],
-                    &|_| {},
-                );
-                Ok(())
+                    &|_| true,
+                )
             }
             _ => {
                 let rows = reference::warp::gather(source, footprint, positions, target.width);

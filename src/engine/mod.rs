@@ -9,6 +9,7 @@ mod dynamic;
 mod gather;
 mod interpolate;
 mod ledger;
+mod network;
 mod offload;
 mod paint;
 mod plan;

@@ -5,7 +5,7 @@ use super::auto::AutoGpu;
 use super::cost::Cost;
 use super::ledger::Call;
 use crate::parallel::lock;
-use crate::raster::{Progress, Source, Target};
+use crate::raster::{Progress, Rect, Source, Target};
 use crate::{Gpu, Result};
 use std::sync::{Arc, OnceLock};
 use web_time::Instant;
@@ -18,9 +18,15 @@ pub(super) trait Portable: Sized {
     fn cost(&self) -> Cost;
 
     /// The job for about this share of an output, from its top left corner, and that part's size.
-    fn part(&self, share: f64) -> Result<(Self, [usize; 2])>;
+    /// None for a job that any hardware GPU wins, which needs no trial.
+    fn part(&self, share: f64) -> Result<Option<(Self, [usize; 2])>>;
 
-    fn run_on_cpu(&self, sources: &[Source], targets: Vec<Target>, progress: Progress);
+    fn run_on_cpu(
+        &self,
+        sources: &[Source],
+        targets: Vec<Target>,
+        progress: Progress,
+    ) -> Result<()>;
 
     fn plan_for(&self, gpu: &Gpu) -> Result<Self::GpuPlan>;
 
@@ -53,7 +59,12 @@ impl<J: Portable> Offload<J> {
         Self { job, auto, coming: engine.coming, gpu_plan: OnceLock::new() }
     }
 
-    pub fn run(&self, sources: &[Source], mut targets: Vec<Target>, progress: Progress) {
+    pub fn run(
+        &self,
+        sources: &[Source],
+        mut targets: Vec<Target>,
+        progress: Progress,
+    ) -> Result<()> {
         let Some((auto, cost)) = &self.auto else {
             return self.job.run_on_cpu(sources, targets, progress);
         };
@@ -73,11 +84,12 @@ impl<J: Portable> Offload<J> {
         });
         if done.is_none() {
             let start = Instant::now();
-            self.job.run_on_cpu(sources, targets, progress);
+            self.job.run_on_cpu(sources, targets, progress)?;
             if let (Some(ledger), Some(call)) = (&auto.ledger, call) {
                 lock(ledger).note_cpu(call.class, start.elapsed().as_secs_f64());
             }
         }
+        Ok(())
     }
 
     /// Whether the GPU does this share of the work sooner than `cpu`, from main memory to main memory.
@@ -90,24 +102,24 @@ impl<J: Portable> Offload<J> {
         targets: &mut [Target],
     ) -> Result<bool> {
         let images = share_of(sources.len(), share);
-        let (job, size) = self.job.part(share * sources.len() as f64)?;
+        let Some((job, [width, height])) = self.job.part(share * sources.len() as f64)? else {
+            return Ok(true);
+        };
+        let corner = &Rect { x: 0..width, y: 0..height };
         let plan = job.plan_for(gpu)?;
         // The first run compiles, and touches new memory.
         let mut least_of_two = |run: &dyn Fn(Vec<Target>) -> Result<()>| {
             let mut time = || {
                 let start = Instant::now();
-                run(targets[..images].iter_mut().map(|target| target.corner(size)).collect())
+                run(targets[..images].iter_mut().map(|target| target.part(corner)).collect())
                     .map(|()| start.elapsed())
             };
             Result::<_>::Ok(time()?.min(time()?))
         };
         let sources = &sources[..images];
         let on_gpu =
-            least_of_two(&|mut targets| job.run_on_gpu(&plan, sources, &mut targets, &|_| {}))?;
-        let on_cpu = least_of_two(&|targets| {
-            job.run_on_cpu(sources, targets, &|_| {});
-            Ok(())
-        })?;
+            least_of_two(&|mut targets| job.run_on_gpu(&plan, sources, &mut targets, &|_| true))?;
+        let on_cpu = least_of_two(&|targets| job.run_on_cpu(sources, targets, &|_| true))?;
         Ok(on_gpu < on_cpu)
     }
 }

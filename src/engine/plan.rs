@@ -1,6 +1,7 @@
 //! A resize or a warp, ready to run.
 
 use super::gather::GatherPlan;
+use super::network::NetworkPlan;
 use super::tables::TablePlan;
 use super::upscale::UpscalePlan;
 use crate::error::ensure;
@@ -23,6 +24,7 @@ pub(super) enum Algorithm {
         fixed: Option<Box<FixedMap>>,
     },
     Model(Box<UpscalePlan>),
+    Network(Box<NetworkPlan>),
     /// A plain copy, on every back end.
     Turn(Turn),
 }
@@ -42,6 +44,7 @@ impl Algorithm {
                 })
             }
             Self::Model(upscale) => upscale.run(sources, targets, progress),
+            Self::Network(network) => network.run(sources, targets, progress),
             Self::Turn(turn) => {
                 for (source, target) in sources.iter().zip(targets) {
                     turn.copy(source, 0, target);
@@ -60,6 +63,7 @@ impl Algorithm {
                 gather.compare(Positions::Grid(*map, fixed.as_deref()), source, result)
             }
             Self::Model(upscale) => upscale.compare(source, result, progress),
+            Self::Network(network) => network.compare(source, result, progress),
             Self::Turn(turn) => {
                 let nearest = Footprint::new(&Kernel::NEAREST.into(), None);
                 let positions = Positions::Grid(turn.map([source.width, source.height]), None);
@@ -120,10 +124,10 @@ impl<T: Sample> ResizePlan<T> {
 
     /// Resizes into a new image.
     pub fn run(&self, source: ImageView<T>) -> Result<Image<T>> {
-        self.run_with_progress(source, &|_| {})
+        self.run_with_progress(source, &|_| true)
     }
 
-    /// Only a model tells of its progress: nothing else takes long enough.
+    /// Only models and networks tell of their progress: nothing else takes long enough.
     pub(crate) fn run_with_progress(
         &self,
         source: ImageView<T>,
@@ -145,7 +149,7 @@ impl<T: Sample> ResizePlan<T> {
         &self,
         images: impl IntoIterator<Item = (ImageView<'a, T>, ImageViewMut<'b, T>)>,
     ) -> Result<()> {
-        self.run_all(images.into_iter().collect(), &|_| {})
+        self.run_all(images.into_iter().collect(), &|_| true)
     }
 
     fn run_all(
@@ -179,7 +183,7 @@ impl<T: Sample> ResizePlan<T> {
 
     /// Measures `result` against the f64 reference's unrounded result for `source`.
     pub fn compare(&self, source: ImageView<T>, result: ImageView<T>) -> Result<Difference> {
-        self.compare_with_progress(source, result, &|_| {})
+        self.compare_with_progress(source, result, &|_| true)
     }
 
     pub(crate) fn compare_with_progress(

@@ -2,16 +2,18 @@
 
 use super::Engine;
 use super::gather::GatherPlan;
+use super::network::NetworkPlan;
 use super::plan::{Algorithm, ResizePlan};
 use super::tables::TablePlan;
 use super::upscale::UpscalePlan;
 use crate::error::ensure;
 use crate::kernel::Grid;
 use crate::model::Upscale;
+use crate::network::job::NetworkJob;
 use crate::raster::{
-    FixedMap, Footprint, Format, Geometry, Resampling, SampleType, Separable, Turn,
+    FixedMap, Footprint, Format, Geometry, Learned, Resampling, SampleType, Separable, Turn,
 };
-use crate::{Affine, Edge, Filter, Image, ImageView, Kernel, Model, Resize, Result, Sample, Warp};
+use crate::{Affine, Edge, Filter, Image, ImageView, Kernel, Resize, Result, Sample, Warp};
 
 impl Engine {
     /// Resizes one image into a new one.
@@ -41,8 +43,8 @@ impl Engine {
                 .filter(filter.clone());
             return self.plan_warp(width, height, channels, &warp);
         };
-        if let Some(model) = resize.model_for(grids) {
-            return self.plan_model(model, &filter.for_model(), [width, height], channels, *grids);
+        if let Some(learned) = resize.learned_for(grids) {
+            return self.plan_learned(learned, resize, [width, height], channels, *grids);
         }
         self.plan_upright(filter, input, channels, *grids)
     }
@@ -86,42 +88,41 @@ impl Engine {
         Ok(Some(plan.after(Some(upright).filter(|upright| !upright.changes_nothing()))))
     }
 
-    fn plan_model<T: Sample>(
+    fn plan_learned<T: Sample>(
         &self,
-        model: Model,
-        filter: &Filter,
-        mut input: [u32; 2],
+        learned: &Learned,
+        resize: &Resize,
+        input: [u32; 2],
         channels: usize,
-        mut grids: [Grid; 2],
+        grids: [Grid; 2],
     ) -> Result<ResizePlan<T>> {
+        let filter = &learned.filter(&resize.filter);
         let format = filter.format(SampleType::of::<T>(), channels)?;
-        let whole = |len: usize| Grid { start: 0.0, extent: len as f64, count: len };
-        let mut first = None;
-        if let Some(axis) = grids.iter().position(|grid| grid.step() > Upscale::STEEPEST_REDUCTION)
-        {
-            // The model reads around the crop, so the reduction goes on to the image's borders.
-            let Grid { start, extent, count } = grids[axis];
-            let step = grids[axis].step();
-            let before = (start / step).floor();
-            let after = ((f64::from(input[axis]) - start - extent) / step).floor().max(0.0);
-            let mut reduction = input.map(|len| whole(len as usize));
-            reduction[axis] = Grid {
-                start: (start - before * step).max(0.0),
-                extent: extent + (before + after) * step,
-                count: count + (before + after) as usize,
-            };
-            let [x, y] = reduction;
-            let resize = Resize::to(x.count as u32, y.count as u32)
-                .crop(x.start, y.start, x.extent, y.extent)
-                .filter(filter.clone());
-            first = Some(self.plan_resize(input[0], input[1], channels, &resize)?);
-            input[axis] = reduction[axis].count as u32;
-            grids[axis] = Grid { start: before, ..whole(count) };
-        }
-        let upscale =
-            UpscalePlan::new(self, Upscale::new(model, filter, channels, grids)?, &format)?;
-        let algorithm = Algorithm::Model(Box::new(upscale));
-        let input = input.map(|len| len as usize);
+        let is_steep = |grid: &Grid| grid.step() > learned.steepest_reduction();
+        let [(x, x_after), (y, y_after)] = [0, 1].map(|axis| {
+            let (grid, len) = (grids[axis], input[axis]);
+            let whole = Grid { start: 0.0, extent: len.into(), count: len as usize };
+            if is_steep(&grid) { reduction_to_the_borders(grid, len) } else { (whole, grid) }
+        });
+        let reduction = Resize::to(x.count as u32, y.count as u32)
+            .crop(x.start, y.start, x.extent, y.extent)
+            .filter(filter.clone());
+        let first = (grids.iter().any(is_steep))
+            .then(|| self.plan_resize(input[0], input[1], channels, &reduction))
+            .transpose()?;
+
+        let (input, grids) = ([x.count, y.count], [x_after, y_after]);
+        let algorithm = match learned {
+            Learned::Model(model) => {
+                let job = Upscale::new(*model, filter, channels, grids)?;
+                Algorithm::Model(Box::new(UpscalePlan::new(self, job, &format)?))
+            }
+            Learned::Network(network) => {
+                let job =
+                    NetworkJob::new(network, resize.precision, filter, input, channels, grids)?;
+                Algorithm::Network(Box::new(NetworkPlan::new(self, job, &format)?))
+            }
+        };
         Ok(ResizePlan::new(algorithm, input, grids.map(|grid| grid.count), format, filter.edge)
             .after(first))
     }
@@ -187,4 +188,18 @@ impl Engine {
         let algorithm = Algorithm::Gather { gather, map, fixed };
         Ok(ResizePlan::new(algorithm, input, output, format, filter.edge).after(first))
     }
+}
+
+/// A grid that goes on to the image's borders, since a network reads around the crop; and the crop's part of it.
+fn reduction_to_the_borders(grid: Grid, len: u32) -> (Grid, Grid) {
+    let Grid { start, extent, count } = grid;
+    let step = grid.step();
+    let before = (start / step).floor();
+    let after = ((f64::from(len) - start - extent) / step).floor().max(0.0);
+    let reduction = Grid {
+        start: (start - before * step).max(0.0),
+        extent: extent + (before + after) * step,
+        count: count + (before + after) as usize,
+    };
+    (reduction, Grid { start: before, extent: count as f64, count })
 }

@@ -28,18 +28,19 @@ impl Portable for CpuTables {
         Cost::of_tables(&self.tables, &self.format)
     }
 
-    fn part(&self, share: f64) -> Result<(Self, [usize; 2])> {
+    fn part(&self, share: f64) -> Result<Option<(Self, [usize; 2])>> {
         let Separable { x, y, vertical_first } = &self.tables;
         let rows = share_of(y.len(), share);
         let tables =
             Separable { x: x.clone(), y: y.slice(0..rows, 0), vertical_first: *vertical_first };
-        Ok((Self { level: self.level, tables, format: self.format.clone() }, [x.len(), rows]))
+        Ok(Some((Self { level: self.level, tables, format: self.format.clone() }, [x.len(), rows])))
     }
 
-    fn run_on_cpu(&self, sources: &[Source], targets: Vec<Target>, _: Progress) {
+    fn run_on_cpu(&self, sources: &[Source], targets: Vec<Target>, _: Progress) -> Result<()> {
         parallel::for_each(targets.into_iter().zip(sources), |(target, source)| {
             cpu::resize::resize(self.level, &self.tables, source, target)
         });
+        Ok(())
     }
 
     fn plan_for(&self, gpu: &Gpu) -> Result<TiledResize> {
@@ -74,7 +75,7 @@ impl TablePlan {
     pub fn run(&self, sources: &[Source], mut targets: Vec<Target>) -> Result<()> {
         match self {
             Self::Gpu(plan) => return plan.run(sources, &mut targets),
-            Self::Cpu(plan) => plan.run(sources, targets, &|_| {}),
+            Self::Cpu(plan) => plan.run(sources, targets, &|_| true)?,
             Self::Crop([left, top]) => {
                 for (mut target, source) in targets.into_iter().zip(sources) {
                     let width = target.width;

@@ -35,16 +35,22 @@ impl Portable for CpuModel {
         Cost::of_model(&self.job, &self.format)
     }
 
-    fn part(&self, share: f64) -> Result<(Self, [usize; 2])> {
+    fn part(&self, share: f64) -> Result<Option<(Self, [usize; 2])>> {
         let [width, height] = self.job.axes.each_ref().map(|axis| axis.grid.count);
         let rows = share_of(height, share);
-        Ok((Self::new(self.level, self.job.top(rows), &self.format)?, [width, rows]))
+        Ok(Some((Self::new(self.level, self.job.top(rows), &self.format)?, [width, rows])))
     }
 
-    fn run_on_cpu(&self, sources: &[Source], targets: Vec<Target>, progress: Progress) {
+    fn run_on_cpu(
+        &self,
+        sources: &[Source],
+        targets: Vec<Target>,
+        progress: Progress,
+    ) -> Result<()> {
         parallel::for_each(sources.iter().zip(targets), |(source, target)| {
             self.plan.run(&self.job, source, target, progress)
         });
+        Ok(())
     }
 
     fn plan_for(&self, gpu: &Gpu) -> Result<HostUpscale> {
@@ -90,10 +96,7 @@ impl UpscalePlan {
             Runner::Reference => (sources.iter().zip(targets)).try_for_each(|(source, target)| {
                 reference::model::upscale::write(&self.job, source, target, progress)
             }),
-            Runner::Cpu(plan) => {
-                plan.run(sources, targets, progress);
-                Ok(())
-            }
+            Runner::Cpu(plan) => plan.run(sources, targets, progress),
             Runner::Gpu(plan) => plan.run(sources, &mut targets, progress),
         }
     }

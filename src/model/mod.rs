@@ -10,5 +10,5 @@ pub(crate) use compose::{
     ALPHA_LIMIT, CHROMA_DAMPING, COLOUR_LIMIT, DETAIL_DAMPING, LUMA, LastChannel, SMOOTH_TAPS,
     smooth_weights,
 };
-pub(crate) use network::{Layer, MOST_SCALE, Network};
+pub(crate) use network::{BuiltIn, Layer, MOST_SCALE};
 pub(crate) use upscale::Upscale;

@@ -26,7 +26,7 @@ impl Layer {
 /// Layers with ReLU between them. The first reads a plane's differences from the centre pixel. The
 /// last gives, for each of the `scale`² pixels that the centre becomes, its difference from it.
 #[derive(Debug)]
-pub(crate) struct Network {
+pub(crate) struct BuiltIn {
     pub scale: usize,
     pub layers: Vec<Layer>,
 }
@@ -41,11 +41,11 @@ macro_rules! files {
     };
 }
 
-impl Network {
+impl BuiltIn {
     /// The model's network for the least scale that covers `wanted`, or else for its greatest.
     pub fn covering(model: Model, wanted: f64) -> &'static Self {
         static FILES: [[&[u8]; SCALES]; 3] = [files!("fast"), files!("best"), files!("jpeg")];
-        static READ: [[OnceLock<Network>; SCALES]; 3] =
+        static READ: [[OnceLock<BuiltIn>; SCALES]; 3] =
             [const { [const { OnceLock::new() }; SCALES] }; 3];
         // A size that was rounded up to whole pixels is no reason for the next network.
         let scale = ((wanted - 0.05).ceil() as usize).clamp(LEAST_SCALE, MOST_SCALE);

@@ -1,7 +1,7 @@
 //! A resize by a model: a network enlarges by a whole number, and a kernel does the rest.
 
 use super::compose::LastChannel;
-use super::network::Network;
+use super::network::BuiltIn;
 use crate::kernel::Grid;
 use crate::raster::{Filter, Format, Rect, Resampling, Separable};
 use crate::{Edge, Limits, Model, Result};
@@ -11,7 +11,7 @@ use std::ops::Range;
 /// applied before it. It is wide enough that the kernel meets no edge, and is never held whole.
 #[derive(Clone, Debug)]
 pub(crate) struct Upscale {
-    pub network: &'static Network,
+    pub network: &'static BuiltIn,
     pub last_channel: LastChannel,
     /// The kernel's work, from the enlarged plane to the output.
     pub axes: [Resampling; 2],
@@ -20,12 +20,8 @@ pub(crate) struct Upscale {
 }
 
 impl Upscale {
-    /// While one side grows, the other may shrink by up to this. Beyond it, nearly all of the
-    /// network's work would be averaged away, so that side must be reduced first.
-    pub const STEEPEST_REDUCTION: f64 = 2.0;
-
     pub fn new(model: Model, filter: &Filter, channels: usize, grids: [Grid; 2]) -> Result<Self> {
-        let network = Network::covering(model, 1.0 / grids[0].step().min(grids[1].step()));
+        let network = BuiltIn::covering(model, 1.0 / grids[0].step().min(grids[1].step()));
         let scale = network.scale as f64;
         let margin = |grid: &Grid| (filter.kernel.radius() * grid.step().max(1.0)).ceil() + 2.0;
         let origin = grids.map(|grid| grid.start.floor() - margin(&grid));

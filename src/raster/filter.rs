@@ -35,7 +35,7 @@ impl Filter {
     }
 
     /// Sets what lies beyond the image. The default is [`Edge::Clamp`], or for a model that upscales
-    /// [`Edge::Reflect`].
+    /// [`Edge::Reflect`]. By default, a [`Network`](crate::Network) pads each layer with zeros.
     pub fn edge(self, edge: Edge) -> Self {
         Self { edge, edge_is_chosen: true, ..self }
     }
@@ -66,12 +66,6 @@ impl Filter {
         let is_centred = grids.iter().all(|grid| grid.step() == 1.0 && grid.start.fract() == 0.0);
         self.anti_ringing == 0.0
             && (self.kernel.turns_freely() || is_centred && self.kernel.copies_when_centred())
-    }
-
-    /// The filter as a model uses it. Clamping would turn a thin line along the border into the
-    /// side of a wide band, and a network would draw it as that.
-    pub(crate) fn for_model(&self) -> Self {
-        self.clone().edge(if self.edge_is_chosen { self.edge } else { Edge::Reflect })
     }
 
     /// Checks the settings that hold for any image.

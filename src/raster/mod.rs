@@ -24,6 +24,7 @@ pub use format::Alpha;
 pub(crate) use format::Format;
 pub(crate) use gather::{Footprint, Patch, Positions, scatter};
 pub use light::{Light, Transfer};
+pub(crate) use model::Learned;
 pub use model::Model;
 pub(crate) use raw::{Progress, Rect, Source, Target, TargetTile};
 pub(crate) use resize::Geometry;

@@ -1,8 +1,8 @@
-//! The learned upscalers that are built in, and the options that can go with them.
+//! The learned upscalers, and the options that can go with them.
 
 use super::{Filter, Light};
 use crate::error::{ensure, invalid};
-use crate::{Edge, Result};
+use crate::{Edge, Network, Result};
 use std::fmt;
 use std::str::FromStr;
 
@@ -19,10 +19,47 @@ pub enum Model {
     Jpeg,
 }
 
-impl Model {
+/// What a resize has besides its kernel.
+#[derive(Clone, Debug)]
+pub(crate) enum Learned {
+    Model(Model),
+    Network(Network),
+}
+
+impl fmt::Display for Learned {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Model(model) => write!(f, "the model '{model}'"),
+            Self::Network(_) => f.write_str("a model from a file"),
+        }
+    }
+}
+
+impl Learned {
+    /// The filter as it uses it, where no edge rule was chosen. For a built-in model, clamping would
+    /// turn a thin line along the border into the side of a wide band. A network from a file reads
+    /// beyond the border only to fill its cells, and mirrors there as Real-ESRGAN does.
+    pub fn filter(&self, filter: &Filter) -> Filter {
+        let edge = match self {
+            _ if filter.edge_is_chosen => filter.edge,
+            Self::Model(_) => Edge::Reflect,
+            Self::Network(_) => Edge::Mirror,
+        };
+        Filter { edge, ..filter.clone() }
+    }
+
+    /// The most that a side may shrink by. Beyond it, nearly all of the network's work would be
+    /// averaged away, so that side must be reduced first.
+    pub fn steepest_reduction(&self) -> f64 {
+        match self {
+            Self::Model(_) => 2.0,
+            Self::Network(_) => 4.0,
+        }
+    }
+
     /// Refuses what a network cannot do, whether or not the image at hand is upscaled.
-    pub(super) fn check(self, filter: &Filter, degrees: f64) -> Result<()> {
-        let refusal = |option: &str| format!("the model '{self}' cannot go with {option}");
+    pub(super) fn check(&self, filter: &Filter, degrees: f64) -> Result<()> {
+        let refusal = |option: &str| format!("{self} cannot go with {option}");
         ensure!(
             degrees % 360.0 == 0.0,
             "{}; upscale first, and then rotate",

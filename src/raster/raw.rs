@@ -19,6 +19,12 @@ impl Rect<usize> {
         })
     }
 
+    /// For one that was counted from the corner of `whole`.
+    pub fn counted_from(&self, whole: &Self) -> Self {
+        let moved = |range: &Range<usize>, by: usize| range.start + by..range.end + by;
+        Self { x: moved(&self.x, whole.x.start), y: moved(&self.y, whole.y.start) }
+    }
+
     pub fn area(&self) -> usize {
         self.x.len() * self.y.len()
     }
@@ -29,6 +35,30 @@ impl Rect<i64> {
     pub fn grown(&self, by: usize) -> Self {
         let grow = |range: &Range<i64>| range.start - by as i64..range.end + by as i64;
         Self { x: grow(&self.x), y: grow(&self.y) }
+    }
+
+    pub fn moved(&self, [x, y]: [i64; 2]) -> Self {
+        Self { x: self.x.start + x..self.x.end + x, y: self.y.start + y..self.y.end + y }
+    }
+
+    /// The same area, in pixels that are `factor` times smaller.
+    pub fn times(&self, factor: usize) -> Self {
+        let times = |range: &Range<i64>| range.start * factor as i64..range.end * factor as i64;
+        Self { x: times(&self.x), y: times(&self.y) }
+    }
+
+    /// The pixels that cover it, of those that are `factor` times larger.
+    pub fn divided(&self, factor: usize) -> Self {
+        let divided = |range: &Range<i64>| {
+            range.start.div_euclid(factor as i64)..(range.end - 1).div_euclid(factor as i64) + 1
+        };
+        Self { x: divided(&self.x), y: divided(&self.y) }
+    }
+
+    /// Its part in `other`, which it must meet.
+    pub fn within(&self, other: &Self) -> Self {
+        let common = |a: &Range<i64>, b: &Range<i64>| a.start.max(b.start)..a.end.min(b.end);
+        Self { x: common(&self.x, &other.x), y: common(&self.y, &other.y) }
     }
 
     pub fn size(&self) -> [usize; 2] {
@@ -145,8 +175,9 @@ impl<'a> Source<'a> {
     }
 }
 
-/// Is told how many output pixels have just been finished. Any thread may call it.
-pub(crate) type Progress<'a> = &'a (dyn Fn(usize) + Sync);
+/// Is told how many output pixels' worth of work has just been finished. Any thread may call it.
+/// It says whether to go on, which only a network from a file takes long enough to heed.
+pub(crate) type Progress<'a> = &'a (dyn Fn(usize) -> bool + Sync);
 
 /// A rectangle of a target, which one thread can write while others write theirs.
 pub(crate) struct TargetTile<'a> {
@@ -172,11 +203,11 @@ impl<'a> Target<'a> {
         Self { width, height: bytes.len() / stride, bytes, stride, format }
     }
 
-    /// Its top left corner, of this size.
-    pub fn corner(&mut self, [width, height]: [usize; 2]) -> Target<'_> {
-        let len = (height - 1) * self.stride + width * self.format.pixel_bytes();
-        let format = self.format.clone();
-        Target { bytes: &mut self.bytes[..len], width, height, stride: self.stride, format }
+    pub fn part(&mut self, Rect { x, y }: &Rect<usize>) -> Target<'_> {
+        let (stride, size) = (self.stride, self.format.pixel_bytes());
+        let bytes =
+            &mut self.bytes[y.start * stride + x.start * size..(y.end - 1) * stride + x.end * size];
+        Target { bytes, width: x.len(), height: y.len(), stride, format: self.format.clone() }
     }
 
     /// Works on each tile of a grid that covers the target, on all threads if `threads` is set.

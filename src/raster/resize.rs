@@ -1,9 +1,9 @@
 //! What a resize is asked to do, and the geometry that follows from it.
 
-use super::{Filter, Model, Turn};
+use super::{Filter, Learned, Model, Turn};
 use crate::error::{ensure, invalid};
 use crate::kernel::Grid;
-use crate::{Affine, Limits, Result};
+use crate::{Affine, Limits, Network, Precision, Result};
 use std::str::FromStr;
 
 /// How an image meets a size of another shape.
@@ -65,7 +65,8 @@ pub struct Resize {
     degrees: f64,
     no_enlarge: bool,
     pub(crate) filter: Filter,
-    model: Option<Model>,
+    pub(crate) learned: Option<Learned>,
+    pub(crate) precision: Precision,
 }
 
 /// Where a resize reads.
@@ -90,7 +91,8 @@ impl Resize {
             degrees: 0.0,
             no_enlarge: false,
             filter: Filter::default(),
-            model: None,
+            learned: None,
+            precision: Precision::default(),
         }
     }
 
@@ -136,7 +138,7 @@ impl Resize {
     pub(crate) fn over(self, [x, y]: [Grid; 2]) -> Self {
         let plain =
             Self::to(x.count as u32, y.count as u32).crop(x.start, y.start, x.extent, y.extent);
-        Self { filter: self.filter, model: self.model, ..plain }
+        Self { filter: self.filter, learned: self.learned, precision: self.precision, ..plain }
     }
 
     /// Shows only this window of the source, in pixels, fractions allowed. It must lie inside the
@@ -171,13 +173,26 @@ impl Resize {
     /// # Ok::<(), respline::Error>(())
     /// ```
     pub fn model(self, model: Model) -> Self {
-        Self { model: Some(model), ..self }
+        Self { learned: Some(Learned::Model(model)), ..self }
     }
 
-    /// The model, if there is one and it has something to upscale.
-    pub(crate) fn model_for(&self, grids: &[Grid; 2]) -> Option<Model> {
+    /// Runs a network from a file, in the place of any [`model`](Self::model) and with the same limits.
+    /// It runs at its own scale whatever the size, and the kernel does what is left. A side that shrinks
+    /// to less than a quarter is reduced first.
+    pub fn network(self, network: &Network) -> Self {
+        Self { learned: Some(Learned::Network(network.clone())), ..self }
+    }
+
+    /// Sets the precision of a [`network`](Self::network) on the GPU. Nothing else heeds it.
+    pub fn precision(self, precision: Precision) -> Self {
+        Self { precision, ..self }
+    }
+
+    /// The model or network that runs. A built-in model runs only if it has something to upscale.
+    pub(crate) fn learned_for(&self, grids: &[Grid; 2]) -> Option<&Learned> {
         // A crop in decimal fractions can be a rounding error smaller than its output.
-        self.model.filter(|_| grids.iter().any(|grid| grid.step() < 1.0 - 1e-12))
+        let grows = grids.iter().any(|grid| grid.step() < 1.0 - 1e-12);
+        self.learned.as_ref().filter(|learned| grows || matches!(learned, Learned::Network(_)))
     }
 
     /// Checks every setting that does not depend on the image.
@@ -199,7 +214,7 @@ impl Resize {
         }
         ensure!(self.degrees.is_finite(), "the rotation must be finite, not {}", self.degrees);
         self.filter.check()?;
-        self.model.map_or(Ok(()), |model| model.check(&self.filter, self.degrees))
+        self.learned.as_ref().map_or(Ok(()), |learned| learned.check(&self.filter, self.degrees))
     }
 
     /// The size that this resize makes of a `width` × `height` image.

@@ -68,6 +68,17 @@ fn after_a_trial_the_whole_result_is_one_back_ends() {
     });
 }
 
+/// The software adapter would lose any trial.
+#[test]
+fn networks_go_to_the_gpu_with_no_trial_once_they_repay_its_start() {
+    let resize = Resize::scale(2.0).network(&crate::check::networks::mixed().unwrap());
+    let run = |engine: &Engine| engine.resize(picture().view(), &resize).unwrap();
+    let engine = auto();
+    let result = run(&engine.expecting(10_000));
+    let gpu = engine.auto.as_ref().unwrap().opened().expect("a device").clone();
+    assert!(result == run(&gpu.into()) && result != run(&Engine::new(Backend::Cpu).unwrap()));
+}
+
 #[test]
 fn a_gpu_that_was_chosen_gets_every_kind_of_job_until_it_is_lost() {
     for job in heavy_jobs() {
@@ -119,12 +130,13 @@ impl Portable for Sleeper {
         Cost::of_model(&job, &Format::plain(SampleType::U8, 1))
     }
 
-    fn part(&self, _: f64) -> Result<(Self, [usize; 2])> {
-        Ok((*self, [1, 1]))
+    fn part(&self, _: f64) -> Result<Option<(Self, [usize; 2])>> {
+        Ok(Some((*self, [1, 1])))
     }
 
-    fn run_on_cpu(&self, _: &[Source], mut targets: Vec<Target>, _: Progress) {
+    fn run_on_cpu(&self, _: &[Source], mut targets: Vec<Target>, _: Progress) -> Result<()> {
         self.run(b'c', &mut targets);
+        Ok(())
     }
 
     fn plan_for(&self, _: &Gpu) -> Result<()> {
@@ -144,7 +156,7 @@ fn back_ends(engine: &Engine, sleeps_on: u8) -> [u8; 4] {
     [(); 4].map(|()| {
         let mut name = [0];
         let source = Source::packed(&[0], 1, format.clone());
-        plan.run(&[source], vec![Target::packed(&mut name, 1, format.clone())], &|_| {});
+        plan.run(&[source], vec![Target::packed(&mut name, 1, format.clone())], &|_| true).unwrap();
         name[0]
     })
 }
