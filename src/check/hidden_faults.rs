@@ -1,7 +1,7 @@
 //! Tests that put into the shaders what a hardware compiler may do, and what is plainly wrong.
 
 use super::job::{Job, Size, by_recording, examine};
-use super::{Check, curves, data, images, paint};
+use super::{Check, curves, data, images, networks, paint};
 use crate::gpu::testing::faulty_gpu;
 use crate::{Affine, Curves, Difference, Engine, Gpu, Model, Resize, Tessellate, View};
 use std::time::Duration;
@@ -20,6 +20,8 @@ fn a_fault_in_any_family_of_shader_fails_its_job() {
         ("resize-reduce", "total += sum;", "total += sum * 1.01;"),
         ("warp-ewa-lanczos", "let x = t - 1.0;", "let x = t - 0.99;"),
         ("model-fast-alpha", "weight[3] * value.w", "weight[3] * value.z"),
+        ("network-mixed-alpha", "(sigmoid(x) - 0.5)", "(sigmoid(x) - 0.49)"),
+        ("network-compact-half", "0xffffe000u", "0xfff00000u"),
         ("mips-srgb", "return pixel;", "return pixel * 0.98;"),
         ("signal-sinc", "total += sum;", "total += sum * 1.0001;"),
         ("curves-cubic", "0.25 * max(length(c.c2)", "0.125 * max(length(c.c2)"),
@@ -42,6 +44,19 @@ fn a_device_that_sees_flat_alpha_vary_reads_no_leftovers() {
         let result = engine.resize(source.view(), &resize).unwrap();
         images::compare(&source, result.view(), &resize).unwrap().check().unwrap();
     }
+}
+
+/// As a driver may, when its watchdog ends a submission.
+#[test]
+fn a_device_that_drops_a_networks_work_in_silence_gives_an_error_and_no_picture() {
+    let gpu = faulty_gpu("destination[params.word] = params.number;", "");
+    let resize = Resize::scale(2.0).network(&networks::mixed().unwrap());
+    let source = data::noise::<u8>([20, 10], 3).unwrap();
+    let engine = Engine::from(gpu);
+    let error = engine.resize(source.view(), &resize).err().unwrap();
+    assert!(error.to_string().contains("dropped some of its work"), "{error}");
+    let result = engine.falling_back().resize(source.view(), &resize).unwrap();
+    images::compare(&source, result.view(), &resize).unwrap().check().unwrap();
 }
 
 /// A step that is dropped makes a chord of two, which strays four times as far.

@@ -1,12 +1,12 @@
-//! The jobs on one image: resizes, warps and models.
+//! The jobs on one image: resizes, warps, models and networks.
 
 use super::data::noise;
 use super::job::{Job, NamedJob, Size, Work};
 use crate::gpu::transfers::{DeviceImage, Resident};
-use crate::model::Network;
+use crate::model::BuiltIn;
 use crate::raster::SampleType;
 use crate::{Backend, Difference, Edge, Engine, Filter, Gpu, GpuResize, Image, ImageView, Kernel};
-use crate::{Light, Model, Resize, Result, Sample};
+use crate::{Light, Model, Network, Precision, Resize, Result, Sample};
 use wgpu::{CommandEncoder, TextureFormat, TextureUsages};
 
 pub(super) const JOBS: &[NamedJob] = &[
@@ -74,10 +74,24 @@ fn model(
     scale: u32,
     planes: usize,
 ) -> Result<Box<dyn Job>> {
-    let weights = planes * Network::covering(model, scale.into()).weights();
+    let weights = planes * BuiltIn::covering(model, scale.into()).weights();
     let resize = Resize::scale(scale.into()).model(model);
     let place = if source.channels() == 4 { Place::Textures } else { Place::Buffers };
     Ok(Box::new(ImageJob::new(gpu, source, resize, place, Taps::Network { weights, scale })?))
+}
+
+/// `planes` is 2 if its alpha varies.
+pub(super) fn network(
+    gpu: &Gpu,
+    source: Image<u8>,
+    network: &Network,
+    precision: Precision,
+    planes: usize,
+) -> Result<Box<dyn Job>> {
+    let scale = network.scale();
+    let resize = Resize::scale(scale.into()).network(network).precision(precision);
+    let taps = Taps::Network { weights: planes * network.multiply_adds() as usize, scale };
+    Ok(Box::new(ImageJob::new(gpu, source, resize, Place::Textures, taps)?))
 }
 
 #[derive(Clone, Copy)]

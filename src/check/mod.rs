@@ -7,6 +7,7 @@ mod hidden_faults;
 mod images;
 mod job;
 mod mips;
+pub(crate) mod networks;
 mod paint;
 mod report;
 mod signals;
@@ -21,8 +22,8 @@ use job::{NamedJob, Size};
 use web_time::Instant;
 
 /// Every job, in the order of the report.
-const FAMILIES: [&[NamedJob]; 5] =
-    [images::JOBS, mips::JOBS, signals::JOBS, curves::JOBS, paint::JOBS];
+const FAMILIES: [&[NamedJob]; 6] =
+    [images::JOBS, networks::JOBS, mips::JOBS, signals::JOBS, curves::JOBS, paint::JOBS];
 
 /// Runs every family of shader on an adapter, compares each with the reference, and times it. It
 /// makes its own data.

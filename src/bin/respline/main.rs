@@ -4,6 +4,7 @@ mod check;
 mod common;
 mod compare;
 mod interpolate;
+mod model;
 mod progress;
 mod resize;
 mod tally;

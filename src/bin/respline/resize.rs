@@ -1,10 +1,11 @@
 //! `respline resize`.
 
 use crate::common::{EngineArguments, Failure, counted, quieten_codec_panics, say, usage};
+use crate::model::Chosen;
 use crate::progress::Progress;
 use crate::tally::Tally;
 use respline::files::{Batch, Compression, Event, Summary, read_path_list};
-use respline::{Alpha, Edge, Engine, Error, Filter, Fit, Kernel, Light, Limits, Model, Resize};
+use respline::{Alpha, Edge, Engine, Error, Filter, Fit, Kernel, Light, Limits, Precision, Resize};
 use std::io::IsTerminal;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -17,7 +18,7 @@ const INTERRUPTED: u8 = 130;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
-#[command(group = clap::ArgGroup::new("size").args(["scale", "width", "height", "rotate"]).required(true).multiple(true))]
+#[command(group = clap::ArgGroup::new("size").args(["scale", "width", "height", "rotate", "model"]).required(true).multiple(true))]
 pub struct Arguments {
     /// Image files and folders, or - for standard input
     #[arg(value_name = "INPUT", required_unless_present = "files_from")]
@@ -49,9 +50,13 @@ pub struct Arguments {
     rotate: Option<f64>,
 
     /// Upscale with a learned model: best for photos, text and line art, jpeg for compressed
-    /// sources, or fast. Where nothing is upscaled, the kernel does the work
-    #[arg(long, value_name = "fast|best|jpeg", help_heading = "Filter")]
-    model: Option<Model>,
+    /// sources, or fast. Or run a network from a .pth, .safetensors, .onnx or .param file, by default at
+    /// its own scale
+    #[arg(long, value_name = "fast|best|jpeg|FILE", help_heading = "Filter")]
+    model: Option<PathBuf>,
+    /// How the GPU stores the layers of a network from a file: half moves half the bytes, and has a wider bound
+    #[arg(long, value_name = "full|half", default_value = "full", help_heading = "Filter")]
+    precision: Precision,
     /// nearest, box, linear, quadratic, catmull-rom, mitchell, b-spline, lanczos2, lanczos3,
     /// lanczos4, spline3, area-spline, ewa-lanczos, sinc, mitchell:B,C, keys:A or duff:B
     #[arg(long, value_name = "NAME", default_value = "lanczos3", help_heading = "Filter")]
@@ -176,33 +181,46 @@ fn background(text: &str) -> Result<Background, &'static str> {
 }
 
 impl Arguments {
-    fn resize(&self) -> Resize {
+    fn resize(&self) -> Result<Resize, Error> {
+        let chosen = self.model.as_deref().map(Chosen::find).transpose()?;
+        let has_size = self.scale.or(self.rotate).is_some() || self.width.or(self.height).is_some();
+        let own_scale = match &chosen {
+            Some(Chosen::Network(network)) => network.scale(),
+            Some(Chosen::Model(model)) if !has_size => {
+                return Err(Error::Invalid(format!(
+                    "the model '{model}' needs --scale, --width or --height"
+                )));
+            }
+            _ => 1,
+        };
         let mut resize = match (self.width, self.height) {
             (Some(width), Some(height)) => {
                 Resize::to(width, height).fit(self.fit.unwrap_or_default().fit)
             }
             (Some(width), None) => Resize::width(width),
             (None, Some(height)) => Resize::height(height),
-            (None, None) => Resize::scale(self.scale.unwrap_or(1.0)),
+            (None, None) => Resize::scale(self.scale.unwrap_or(own_scale.into())),
         };
         if let Some([x, y, width, height]) = self.crop {
             resize = resize.crop(x, y, width, height);
         }
-        if let Some(model) = self.model {
-            resize = resize.model(model);
-        }
+        resize = match chosen {
+            Some(Chosen::Model(model)) => resize.model(model),
+            Some(Chosen::Network(network)) => resize.network(&network).precision(self.precision),
+            None => resize,
+        };
         let mut filter = Filter::new(self.kernel.clone()).light(self.light).alpha(self.alpha);
         if let Some(edge) = self.edge {
             filter = filter.edge(edge);
         }
-        resize
+        Ok(resize
             .no_enlarge(self.no_enlarge)
             .rotate(self.rotate.unwrap_or(0.0))
-            .filter(filter.anti_ringing(self.anti_ringing))
+            .filter(filter.anti_ringing(self.anti_ringing)))
     }
 
     fn batch(&self, limits: &Limits) -> Result<Batch, Failure> {
-        let resize = self.resize();
+        let resize = self.resize().map_err(usage)?;
         resize.check().map_err(usage)?;
         if self.output.as_os_str() == "-" && std::io::stdout().is_terminal() {
             return Err(usage(Error::Invalid(
@@ -245,7 +263,7 @@ impl Arguments {
     }
 }
 
-/// The first Ctrl-C lets the files in work finish; a second ends the program at once.
+/// The first Ctrl-C lets the files in work finish, unless a network from a file has them; a second ends the program at once.
 fn watch_for_interrupts() -> &'static AtomicBool {
     static ASKED: AtomicBool = AtomicBool::new(false);
     // Without a handler, Ctrl-C simply ends the program, which is safe too.
@@ -253,7 +271,7 @@ fn watch_for_interrupts() -> &'static AtomicBool {
         if ASKED.swap(true, Relaxed) {
             std::process::exit(INTERRUPTED.into());
         }
-        say("\nstopping after the files in work; press Ctrl-C again to stop now");
+        say("\nstopping with every output whole; press Ctrl-C again to stop now");
     });
     &ASKED
 }

@@ -125,13 +125,13 @@ impl Pixels {
         with_image!(self, image => bytemuck::cast_slice_mut(image.samples_mut()))
     }
 
-    /// `progress` is told each share of the work, from 0 to 1, as it is done.
+    /// `progress` is told each share of the work, from 0 to 1, as it is done. It says whether to go on.
     pub fn resize(
         &self,
         engine: &Engine,
         resize: &Resize,
         compare: bool,
-        progress: &(dyn Fn(f64) + Sync),
+        progress: &(dyn Fn(f64) -> bool + Sync),
     ) -> Result<(Self, Option<Difference>)> {
         fn run<T: Sample>(
             image: &Image<T>,
@@ -139,7 +139,7 @@ impl Pixels {
             engine: &Engine,
             resize: &Resize,
             compare: bool,
-            progress: &(dyn Fn(f64) + Sync),
+            progress: &(dyn Fn(f64) -> bool + Sync),
         ) -> Result<(Pixels, Option<Difference>)> {
             let plan =
                 engine.plan_resize(image.width(), image.height(), image.channels(), resize)?;

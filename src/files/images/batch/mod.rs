@@ -14,7 +14,7 @@ pub use options::Batch;
 pub use report::{Event, Summary};
 
 use super::warnings::Warnings;
-use crate::{Difference, Engine, InstructionSet, Result};
+use crate::{Difference, Engine, Error, InstructionSet, Result};
 use budget::Budget;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -29,7 +29,8 @@ enum News {
 
 impl Batch {
     /// Runs the batch, and calls `report` on this thread as things happen. If that breaks, the
-    /// files in work are finished and no more are begun.
+    /// files in work are finished and no more are begun. A file that a [`Network`](crate::Network) is
+    /// working on is dropped, with no event.
     ///
     /// It fails, before any work, only for wrong settings or for outputs whose names clash.
     pub fn run(
@@ -64,8 +65,14 @@ impl Batch {
                 let worker = Worker { batch: self, engine: engine.expecting(left.len()), budget };
                 let warnings = Warnings::new(self.strip);
                 // rayon's threads must never wait for the caller, who may be waiting for them.
-                let progress = |share: f64| drop(sender.try_send((file, News::Progress(share))));
+                let progress = |share: f64| {
+                    drop(sender.try_send((file, News::Progress(share))));
+                    !stopped.load(Relaxed)
+                };
                 let outcome = worker.run(file, &warnings, &progress);
+                if stopped.load(Relaxed) && outcome.as_ref().is_err_and(Error::is_interruption) {
+                    break;
+                }
                 if sender.send((file, News::Ended { warnings: warnings.take(), outcome })).is_err()
                 {
                     break;

@@ -94,7 +94,7 @@ fn only_picks_pixels(batch: &Batch, geometry: &Geometry) -> bool {
     filter.kernel.is_nearest()
         && batch.canvas.is_none()
         && match geometry {
-            Geometry::Upright(grids) => batch.resize.model_for(grids).is_none(),
+            Geometry::Upright(grids) => batch.resize.learned_for(grids).is_none(),
             Geometry::Turned { upright, .. } => {
                 upright.is_some() || !matches!(filter.edge, Edge::Constant(_))
             }

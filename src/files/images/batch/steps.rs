@@ -27,6 +27,9 @@ pub(super) fn draft_divisor(resize: &Resize, [width, height]: [u32; 2], limits: 
     let Some((grids, _)) = resize.geometry(width, height, limits).ok().and_then(along_axes) else {
         return 1;
     };
+    if resize.learned_for(&grids).is_some() {
+        return 1;
+    }
     let leaves_enough =
         |divisor: &usize| grids.iter().all(|grid| grid.step() >= LEAST_REDUCTION * *divisor as f64);
     [8, 4, 2].into_iter().find(leaves_enough).unwrap_or(1)
@@ -52,7 +55,7 @@ impl Steps {
             !verify
                 && (orientation, *rotation) != (Turn::NONE, Turn::NONE)
                 && resize.filter.commutes_with_turns(grids)
-                && resize.model_for(grids).is_none()
+                && resize.learned_for(grids).is_none()
         };
         let Some((upright, rotation)) = along_axes(resize.geometry(width, height, limits)?)
             .filter(|found| draft.is_some() || is_free(found))

@@ -18,7 +18,7 @@ use crate::files::output::{
     exists_error, is_standard_stream, write_to_standard_output, write_unless_present,
 };
 use crate::parallel::lock;
-use crate::raster::Turn;
+use crate::raster::{Learned, Turn};
 use crate::{Difference, Engine, Resize, Result};
 use std::fs::{File, FileTimes};
 use std::io::{BufWriter, Write};
@@ -43,12 +43,12 @@ pub(super) struct Worker<'a> {
 }
 
 impl Worker<'_> {
-    /// `report` is told, from any thread, how much of the file has been resized.
+    /// `report` is told, from any thread, how much of the file has been resized. It says whether to go on.
     pub fn run(
         &self,
         file: &Conversion,
         warnings: &Warnings,
-        report: &(dyn Fn(f64) + Sync),
+        report: &(dyn Fn(f64) -> bool + Sync),
     ) -> Result<Outcome> {
         let result = catching_codec_panics(|| self.convert(file, warnings, report));
         result.map_err(|error| error.in_file(&file.input))
@@ -66,7 +66,7 @@ impl Worker<'_> {
         &self,
         file: &Conversion,
         warnings: &Warnings,
-        report: &(dyn Fn(f64) + Sync),
+        report: &(dyn Fn(f64) -> bool + Sync),
     ) -> Result<Outcome> {
         let batch = self.batch;
         let limits = &self.engine.limits;
@@ -106,7 +106,8 @@ impl Worker<'_> {
                 };
                 let written_as_made =
                     plan.is_some() && after == Turn::NONE && format.is_written_in_bands();
-                share.take(held(layout, streams).saturating_add(held(output, written_as_made)));
+                let held = held(layout, streams).saturating_add(held(output, written_as_made));
+                share.take(held.saturating_add(self.working_bytes(layout)));
                 Content::Rows(Box::new(InputRows { rows, path: &file.input }))
             }
             frames => frames,
@@ -143,6 +144,12 @@ impl Worker<'_> {
         if is_written { Ok(Outcome::Written(worst)) } else { self.in_the_way(file) }
     }
 
+    /// About what a network holds while it works on this input. Nothing else holds much.
+    fn working_bytes(&self, input: Layout) -> usize {
+        let Some(Learned::Network(network)) = &self.batch.resize.learned else { return 0 };
+        network.working_bytes(input.width.max(input.height) as usize)
+    }
+
     fn output_layout(&self, resize: &Resize, input: Layout) -> Result<Layout> {
         let geometry = resize.geometry(input.width, input.height, &self.engine.limits)?;
         Ok(input.with_size(geometry.size().map(|len| len as u32)))
@@ -169,7 +176,8 @@ impl Worker<'_> {
                 [layout, output].map(|layout| f64::from(layout.width) * f64::from(layout.height));
             limits.check_frames(frames, largest[0].max(largest[1]))?;
             if delivery == Delivery::AtOnce {
-                share.take(layout.bytes().saturating_add(output.bytes()));
+                let held = layout.bytes().saturating_add(output.bytes());
+                share.take(held.saturating_add(self.working_bytes(layout)));
             }
             Ok(())
         };
@@ -184,7 +192,7 @@ impl Worker<'_> {
         &self,
         frames: &mut [Frame],
         resize: &Resize,
-        report: &(dyn Fn(f64) + Sync),
+        report: &(dyn Fn(f64) -> bool + Sync),
     ) -> Result<Option<Difference>> {
         let mut worst: Option<Difference> = None;
         let frame_count = frames.len() as f64;
@@ -193,7 +201,7 @@ impl Worker<'_> {
         let progress = |share_of_frame: f64| {
             let mut done = lock(&done);
             *done += share_of_frame / frame_count;
-            report(done.min(1.0));
+            report(done.min(1.0))
         };
         for frame in frames {
             let difference;
