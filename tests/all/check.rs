@@ -14,7 +14,9 @@ fn every_family_passes_on_the_gpu_and_is_timed() {
     assert!(!report["adapter"].as_str().unwrap().is_empty() && report["passed"] == true);
     assert!(report["start_up_ms"].as_f64().unwrap() > 0.0);
     let name = |job: &Value| job["name"].as_str().unwrap().to_owned();
-    for family in ["resize", "warp", "mips", "model", "signal", "curves", "strokes", "paint"] {
+    for family in
+        ["resize", "warp", "mips", "model", "network", "signal", "curves", "strokes", "paint"]
+    {
         assert!(jobs(&report).iter().any(|job| name(job).starts_with(family)), "{family}");
     }
     for job in jobs(&report) {

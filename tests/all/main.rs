@@ -8,6 +8,8 @@ mod files;
 #[cfg(feature = "cli")]
 mod memory;
 mod model;
+#[cfg(feature = "networks")]
+mod network;
 mod paint;
 // These two spell out a descriptor of wgpu 31.
 #[cfg(all(feature = "cli", not(feature = "wgpu-30")))]

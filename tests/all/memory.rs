@@ -176,3 +176,16 @@ fn two_million_rows_take_three_times_their_file() {
         result.write(&folder.path("plot.svg"), false).unwrap();
     });
 }
+
+/// Whole, each of this network's layers would take 770 MB.
+#[test]
+fn a_network_takes_twelve_megapixels_in_little_more_than_their_own_memory() {
+    takes_at_most(2 * 36_000_000 + 150 * MB, || {
+        let resize =
+            Resize::scale(1.0).network(&crate::network::samples::compact(16, 2, 1).network());
+        let source = Image::from_vec(vec![77_u8; 36_000_000], 4000, 3000, 3).unwrap();
+        let result = cpu().resize(source.view(), &resize).unwrap();
+        let pixel = |x: usize, y: usize| &result.samples()[(y * 4000 + x) * 3..][..3];
+        assert_eq!(pixel(10, 10), pixel(3990, 2990));
+    });
+}

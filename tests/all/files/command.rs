@@ -1,6 +1,6 @@
 //! `respline resize`, and the batch behind it. `tests/test_files.py` checks the pixels.
 
-use crate::support::command::{Folder, damaged, finish};
+use crate::support::command::{Folder, finish};
 use crate::support::*;
 use respline::files::{Batch, Event};
 use respline::{Engine, Model, Resize, image, wgpu};

@@ -1,6 +1,6 @@
 //! JSON through `respline tessellate`.
 
-use crate::support::command::{Folder, damaged, utf16};
+use crate::support::command::{Folder, utf16};
 use crate::support::expected::{EXPECTED, assert_close, numbers};
 use crate::support::*;
 use respline::files::Drawing;

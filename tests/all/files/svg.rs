@@ -1,6 +1,6 @@
 //! SVG through `respline tessellate`.
 
-use crate::support::command::{Folder, Ran, damaged};
+use crate::support::command::{Folder, Ran};
 use crate::support::expected::numbers;
 use crate::support::*;
 use respline::files::{Drawing, DrawingOptions, LengthUnit};

@@ -1,6 +1,6 @@
 //! `respline interpolate`.
 
-use crate::support::command::{Folder, Ran, damaged, utf16};
+use crate::support::command::{Folder, Ran, utf16};
 use crate::support::*;
 use respline::files::{Decimal, OutputRows, Table};
 use respline::{Limits, Method, Outside};

@@ -1,7 +1,6 @@
 //! Running the command in a scratch folder.
 
 use super::noise;
-use super::random;
 use respline::image;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -91,21 +90,6 @@ pub fn finish(command: &mut Command) -> Ran {
         [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     assert!(!messages.contains("panicked"), "{messages}");
     Ran { status: output.status.code().unwrap_or(-1), out, messages }
-}
-
-/// Seeded truncations and byte changes of a file.
-pub fn damaged(bytes: &[u8], count: usize) -> Vec<Vec<u8>> {
-    let mut random = random(bytes.len() as u64);
-    let damage = |i: usize| {
-        // Most of a format's structure is near its start.
-        let mut place = || (random().powi(2) * bytes.len() as f64) as usize;
-        let mut copy = bytes[..if i.is_multiple_of(3) { place() } else { bytes.len() }].to_vec();
-        for _ in 0..i % 3 {
-            copy[place()] = [0, 255, bytes[place()], bytes[place()] ^ 0x40][i / 3 % 4];
-        }
-        copy
-    };
-    (0..count).map(damage).collect()
 }
 
 pub fn utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {

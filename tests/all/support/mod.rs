@@ -152,6 +152,22 @@ pub fn shared(folder: &str) -> Option<std::path::PathBuf> {
     Some(path)
 }
 
+/// Seeded truncations and byte changes of a file.
+#[cfg(feature = "networks")]
+pub fn damaged(bytes: &[u8], count: usize) -> Vec<Vec<u8>> {
+    let mut random = random(bytes.len() as u64);
+    let damage = |i: usize| {
+        // Most of a format's structure is near its start.
+        let mut place = || (random().powi(2) * bytes.len() as f64) as usize;
+        let mut copy = bytes[..if i.is_multiple_of(3) { place() } else { bytes.len() }].to_vec();
+        for _ in 0..i % 3 {
+            copy[place()] = [0, 255, bytes[place()], bytes[place()] ^ 0x40][i / 3 % 4];
+        }
+        copy
+    };
+    (0..count).map(damage).collect()
+}
+
 pub fn message<T>(result: respline::Result<T>) -> String {
     result.err().expect("an error").to_string()
 }
