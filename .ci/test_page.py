@@ -5,6 +5,7 @@ import functools
 import io
 import json
 import shutil
+import shutil
 import subprocess
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -97,14 +98,32 @@ def check_upscaling(page, backend, folder):
     Image.fromarray(np.tile(tile, (5, 5, 1))).save(source)
     drop(page, source.name, source.read_bytes())
     await_status(page, "upscale-status", f"tiles.png: 480×320 to 960×640 by fast, on {backend}")
+    check_download(page, source, "fast")
+
+    source = Path(shutil.copy(ROOT / "samples/line-art.png", folder))
+    drop(page, source.name, source.read_bytes())
+    for names in [
+        ["compact-zip.pth"],
+        ["esrgan-old-keys.pth"],
+        ["span-full.safetensors"],
+        ["operators.onnx"],
+        ["operators.param", "operators.bin"],
+    ]:
+        files = [ROOT / "tests/data/networks" / name for name in names]
+        page.set_input_files("#network", files)
+        await_status(page, "upscale-status", f"to 192×128 by {names[0]}, on {backend}")
+        check_download(page, source, files[0])
+
+
+def check_download(page, source, model):
     with page.expect_download() as download:
         page.click("#download")
-    assert download.value.suggested_filename == "tiles-2x.png"
+    assert download.value.suggested_filename == f"{source.stem}-2x.png"
     got = np.asarray(Image.open(download.value.path()).convert("RGB"), int)
-    options = ["--scale", "2", "--model", "fast", "--backend", "reference"]
-    command = [TARGET / "debug/respline", "resize", source, "-o", folder / "right.png", *options]
-    subprocess.run(command, check=True)
-    assert np.abs(got - np.asarray(Image.open(folder / "right.png"))).max() <= 1
+    right = source.with_name("right.png")
+    options = ["--scale", "2", "--model", model, "--backend", "reference", "--overwrite"]
+    subprocess.run([TARGET / "debug/respline", "resize", source, "-o", right, *options], check=True)
+    assert np.abs(got - np.asarray(Image.open(right))).max() <= 1
 
 
 def test_a_dropped_picture_is_upscaled_on_the_gpu(page, tmp_path):

@@ -2,13 +2,22 @@ import { Upscaler } from "./respline_page.js";
 import { element, letThePageDraw, oneAtATime, reporting } from "./elements.js";
 
 const BAND_PIXELS = 1 << 17;
+const BAND_MULTIPLY_ADDS = 1e11;
 // Browsers make no larger canvas.
 const MOST_SIDE = 16384;
+
+// Gives the most pixels that a band should have.
+async function loadNetwork(upscaler, files) {
+  const bytes = await Promise.all(files.map(async (file) => new Uint8Array(await file.arrayBuffer())));
+  return Math.min(BAND_PIXELS, BAND_MULTIPLY_ADDS / upscaler.load(...bytes));
+}
 
 async function upscale(machine, file, say, isOutdated) {
   const [before, after, download] = ["before", "after", "download"].map(element);
   const scale = Number(element("scale").value);
-  const model = element("model").value;
+  // ncnn's .param goes before its .bin.
+  const network = [...element("network").files].sort((a, b) => b.name.localeCompare(a.name));
+  const model = network[0]?.name ?? element("model").value;
   download.hidden = true;
   const picture = await createImageBitmap(file).catch(() => {
     throw new Error(`${file.name} is not a picture that this browser reads.`);
@@ -26,7 +35,8 @@ async function upscale(machine, file, say, isOutdated) {
   const upscaler = new Upscaler(machine, pixels, width, height);
   const backend = upscaler.backend;
   try {
-    const bandRows = Math.ceil(BAND_PIXELS / width);
+    const bandPixels = network.length ? await loadNetwork(upscaler, network) : BAND_PIXELS;
+    const bandRows = Math.ceil(bandPixels / width);
     for (let top = 0; top < height; top += bandRows) {
       if (isOutdated()) return "";
       say(`Upscaling: ${Math.round((100 * top) / height)}%`);
@@ -56,7 +66,11 @@ export async function setUpUpscaling(machine) {
     if (file) update();
   };
   element("file").onchange = (event) => choose(event.target.files[0]);
-  element("model").onchange = element("scale").onchange = () => choose();
+  element("network").onchange = element("scale").onchange = () => choose();
+  element("model").onchange = () => {
+    element("network").value = "";
+    choose();
+  };
   element("split").oninput = (event) => {
     element("before").style.clipPath = `inset(0 ${100 - event.target.value}% 0 0)`;
   };

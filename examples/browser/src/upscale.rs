@@ -2,13 +2,15 @@
 
 use crate::transfers::{Pixels, read, run};
 use crate::{Machine, Result};
-use respline::{Backend, Engine, Gpu, Image, Resize};
+use respline::{Backend, Engine, Gpu, Image, Network, Resize};
 use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen]
 pub struct Upscaler {
     source: Image<u8>,
     on_gpu: Option<(Gpu, Pixels)>,
+    /// In the place of a built-in model.
+    network: Option<Network>,
 }
 
 #[wasm_bindgen]
@@ -23,7 +25,16 @@ impl Upscaler {
             let uploaded = Pixels::upload(&gpu, &pixels, width, height);
             (gpu, uploaded)
         });
-        Ok(Self { source: Image::from_vec(pixels, width, height, 4)?, on_gpu })
+        Ok(Self { source: Image::from_vec(pixels, width, height, 4)?, on_gpu, network: None })
+    }
+
+    /// Takes a network's file, or ncnn's two. Gives its multiply-adds for each pixel.
+    pub fn load(&mut self, file: &[u8], bin: Option<Vec<u8>>) -> Result<f64> {
+        let network = match bin {
+            Some(bin) => Network::from_ncnn(file, &bin)?,
+            None => Network::from_bytes(file)?,
+        };
+        Ok(self.network.insert(network).multiply_adds())
     }
 
     #[wasm_bindgen(getter)]
@@ -34,9 +45,11 @@ impl Upscaler {
     /// What these rows of the source become. Neighbouring bands join with no seam.
     pub async fn band(&self, top: u32, rows: u32, scale: u32, model: &str) -> Result<Vec<u8>> {
         let (width, height) = (self.source.width(), self.source.height());
-        let resize = Resize::scale(scale.into())
-            .crop(0.0, top.into(), width.into(), rows.into())
-            .model(model.parse()?);
+        let resize = Resize::scale(scale.into()).crop(0.0, top.into(), width.into(), rows.into());
+        let resize = match &self.network {
+            Some(network) => resize.network(network),
+            None => resize.model(model.parse()?),
+        };
         let Some((gpu, from)) = &self.on_gpu else {
             return Ok(Engine::new(Backend::Cpu)?
                 .resize(self.source.view(), &resize)?
