@@ -111,7 +111,7 @@ fn main(
         let first = top + vec2<i32>(vec2(tap / SIZE, tap % SIZE)) - i32(SIZE / 2u);
         let rows = select(0, readable.w - readable.y, first.x >= readable.x && first.x < readable.z);
         let source = Source(origins[first_origin + turn / TURNS] + u32(first.x), row, readable.y, u32(rows));
-        var values: array<Column, 3>;
+        var values = array<Column, 3>();
         for (var y = 0u; y < ROWS; y++) {
             values[0][y] = input_at(source, first.y + i32(y));
         }

@@ -160,7 +160,8 @@ impl<T: Sample> ImageJob<T> {
         let channels = self.source.channels();
         let stride = self.result.width() as usize * channels;
         let mut worst = Difference::NONE;
-        for strip in [[0, height / 2, width, THICKNESS], [width / 2, 0, THICKNESS, height]] {
+        let [left, top] = [width, height].map(|side| (side - THICKNESS) / 2);
+        for strip in [[0, top, width, THICKNESS], [left, 0, THICKNESS, height]] {
             let [x, y, w, h] = strip.map(f64::from);
             let [left, top, columns, rows] = strip.map(|len| len * scale);
             let samples =
