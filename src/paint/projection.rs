@@ -1,8 +1,8 @@
 //! The whole map from a group's points to the picture, in f64.
 
 use super::view::Lens;
-use super::{Style, Units, View};
-use crate::curve::{Point, add_scaled, dot, length};
+use super::{Clip, Style, Units, View};
+use crate::curve::{Point, add_scaled, cross, dot, length};
 use crate::error::ensure;
 use crate::{Affine, Result};
 use std::array::from_fn;
@@ -18,10 +18,6 @@ fn apply(row: Row, point: Point) -> f64 {
     dot(linear(row), point) + row[3]
 }
 
-fn cross(a: Point, b: Point) -> Point {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
-}
-
 fn determinant([a, b, c]: [Point; 3]) -> f64 {
     dot(a, cross(b, c))
 }
@@ -31,7 +27,7 @@ fn rejection(a: Point, b: Point) -> Point {
     add_scaled(a, b, -dot(a, b) / dot(b, b).max(f64::MIN_POSITIVE))
 }
 
-fn fits_f32(numbers: &[f64]) -> bool {
+pub(super) fn fits_f32(numbers: &[f64]) -> bool {
     numbers.iter().all(|x| (*x as f32).is_finite())
 }
 
@@ -116,6 +112,7 @@ pub(crate) struct Projection {
     /// Pixels in a unit of width, where w is 1.
     pub scale: f64,
     pub pixel_ratio: f64,
+    pub clip: Option<Clip>,
 }
 
 impl Projection {
@@ -139,7 +136,8 @@ impl Projection {
         let [x, y, _, w] = rows.map(linear);
         let scale = length(cross(rejection(x, w), rejection(y, w))).sqrt();
         let has_perspective = w != [0.0; 3];
-        Ok(Self { rows, depth, half_size, has_perspective, scale, pixel_ratio: view.pixel_ratio })
+        let pixel_ratio = view.pixel_ratio;
+        Ok(Self { rows, depth, half_size, has_perspective, scale, pixel_ratio, clip: None })
     }
 
     /// The rows and the depth.
@@ -174,9 +172,20 @@ impl Projection {
         self.rows.map(|row| apply(row, point))
     }
 
+    /// The depth of a projected point, times its w.
+    pub fn depth_of(&self, projected: &[f64; 4]) -> f64 {
+        projected.iter().zip(self.depth).map(|(a, b)| a * b).sum()
+    }
+
     /// The rows that give x and y from a difference of points.
     pub fn linear_part(&self) -> [Point; 2] {
         [linear(self.rows[0]), linear(self.rows[1])]
+    }
+
+    /// The size of that map, which lengths on the screen grow with.
+    pub fn stretch(&self) -> f64 {
+        let [x, y] = self.linear_part();
+        length(x).hypot(length(y)).max(1e-30)
     }
 
     /// The eye, or with no perspective a point in the middle of the view. Offsets from it are small

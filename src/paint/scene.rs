@@ -1,6 +1,7 @@
 //! Shapes in the order that they are painted, and a record of what changed.
 
-use super::{Projection, Style, Transform, View};
+use super::projection::fits_f32;
+use super::{Clip, Projection, Style, Transform, View};
 use crate::error::{ensure, invalid};
 use crate::{Affine, Curves, Error, Result};
 use std::ops::Range;
@@ -24,6 +25,13 @@ pub(crate) struct Shape {
     pub curves_stamp: Stamp,
     pub style: Style,
     pub style_stamp: Stamp,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Group {
+    transform: Transform,
+    /// Two opposite corners.
+    clip: Option<[[f64; 2]; 2]>,
 }
 
 /// Shapes for a [`Painter`](crate::Painter), each painted over those before it. A shape is some
@@ -50,13 +58,13 @@ pub struct Scene {
     pub(crate) shapes: Vec<Shape>,
     /// The spans in the store that no shape has.
     unused_spans: usize,
-    transforms: Vec<Transform>,
+    groups: Vec<Group>,
     pub(crate) shapes_stamp: Stamp,
-    pub(crate) transforms_stamp: Stamp,
+    pub(crate) groups_stamp: Stamp,
 }
 
 impl Scene {
-    /// A shape's number is part of a depth, which has room for this many.
+    /// Their records then fill the largest buffer that wgpu binds by default.
     const MOST_SHAPES: usize = 2_000_000;
 
     /// A scene with no shapes.
@@ -130,13 +138,29 @@ impl Scene {
 
     /// Sets the map that is applied to a [group](Style::group)'s shapes, before the view's.
     pub fn set_transform(&mut self, group: u32, transform: Affine) -> Result<()> {
-        self.transform_group(group, Transform::of_plane(transform)?)
+        let transform = Transform::of_plane(transform)?;
+        self.change_group(group, |group| group.transform = transform)
     }
 
     /// [`set_transform`](Self::set_transform) in space: the rows of a 3×4 affine map. Widths in
     /// the world are scaled as it scales the plane of x and y.
     pub fn set_transform_3d(&mut self, group: u32, rows: [[f64; 4]; 3]) -> Result<()> {
-        self.transform_group(group, Transform::of_space(rows)?)
+        let transform = Transform::of_space(rows)?;
+        self.change_group(group, |group| group.transform = transform)
+    }
+
+    /// Paints a [group](Style::group)'s shapes only inside the rectangle between two opposite corners,
+    /// or with `None` everywhere.
+    ///
+    /// The corners are in the scene's coordinates: the view moves them, and the group's transform does
+    /// not. So a plot's data can pan and zoom within its axes. Under a camera the rectangle is a window
+    /// in the plane z = 0.
+    pub fn set_clip(&mut self, group: u32, corners: Option<[[f64; 2]; 2]>) -> Result<()> {
+        if let Some(corners) = corners {
+            let is_finite = fits_f32(corners.as_flattened());
+            ensure!(is_finite, "the clip's corners must be finite in f32, not {corners:?}");
+        }
+        self.change_group(group, |group| group.clip = corners)
     }
 
     /// Keeps only the first `len` shapes.
@@ -148,23 +172,24 @@ impl Scene {
         self.tidy();
     }
 
-    /// Removes every shape. The groups keep their transforms.
+    /// Removes every shape. The groups keep their transforms and clips.
     pub fn clear(&mut self) {
         self.truncate(0);
     }
 
-    fn transform_group(&mut self, group: u32, transform: Transform) -> Result<()> {
+    fn change_group(&mut self, group: u32, change: impl FnOnce(&mut Group)) -> Result<()> {
         Style::check_group(group)?;
         self.add_groups_to(group);
-        self.transforms[group as usize] = transform;
-        self.transforms_stamp = Stamp::new();
+        change(&mut self.groups[group as usize]);
+        self.groups_stamp = Stamp::new();
         Ok(())
     }
 
     fn add_groups_to(&mut self, group: u32) {
-        if group as usize >= self.transforms.len() {
-            self.transforms.resize(group as usize + 1, Transform::IDENTITY);
-            self.transforms_stamp = Stamp::new();
+        if group as usize >= self.groups.len() {
+            let plain = Group { transform: Transform::IDENTITY, clip: None };
+            self.groups.resize(group as usize + 1, plain);
+            self.groups_stamp = Stamp::new();
         }
     }
 
@@ -239,20 +264,18 @@ impl Scene {
     /// Each group's projection.
     pub(crate) fn projections(&self, view: &View) -> Result<Vec<Projection>> {
         let projection = Projection::new(view)?;
-        let after = |(group, transform): (usize, &Transform)| {
-            projection.after(transform).map_err(|error| error.about(format_args!("group {group}")))
+        let of_group = |(number, group): (usize, &Group)| {
+            let about = |error: Error| error.about(format_args!("group {number}"));
+            let clip = group.clip.map(|corners| Clip::new(corners, &projection));
+            Ok(Projection { clip, ..projection.after(&group.transform).map_err(about)? })
         };
-        self.transforms.iter().enumerate().map(after).collect()
+        self.groups.iter().enumerate().map(of_group).collect()
     }
 
     /// Fails if a shape is of a kind that a camera cannot paint.
     pub(crate) fn check_for_camera(&self) -> Result<()> {
-        let is_flat = |shape: &Shape| shape.style.is_fill() || shape.style.has_pixel_dashes();
-        match self.shapes.iter().position(is_flat) {
+        match self.shapes.iter().position(|shape| shape.style.has_pixel_dashes()) {
             None => Ok(()),
-            Some(shape) if self.shapes[shape].style.is_fill() => {
-                Err(invalid!("shape {shape} is a fill, and a camera paints only strokes"))
-            }
             Some(shape) => Err(invalid!(
                 "shape {shape} has dashes in pixels, and under a camera they must be in world units"
             )),

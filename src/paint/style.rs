@@ -93,7 +93,8 @@ impl Style {
         Self { width_units, ..self }
     }
 
-    /// Puts the shape in a group, which has [a transform](crate::Scene::set_transform). Groups have
+    /// Puts the shape in a group, which has [a transform](crate::Scene::set_transform) and may have
+    /// [a clip](crate::Scene::set_clip). Groups have
     /// no bearing on the order of painting. Number them from 0, the default, with no gaps: a scene
     /// keeps every group up to the highest that it has seen, and projects each for every new view.
     pub fn group(self, group: u32) -> Self {

@@ -43,7 +43,7 @@ impl View {
     /// A view through a perspective or orthographic camera, from the columns of the matrix that your
     /// own shaders use to reach wgpu's clip space. Depths may be reversed, or have no far plane.
     ///
-    /// It paints strokes only, and their dashes must be in [`Units::World`](crate::Units::World).
+    /// Dashes must be in [`Units::World`](crate::Units::World), and each fill should lie in one plane.
     pub fn camera<T: Into<f64>>(size: [u32; 2], columns: [[T; 4]; 4]) -> Self {
         Self::through(size, Lens::Camera(columns.map(|column| column.map(Into::into))))
     }
