@@ -12,8 +12,8 @@ impl Scene {
     /// Paints the scene on the CPU, slowly and in f64, to check a [`Painter`](crate::Painter) by.
     ///
     /// The result is premultiplied RGBA over nothing, in the numbers that such a target blends: linear
-    /// light for sRGB and float formats. The coverage is the painter's, but of the true curves. So
-    /// the two differ at an edge by about the view's tolerance.
+    /// light for sRGB and float formats. Each pixel is the mean colour of the true geometry along 64
+    /// level lines, so it is within 1/128 of the area's at each edge.
     pub fn reference(&self, view: &View, format: wgpu::TextureFormat) -> Result<Image<f32>> {
         if view.has_camera() {
             self.check_for_camera()?;
@@ -30,8 +30,9 @@ impl Scene {
     /// stays encoded.
     ///
     /// The difference is in 255ths of the numbers that the target blends, and its bound is
-    /// 3 + 362 × the view's tolerance. An edge that is off by the tolerance changes a pixel by up to √2
-    /// times that, and three roundings to 8 bits may add to it.
+    /// 35 + 362 × the view's tolerance. An edge that is off by the tolerance changes a pixel by up to √2
+    /// times that. The painter's 64 samples may miscount each side of a thin line by 4, and three
+    /// roundings to 8 bits may add to it.
     pub fn compare<T: Sample>(
         &self,
         view: &View,
@@ -49,7 +50,7 @@ impl Scene {
         let right = self.reference(view, format)?;
         let painted = painted.source(&Format::plain(SampleType::of::<T>(), 4), Edge::Clamp);
         let plain = format.remove_srgb_suffix();
-        let bound = 3.0 + 1.42 * 255.0 * view.tolerance;
+        let bound = 35.0 + 1.42 * 255.0 * view.tolerance;
         let mut worst = Difference::new(0.0, bound);
         for (right, i) in right.samples().chunks(4).zip(0..) {
             let mut got =
