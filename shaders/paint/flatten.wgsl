@@ -23,6 +23,7 @@ struct Vertex {
     // w·(x, y, q, 1).
     point: vec4<f32>,
     distance: Wide,
+    bearings: vec2<f32>,
 }
 
 var<private> tag: u32;
@@ -52,6 +53,10 @@ fn put(vertex: Vertex, flags: u32, link: u32) {
         if HAS_DISTANCES {
             vertices[first + DISTANCE_WORD] = vertex.distance.low.x;
             vertices[first + DISTANCE_WORD + 1u] = vertex.distance.high.x;
+        }
+        if HAS_BEARINGS {
+            vertices[first + BEARING_WORD] = bitcast<u32>(vertex.bearings.x);
+            vertices[first + BEARING_WORD + 1u] = bitcast<u32>(vertex.bearings.y);
         }
     }
     slot++;
@@ -86,7 +91,22 @@ fn pixels_between(c: Powers, start: f32, end: f32) -> f32 {
     return tolerance * distance(offset_at(c, start), offset_at(c, end));
 }
 
-// Where a stroke is cut square, a segment's direction matters, and not only its place.
+// The curve's bearing on the screen. `sides` is from `sides_of`.
+fn bearing_at(hull: mat4x4<f32>, sides: mat3x3<f32>, t: f32) -> f32 {
+    // Just inside an end, it has a direction even if control points coincide there.
+    let u = max(vec2(1.0 - t, t), vec2(1e-7));
+    let in_group = sides * vec3(u.x * u.x, 2.0 * u.x * u.y, u.y * u.y);
+    let velocity = group.projection * vec4(in_group / max(dot(abs(in_group), vec3(1.0)), 1e-37), 0.0);
+    var direction = velocity.xy;
+    if HAS_CAMERA {
+        let point = point_at(hull, t);
+        direction -= point.xy * (velocity.w / point.w);
+    }
+    let size = abs(direction.x) + abs(direction.y);
+    return select(NO_BEARING, select(1.0, -1.0, direction.y < 0.0) * (1.0 - direction.x / size), size > 1e-37);
+}
+
+// Where a stroke with no bearings is cut square, a segment's direction matters, and not only its place.
 struct FlatEnds {
     at_start: bool,
     at_end: bool,
@@ -95,17 +115,21 @@ struct FlatEnds {
     radius: f32,
 }
 
-// The share of the tolerance that the step t..t + h may use. Its corners turn about the curve by
-// about 4·stray·radius / length, and the further they are from a flat end the less that shows.
-fn allowance(c: Powers, ends: FlatEnds, t: f32, h: f32) -> f32 {
+// The share of the tolerance that the step t..t + h may use, where it strays by this much.
+fn allowance(c: Powers, ends: FlatEnds, t: f32, h: f32, strayed: f32) -> f32 {
+    let start = offset_at(c, t);
+    let end = offset_at(c, t + h);
+    let size = distance(start, end);
+    if HAS_BEARINGS {
+        // The stroke's outer edge strays further, as its bend has the larger radius.
+        return select(1.0 / (1.0 + 8.0 * ends.radius * strayed / (size * size)), 1.0, size <= 1.5);
+    }
     if !(ends.at_start || ends.at_end || ends.anywhere) {
         return 1.0;
     }
-    let start = offset_at(c, t);
-    let end = offset_at(c, t + h);
+    // Its corners turn about the curve by about 4·stray·radius / length, and the further they are from a flat end the less that shows.
     let room = min(select(1e9, length(start), ends.at_start), select(1e9, distance(end, offset_at(c, 1.0)), ends.at_end));
-    let size = distance(start, end);
-    let aimed = (1.0 + select(0.5 * room, 0.0, ends.anywhere)) * size / (4.0 * ends.radius);
+    let aimed = (1.0 + select(0.5 * room, 0.0, ends.anywhere)) * size / (4.0 * min(ends.radius, WIDEST_AIMED / tolerance));
     // At a span's end, a shorter segment could not hold a cap's smooth edge.
     let short_enough = select(0.125, 2.0 * FRINGE, room * tolerance < FRINGE);
     return select(min(aimed, 1.0), 1.0, size * tolerance <= short_enough);
@@ -119,8 +143,27 @@ fn moved(point: vec4<f32>, offset: vec3<f32>) -> vec4<f32> {
     return point + vec4(offset.xy * (tolerance * inverseSqrt(max(dot(offset, offset), 1.0))), 0.0, 0.0);
 }
 
-// Puts the vertex at the start of each of a part's steps.
-fn walk(hull: mat4x4<f32>, ends: FlatEnds, legs: mat3x3<f32>, distances: Distances, first_flags: u32) {
+// Puts the vertex at the start of each of a fill's steps. They are equal, so that a part and its reverse
+// have the same ones, and shapes that share a border leave no gap.
+fn walk_evenly(hull: mat4x4<f32>) {
+    let is_reversed = hull[3].x < hull[0].x || (hull[3].x == hull[0].x && hull[3].y < hull[0].y);
+    var forward = hull;
+    if is_reversed {
+        forward = mat4x4(hull[3], hull[2], hull[1], hull[0]);
+    }
+    let c = powers_of(forward);
+    // Wang's bound.
+    let steps = u32(clamp(ceil(sqrt(0.25 * max(length(c.c2), length(c.c2 + 3.0 * c.c3)))), 1.0, 1.0 / SHORTEST_STEP));
+    let step = 1.0 / f32(steps);
+    for (var i = 0u; i < min(steps, MOST_TRIES); i++) {
+        let t = f32(select(i, steps - i, is_reversed)) * step;
+        let bulge = bulges(c, t - 0.5 * step, step);
+        put(Vertex(select(moved(point_at(forward, t), 0.25 * (bulge[0] + bulge[1])), hull[0], i == 0u), Wide(), vec2(0.0)), 0u, 0u);
+    }
+}
+
+// The same for a stroke, whose steps are as long as they can be.
+fn walk(hull: mat4x4<f32>, ends: FlatEnds, sides: mat3x3<f32>, legs: mat3x3<f32>, distances: Distances, first_flags: u32) {
     let c = powers_of(hull);
     let is_measured = HAS_DISTANCES && has(shape.flags, MEASURED) && run.number == WRITE;
     var whole_length = 1.0;
@@ -128,7 +171,7 @@ fn walk(hull: mat4x4<f32>, ends: FlatEnds, legs: mat3x3<f32>, distances: Distanc
         whole_length = part_length(legs);
     }
     // The vertex at t, which is put when the step from it is known.
-    var vertex = Vertex(hull[0], distances.start);
+    var vertex = Vertex(hull[0], distances.start, vec2(bearing_at(hull, sides, 0.0)));
     var flags = first_flags;
     var t = 0.0;
     var walked = 0.0;
@@ -140,10 +183,11 @@ fn walk(hull: mat4x4<f32>, ends: FlatEnds, legs: mat3x3<f32>, distances: Distanc
         let steps_left = ceil((1.0 - t) / guess);
         let step = (1.0 - t) / steps_left;
         let bulge = bulges(c, t, step);
-        let allowed = allowance(c, ends, t, step);
+        let allowed = allowance(c, ends, t, step, sqrt(stray(bulge)));
         let error = stray(bulge) / (allowed * allowed);
         // A part that is not finite is taken in one step.
         if !(error > 1.0) || guess <= SHORTEST_STEP {
+            vertex.bearings = vec2(vertex.bearings.y, bearing_at(hull, sides, select(1.0, t + step, steps_left > 1.0)));
             // Beside a flat end, a vertex lies on that end's tangent.
             if !(steps_left > 1.0) {
                 if ends.at_end && t > 0.0 {
@@ -169,12 +213,14 @@ fn walk(hull: mat4x4<f32>, ends: FlatEnds, legs: mat3x3<f32>, distances: Distanc
     put(vertex, flags, 0u);
 }
 
-// Puts the span's last vertex, unless the next span is sure to start with it.
-fn finish_span(index: u32, end: Vertex) {
+// Puts the span's last vertex if it was kept, unless the next span is sure to start with it.
+fn finish_span(index: u32, end: Vertex, is_kept: bool) {
     let is_sure = !has(sides_beyond(end.point, 1.0), hiding_sides());
-    if has(span.info, ENDS) || !is_sure {
-        put(end, LAST | select(0u, CAP, has(span.info, ENDS)), 0u);
-    } else if has(span.info, CLOSES) {
+    let stops = is_kept && (has(span.info, ENDS) || !is_sure);
+    if stops {
+        put(end, select(LAST, 0u, bridges_gaps()) | select(0u, CAP, has(span.info, ENDS)), 0u);
+    }
+    if has(span.info, CLOSES) && (bridges_gaps() || (is_kept && !stops)) {
         put(end, LAST | LINK, vertex_offsets[index - (span.info >> SPANS_BACK_SHIFT)]);
     }
 }
@@ -183,22 +229,22 @@ fn finish_span(index: u32, end: Vertex) {
 fn flatten_span(index: u32) -> u32 {
     let unit = span_unit();
     let whole = whole_span(unit);
-    let has_corners = !has(shape.flags, FILL | ROUND_JOIN);
-    let has_flat_caps = !has(shape.flags, FILL | ROUND_CAP);
+    let has_corners = !has(shape.flags, FILL | select(ROUND_JOIN, 0u, HAS_BEARINGS));
+    let has_flat_caps = !HAS_BEARINGS && !has(shape.flags, FILL | ROUND_CAP);
     // Dashes do not go on around a closed curve, so it too starts with a cap.
     let opening = select(OPENS, OPENS | STARTS_LOOP, shape.dashes != 0u);
     let start_flags = select(0u, CAP, has(span.info, opening)) | select(0u, CORNER, has_corners && has(span.info, STARTS_AT_CORNER));
-    let flat_joints = select(0u, opening | ENDS, has_flat_caps) | select(0u, STARTS_AT_CORNER | ENDS_AT_CORNER, has_corners);
+    let flat_joints = select(0u, opening | ENDS, has_flat_caps) | select(0u, STARTS_AT_CORNER | ENDS_AT_CORNER, has_corners && !HAS_BEARINGS);
     var place = Place(0u, 0u);
     var part = whole;
     var least = 0u;
     // The end of the part before, if that was kept.
-    var end = Vertex(vec4(0.0, 0.0, 0.0, 1.0), Wide());
+    var end = Vertex(vec4(0.0, 0.0, 0.0, 1.0), Wide(), vec2(NO_BEARING));
     var is_drawing = false;
     for (var i = 0u; i < MOST_PARTS; i++) {
         let hull = projected(part, unit);
         let sides = sides_all_beyond(hull);
-        if sides == 0u && place.depth < DEEPEST && !is_small(hull) {
+        if place.depth < DEEPEST && is_large(hull, sides) {
             place = Place(place.depth + 1u, 2u * place.index);
             part = half_of(part, false);
             continue;
@@ -214,16 +260,18 @@ fn flatten_span(index: u32) -> u32 {
             let radius = radius_at(nearest_w(hull)) / nearest_w(hull);
             // f32 places the edge of a very wide stroke no better than this.
             tolerance = coarsening * max(TOLERANCE_SHARE * frame.tolerance, 1e-7 * radius);
-            let ends = FlatEnds(place.index == 0u && has(flats, opening | STARTS_AT_CORNER), next.depth == 0u && has(flats, ENDS | ENDS_AT_CORNER), has_flat_caps && shape.dashes != 0u, clamp(radius, 1e-9, WIDEST_AIMED) / tolerance);
-            if sides == 0u {
-                walk(hull, ends, legs_of(part, unit), distances, select(0u, start_flags, place.index == 0u));
-            } else {
-                put(Vertex(hull[0], distances.start), 0u, 0u);
+            let ends = FlatEnds(place.index == 0u && has(flats, opening | STARTS_AT_CORNER), next.depth == 0u && has(flats, ENDS | ENDS_AT_CORNER), has_flat_caps && shape.dashes != 0u, max(radius, 1e-9) / tolerance);
+            if sides != 0u {
+                put(Vertex(hull[0], distances.start, vec2(NO_BEARING)), 0u, 0u);
+            } else if is_fill() {
+                walk_evenly(hull);
+            } else if HAS_STROKES {
+                walk(hull, ends, sides_of(part, unit), legs_of(part, unit), distances, select(0u, start_flags, place.index == 0u));
             }
-            end = Vertex(hull[3], distances.end);
+            end = Vertex(hull[3], distances.end, vec2(NO_BEARING));
             least += 2u - u32(is_drawing);
         } else if is_drawing {
-            put(end, LAST, 0u);
+            put(end, select(LAST, 0u, bridges_gaps()), 0u);
         }
         is_drawing = is_kept;
         if next.depth == 0u {
@@ -232,9 +280,7 @@ fn flatten_span(index: u32) -> u32 {
         place = next;
         part = part_at(whole, place);
     }
-    if is_drawing {
-        finish_span(index, end);
-    }
+    finish_span(index, end, is_drawing);
     // Short of the count, the end is repeated. The slots hold an earlier frame's vertices.
     while slot < min(end_slot, frame.capacity) {
         put(end, select(LAST, 0u, is_open), 0u);

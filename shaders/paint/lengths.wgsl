@@ -8,9 +8,7 @@ const PIECES = 8u;
 
 // The sides of a part's control polygon as columns, in the space that its shape is measured in.
 fn legs_of(part: Part, unit: vec3<i32>) -> mat3x3<f32> {
-    // Only their ratios matter, and this keeps their squares in range.
-    let scale = ldexp(vec3(1.0), max(unit - max(max(unit.x, unit.y), unit.z) - 30, vec3(-126)));
-    let legs = mat3x3(to_float(wide_difference(part.b, part.a)) * scale, to_float(wide_difference(part.c, part.b)) * scale, to_float(wide_difference(part.d, part.c)) * scale);
+    let legs = sides_of(part, unit);
     if has(shape.flags, PIXEL_DASHES) {
         let map = mat3x3(vec3(group.projection[0].xy, 0.0), vec3(group.projection[1].xy, 0.0), vec3(group.projection[2].xy, 0.0));
         return (map * (1.0 / max(group.stretch, 1e-30))) * legs;

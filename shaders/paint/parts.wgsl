@@ -143,7 +143,8 @@ fn radius_at(w: f32) -> f32 {
 // A bit for each side of the view that a point is beyond, too far to paint in it.
 const SIDEWAYS = 3u;
 const UP_OR_DOWN = 12u;
-const NEAR_OR_FAR = 48u;
+// The last is behind the eye.
+const NEAR_OR_FAR = 112u;
 
 // A margin of 1 allows for rounding. What is within it is within a margin of 2, however that rounds.
 fn sides_beyond(point: vec4<f32>, margin: f32) -> u32 {
@@ -153,14 +154,23 @@ fn sides_beyond(point: vec4<f32>, margin: f32) -> u32 {
     if HAS_CAMERA {
         let depth = dot(frame.depth, point);
         let depth_slack = margin * 1e-5 * abs(point.w);
-        sides += 16u * u32(depth < -depth_slack || point.w <= 0.0) + 32u * u32(depth > point.w + depth_slack);
+        sides += 16u * u32(depth < -depth_slack) + 32u * u32(depth > point.w + depth_slack) + 64u * u32(point.w <= 0.0);
     }
     return sides;
 }
 
-// The sides beyond which nothing is kept. A fill's edges above the view say what is inside it.
+fn is_fill() -> bool {
+    return HAS_FILLS && (!HAS_STROKES || has(shape.flags, FILL));
+}
+
+// The sides beyond which nothing is kept. A fill's edges beside the view say what is inside it.
 fn hiding_sides() -> u32 {
-    return select(SIDEWAYS | UP_OR_DOWN | NEAR_OR_FAR, SIDEWAYS, has(shape.flags, FILL));
+    return select(SIDEWAYS | UP_OR_DOWN | NEAR_OR_FAR, select(UP_OR_DOWN, NEAR_OR_FAR, HAS_CAMERA), is_fill());
+}
+
+// Whether a chord stands for what is not kept. It lies beyond the same plane, and closes the fill there.
+fn bridges_gaps() -> bool {
+    return HAS_CAMERA && is_fill();
 }
 
 fn sides_all_beyond(hull: mat4x4<f32>) -> u32 {
@@ -181,8 +191,25 @@ fn extent(hull: mat4x4<f32>) -> f32 {
     return max(size.x, size.y);
 }
 
-fn is_small(hull: mat4x4<f32>) -> bool {
-    let nearest = nearest_w(hull);
+// Whether it is in front of the eye, and all at about one distance.
+fn is_shallow(hull: mat4x4<f32>) -> bool {
     let furthest = max(max(hull[0].w, hull[1].w), max(hull[2].w, hull[3].w));
-    return nearest > 0.0 && furthest <= 2.0 * nearest && extent(hull) <= max(LARGEST_PART, shape.reach * radius_at(nearest) / nearest);
+    return nearest_w(hull) > 0.0 && furthest <= 2.0 * nearest_w(hull);
+}
+
+// Whether a part that is beyond these sides must be halved.
+fn is_large(hull: mat4x4<f32>, sides: u32) -> bool {
+    if sides != 0u {
+        return bridges_gaps() && !has(sides, NEAR_OR_FAR) && !is_shallow(hull);
+    }
+    let nearest = nearest_w(hull);
+    return !(is_shallow(hull) && extent(hull) <= max(LARGEST_PART, shape.reach * radius_at(nearest) / nearest));
+}
+
+// The sides of a part's control polygon as columns, in the group's space. They are exact before they are
+// rounded, so they give directions also for a part that is far smaller than a pixel.
+fn sides_of(part: Part, unit: vec3<i32>) -> mat3x3<f32> {
+    // Only their ratios matter, and this keeps their squares in range.
+    let scale = ldexp(vec3(1.0), max(unit - max(max(unit.x, unit.y), unit.z) - 30, vec3(-126)));
+    return mat3x3(to_float(wide_difference(part.b, part.a)) * scale, to_float(wide_difference(part.c, part.b)) * scale, to_float(wide_difference(part.d, part.c)) * scale);
 }

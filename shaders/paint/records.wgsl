@@ -3,8 +3,12 @@
 struct Frame {
     // Times (x, y, q, 1), a point's depth.
     depth: vec4<f32>,
-    // Where each level of boxes starts.
-    levels: vec4<u32>,
+    // Across and down.
+    tiles: vec2<u32>,
+    // The stretches of vertices that are each sorted into rows by one invocation.
+    batches: u32,
+    // The entries that there is room for in a round: a multiple of 32.
+    room: u32,
     half_size: vec2<f32>,
     tolerance: f32,
     pixel_ratio: f32,
@@ -27,7 +31,7 @@ struct ShapeRecord {
     reach: f32,
     flags: u32,
     group: u32,
-    // Where its tables start, or 0 for none.
+    // Where its tables start, or 0 for none. In the place of widths a fill has its plane, unless that is z = 0.
     dashes: u32,
     colours: u32,
     widths: u32,
@@ -63,27 +67,79 @@ struct GroupRecord {
 }
 
 // A vertex is x, y and a tag; then q under a camera; then, if any shape is measured, two words of
-// distance along the curve, where 2⁶⁰ is the shape's longest.
-const VERTEX_WORDS = 3u + u32(HAS_CAMERA) + 2u * u32(HAS_DISTANCES);
+// distance along the curve, where 2⁶⁰ is the shape's longest; and then for tiles with any stroke, the
+// curve's bearings at both ends of the segment that starts here.
+const HAS_BEARINGS = HAS_STROKES && !IS_DIRECT;
 const TAG_WORD = 2u;
 const DEPTH_WORD = 3u;
-const DISTANCE_WORD = 3u + u32(HAS_CAMERA);
+const DISTANCE_WORD = DEPTH_WORD + u32(HAS_CAMERA);
+const BEARING_WORD = DISTANCE_WORD + 2u * u32(HAS_DISTANCES);
+const VERTEX_WORDS = BEARING_WORD + 2u * u32(HAS_BEARINGS);
+
+// A bearing is a direction as a number from −2 to 2. A curve that is seen end on has none.
+const NO_BEARING = 4.0;
 
 // A tag is the shape, times 256, and these flags. First: no segment starts here.
 const LAST = 1u;
 // The curve starts or ends here.
 const CAP = 2u;
-// Two spans meet here in a miter or bevel.
+// Two spans meet here in a join.
 const CORNER = 4u;
 // The curve closes here. In place of x is the number of its first vertex.
 const LINK = 8u;
 const FILLED = 16u;
 
-// Each vertex has two quads, and an instance draws this many.
+// Without tiles each vertex has a quad, and an instance draws this many.
 const BATCH_QUADS = 1024u;
 
 // The furthest that a pixel's corner is from its centre, and a little.
 const FRINGE = 0.75;
+
+const TILE = 8u;
+const MOST_ROUNDS = 63u;
+
+// Some rows of tiles, whose entries are in memory together.
+struct Round {
+    first_row: u32,
+    end_row: u32,
+    first_entry: u32,
+    end_entry: u32,
+}
+
+// What the passes after the flattening have to do.
+struct PaintPlan {
+    vertices: u32,
+    // 1 if the driver ended the walk of some tile early.
+    unfinished: u32,
+    // The first only counts: it has every row, and no entries.
+    rounds: array<Round, MOST_ROUNDS + 1u>,
+    // For each row of tiles, the entries before it.
+    row_starts: array<u32>,
+}
+
+// What the compute shaders find out, for the host.
+struct PaintState {
+    // The indirect draw.
+    index_count: u32,
+    instance_count: u32,
+    first_index: u32,
+    base_vertex: u32,
+    first_instance: u32,
+    // The vertices that the tolerance asks for.
+    needed: atomic<u32>,
+    // The vertices at any tolerance.
+    least: atomic<u32>,
+    drawn: u32,
+    // Of all rows of tiles.
+    entries: u32,
+    // The vertices and entries that there was no room for.
+    left_out: u32,
+}
+
+// Which of a shader's runs this is.
+struct PaintStep {
+    number: u32,
+}
 
 fn has(flags: u32, flag: u32) -> bool {
     return (flags & flag) != 0u;

@@ -1,23 +1,4 @@
-// What the painter's compute shaders find out.
-
-struct PaintState {
-    // The indirect draw.
-    index_count: u32,
-    instance_count: u32,
-    first_index: u32,
-    base_vertex: u32,
-    first_instance: u32,
-    // The vertices that the tolerance asks for.
-    needed: atomic<u32>,
-    // The vertices at any tolerance.
-    least: atomic<u32>,
-    drawn: u32,
-}
-
-// Which of a shader's runs this is.
-struct PaintStep {
-    number: u32,
-}
+// The bindings that the flattening shares with the passes before and after it.
 
 @group(0) @binding(0) var<uniform> run: PaintStep;
 @group(0) @binding(1) var<uniform> frame: Frame;

@@ -28,12 +28,24 @@ fn stop_values(entry: u32) -> vec4<f32> {
     return bitcast<vec4<f32>>(vec4(tables[entry + 1u], tables[entry + 2u], tables[entry + 3u], tables[entry + 4u]));
 }
 
+fn stops_up_to(table: u32, position: f32) -> u32 {
+    return entries_up_to(table, STOP_WORDS, bitcast<u32>(position) & 0x7fffffffu);
+}
+
+fn stop_position(table: u32, stop: u32) -> f32 {
+    return bitcast<f32>(tables[entry_of(table, STOP_WORDS, stop)]);
+}
+
+// The value at a position, on the way from the last of so many stops to the next.
+fn value_after(table: u32, passed: u32, position: f32) -> vec4<f32> {
+    let stops = vec2(max(passed, 1u) - 1u, min(passed, tables[table] - 1u));
+    let ends = vec2(stop_position(table, stops.x), stop_position(table, stops.y));
+    let share = saturate((position - ends.x) / max(ends.y - ends.x, 1e-30));
+    return mix(stop_values(entry_of(table, STOP_WORDS, stops.x)), stop_values(entry_of(table, STOP_WORDS, stops.y)), share);
+}
+
 fn value_at(table: u32, position: f32) -> vec4<f32> {
-    let passed = entries_up_to(table, STOP_WORDS, bitcast<u32>(position) & 0x7fffffffu);
-    let before = entry_of(table, STOP_WORDS, max(passed, 1u) - 1u);
-    let after = entry_of(table, STOP_WORDS, min(passed, tables[table] - 1u));
-    let ends = bitcast<vec2<f32>>(vec2(tables[before], tables[after]));
-    return mix(stop_values(before), stop_values(after), saturate((position - ends.x) / max(ends.y - ends.x, 1e-30)));
+    return value_after(table, stops_up_to(table, position), position);
 }
 
 // The phase after `turns` times a distance. The product is exact, as whole turns drop out of it.
