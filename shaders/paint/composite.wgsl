@@ -13,8 +13,3 @@ fn vertex(@builtin(vertex_index) index: u32) -> Corner {
     let share = vec2(f32(index & 1u) * 2.0, f32(index & 2u));
     return Corner(vec4(2.0 * share.x - 1.0, 1.0 - 2.0 * share.y, 0.5, 1.0), share * vec2<f32>(textureDimensions(layer)));
 }
-
-@fragment
-fn fragment(corner: Corner) -> @location(0) vec4<f32> {
-    return textureLoad(layer, vec2<u32>(corner.pixel), 0);
-}

@@ -1,42 +1,15 @@
-// How much of a pixel a segment's stroke covers. A curve covers the most that any of its segments does.
+// For strokes that are drawn without tiles: how much of a pixel a segment covers, by the nearest edge.
 //
 // A segment has the strip beside it, and the wedge between its end and the next segment's strip.
-// Where those meet, the edges are hard; everywhere else they take their share of the pixel.
+// Where those meet, the edges are hard and overlap by `SEAM`; everywhere else they take their share of the pixel.
 
-// `Segment.flags` holds its shape's, and these.
-const CAP_FIRST = 1u;
-const CAP_LAST = 2u;
-const CORNER_FIRST = 4u;
-const CORNER_LAST = 8u;
+// One more of a segment's flags.
 const MITRED = 16u;
 
-// By this many pixels, hard edges overlap, so that rounding opens no crack.
-const SEAM = 1.0 / 256.0;
-const FAR = 1e30;
-
-struct Segment {
-    start: vec2<f32>,
-    direction: vec2<f32>,
-    // The next segment's.
+struct Joined {
+    segment: Segment,
+    // The next segment's direction.
     onward: vec2<f32>,
-    length: f32,
-    flags: u32,
-    shape: u32,
-    // The dash pattern's, at the start.
-    phase: u32,
-    // The pattern's turns from the start to the end.
-    turns: f32,
-    // w at the end, over w at the start.
-    recession: f32,
-    // At the start and the end: half the greatest width, the share of the shape's length, and the depth.
-    radii: vec2<f32>,
-    positions: vec2<f32>,
-    depths: vec2<f32>,
-}
-
-fn direction_of(chord: vec2<f32>) -> vec2<f32> {
-    let square = dot(chord, chord);
-    return select(vec2(1.0, 0.0), chord * inverseSqrt(max(square, 1e-30)), square > 1e-30);
 }
 
 // The chord on from a vertex, past a segment that is too short to have one of its own.
@@ -49,65 +22,22 @@ fn chord_from(vertex: u32) -> vec2<f32> {
     return chord;
 }
 
-fn distance_of(vertex: u32) -> vec2<u32> {
-    return vec2(vertices[vertex * VERTEX_WORDS + DISTANCE_WORD], vertices[vertex * VERTEX_WORDS + DISTANCE_WORD + 1u]);
-}
-
-// The segment that starts at a vertex, which is not a last one.
-fn segment_at(vertex: u32) -> Segment {
+fn joined_at(vertex: u32) -> Joined {
+    var s = segment_at(vertex);
     let next = followed(vertex + 1u);
-    var tags = vec2(tag_of(vertex), tag_of(next));
-    let end = point_of(next);
-    var s: Segment;
-    s.shape = tags.x >> 8u;
-    let shape = &shapes[s.shape];
-    s.start = point_of(vertex);
-    s.direction = direction_of(end - s.start);
-    s.length = dot(end - s.start, s.direction);
     var onward = s.direction;
-    if !has(tags.y, LAST) {
+    if !has(tag_of(next), LAST) {
         onward = chord_from(next);
     }
-    s.onward = direction_of(onward);
     // With no direction to trust, a corner is round.
     if s.length < SEAM {
-        tags &= vec2(~CORNER);
+        s.flags &= ~(CORNER_FIRST | CORNER_LAST);
     } else if length(onward) < SEAM {
-        tags.y &= ~CORNER;
+        s.flags &= ~CORNER_LAST;
     }
-    if HAS_DISTANCES && next <= vertex && has(shape.flags, STARTS_IN_DASH) {
-        // A closed curve's last dash joins its first, which has a cap.
-        tags.y = CORNER;
-    }
-    let is_mitred = dot(s.direction, s.onward) >= min(shape.miter, 0.99999);
-    let ends = select(vec4(0u), vec4(CAP_FIRST, CAP_LAST, CORNER_FIRST, CORNER_LAST), (tags.xyxy & vec4(CAP, CAP, CORNER, CORNER)) != vec4(0u));
-    s.flags = shape.flags | ends.x | ends.y | ends.z | ends.w | select(0u, MITRED, is_mitred);
-
-    var inverse_w = vec2(1.0);
-    if HAS_CAMERA {
-        let q = bitcast<vec2<f32>>(vec2(vertices[vertex * VERTEX_WORDS + DEPTH_WORD], vertices[next * VERTEX_WORDS + DEPTH_WORD]));
-        s.depths = vec2(dot(frame.depth, vec4(s.start, q.x, 1.0)), dot(frame.depth, vec4(end, q.y, 1.0)));
-        inverse_w = select(inverse_w, q, frame.has_perspective != 0u);
-    }
-    s.recession = inverse_w.x / inverse_w.y;
-    s.radii = vec2(shape.radius * frame.pixel_ratio);
-    if has(s.flags, WORLD_WIDTH) {
-        s.radii = shape.radius * groups[shape.group].scale * inverse_w;
-    }
-    if HAS_DISTANCES && has(s.flags, MEASURED) {
-        let first = to_distance(distance_of(vertex));
-        let share = max(to_float(wide_difference(to_distance(distance_of(vertex + 1u)), first)).x / WHOLE, 0.0);
-        s.positions = to_float(first).x / WHOLE + vec2(0.0, share);
-        let turns = shape.turns * select(1.0, groups[shape.group].stretch / frame.pixel_ratio, has(s.flags, PIXEL_DASHES));
-        s.phase = shape.phase + phase_at(distance_of(vertex), turns);
-        s.turns = share * turns;
-    }
-    return s;
-}
-
-// An offset along and across a direction.
-fn along_and_across(offset: vec2<f32>, direction: vec2<f32>) -> vec2<f32> {
-    return vec2(dot(offset, direction), direction.x * offset.y - direction.y * offset.x);
+    onward = direction_of(onward);
+    s.flags |= select(0u, MITRED, dot(s.direction, onward) >= min(shapes[s.shape].miter, 0.99999));
+    return Joined(s, onward);
 }
 
 // The part of a pixel between its centre and a line that is `distance` from it, with that sign.
@@ -131,7 +61,8 @@ fn within(radius: f32, distance: f32, direction: vec2<f32>) -> f32 {
 }
 
 // The coverage by the part of a segment's curve from `extent.x` to `extent.y` pixels along the segment.
-fn dash_coverage(s: Segment, pixel: vec2<f32>, radius: f32, extent: vec2<f32>) -> f32 {
+fn dash_coverage(joined: Joined, pixel: vec2<f32>, radius: f32, extent: vec2<f32>) -> f32 {
+    let s = joined.segment;
     let local = along_and_across(pixel - s.start, s.direction);
     let starts = has(s.flags, CAP_FIRST) || extent.x >= -SEAM;
     let ends = has(s.flags, CAP_LAST) || extent.y <= s.length + SEAM;
@@ -160,16 +91,16 @@ fn dash_coverage(s: Segment, pixel: vec2<f32>, radius: f32, extent: vec2<f32>) -
     }
 
     let from_end = pixel - s.start - s.length * s.direction;
-    let ahead = along_and_across(from_end, s.onward);
+    let ahead = along_and_across(from_end, joined.onward);
     if turns_after {
         // The strips fade out at a corner, as they may be cut off there. The join covers that.
         if local.x > s.length - FRINGE && ahead.x < FRINGE {
-            var join = min(across, within(radius, ahead.y, s.onward));
+            var join = min(across, within(radius, ahead.y, joined.onward));
             if has(s.flags, ROUND_JOIN) {
                 join = min(join, in_disc);
             } else if !has(s.flags, MITRED) {
-                let normal = direction_of(s.direction - s.onward);
-                join = min(join, 0.5 + area_up_to(0.5 * radius * length(s.direction + s.onward) - dot(from_end, normal), normal));
+                let normal = direction_of(s.direction - joined.onward);
+                join = min(join, 0.5 + area_up_to(0.5 * radius * length(s.direction + joined.onward) - dot(from_end, normal), normal));
             }
             coverage = max(coverage, join);
         }
@@ -179,12 +110,6 @@ fn dash_coverage(s: Segment, pixel: vec2<f32>, radius: f32, extent: vec2<f32>) -
     return coverage;
 }
 
-// The share of a segment on the screen, for a share of it in the world. With 1 / recession, the reverse.
-fn foreshortened(share: f32, recession: f32) -> f32 {
-    let inside = saturate(share);
-    return select(share, share - inside + inside * recession / (1.0 + inside * (recession - 1.0)), HAS_CAMERA);
-}
-
 // The extent, along a segment, of the dash behind or ahead of a share of it.
 fn dash_extent(s: Segment, share: f32, is_ahead: bool) -> vec2<f32> {
     let phase = s.phase + (u32(fract(share * s.turns) * (0.5 * TURN)) << 1u);
@@ -192,25 +117,19 @@ fn dash_extent(s: Segment, share: f32, is_ahead: bool) -> vec2<f32> {
     return max(s.length, 1e-6) * vec2(foreshortened(shares.x, s.recession), foreshortened(shares.y, s.recession));
 }
 
-fn dashed_coverage(s: Segment, pixel: vec2<f32>, radius: f32, share: f32) -> f32 {
-    let table = shapes[s.shape].dashes;
+fn dashed_coverage(joined: Joined, pixel: vec2<f32>, radius: f32, share: f32) -> f32 {
+    let s = joined.segment;
     let is_butt = has(s.flags, BUTT_CAP);
     var coverage = 0.0;
     for (var i = 0u; i < 2u; i++) {
         let extent = dash_extent(s, share, i == 1u);
-        // A dash that only touches the segment belongs to its neighbour.
-        let is_before = extent.y < SEAM && extent.x < -SEAM;
-        let is_after = extent.x > s.length - SEAM && extent.y > s.length + SEAM;
-        if !is_before && !is_after {
-            let own = dash_coverage(s, pixel, radius, extent);
+        if !is_a_neighbours(s, extent) {
+            let own = dash_coverage(joined, pixel, radius, extent);
             coverage = select(max(coverage, own), min(coverage + own, 1.0), is_butt);
         }
     }
-    // Dashes under 2 pixels apart fade to their mean.
-    let spacing = s.length / max(s.turns * f32(tables[table]), 1e-20);
-    if spacing < 2.0 {
-        let duty = bitcast<f32>(tables[table + 1u]) + select(2.0 * radius / max(spacing, 1e-6), 0.0, is_butt);
-        coverage = mix(min(duty, 1.0) * dash_coverage(s, pixel, radius, vec2(-FAR, FAR)), coverage, saturate(spacing - 1.0));
+    if dash_spacing(s) < 2.0 {
+        coverage = mix(dash_duty(s, radius) * dash_coverage(joined, pixel, radius, vec2(-FAR, FAR)), coverage, saturate(dash_spacing(s) - 1.0));
     }
     return coverage;
 }
@@ -222,15 +141,16 @@ struct Ink {
     depth: f32,
 }
 
-fn stroke_ink(s: Segment, colour: vec4<f32>, pixel: vec2<f32>) -> Ink {
-    let on_screen = saturate(dot(pixel - s.start, s.direction) / max(s.length, 1e-20));
+fn stroke_ink(joined: Joined, colour: vec4<f32>, pixel: vec2<f32>) -> Ink {
+    let s = joined.segment;
+    let on_screen = share_before(s, pixel);
     var ink = Ink(0.0, colour, mix(s.depths.x, s.depths.y, on_screen));
     var radius = mix(s.radii.x, s.radii.y, on_screen);
     let share = foreshortened(on_screen, 1.0 / s.recession);
     var is_dashed = false;
     if HAS_DISTANCES && has(s.flags, MEASURED) {
         let shape = &shapes[s.shape];
-        let position = mix(s.positions.x, s.positions.y, share);
+        let position = position_at(s, on_screen);
         if shape.colours != 0u {
             ink.colour = value_at(shape.colours, position);
         }
@@ -243,20 +163,21 @@ fn stroke_ink(s: Segment, colour: vec4<f32>, pixel: vec2<f32>) -> Ink {
         return Ink();
     }
     if is_dashed {
-        ink.coverage = dashed_coverage(s, pixel, radius, share);
+        ink.coverage = dashed_coverage(joined, pixel, radius, share);
     } else {
-        ink.coverage = dash_coverage(s, pixel, radius, vec2(-FAR, FAR));
+        ink.coverage = dash_coverage(joined, pixel, radius, vec2(-FAR, FAR));
     }
     return ink;
 }
 
 // The box, along and across a segment, that holds what it covers of the view.
-fn stroke_box(s: Segment) -> vec4<f32> {
+fn stroke_box(joined: Joined) -> vec4<f32> {
+    let s = joined.segment;
     let radius = max(s.radii.x, s.radii.y);
     let outer = radius + FRINGE;
     let cap = select(outer, FRINGE, has(s.flags, BUTT_CAP));
     let is_dashed = HAS_DISTANCES && shapes[s.shape].dashes != 0u;
-    let turn = along_and_across(s.onward, s.direction);
+    let turn = along_and_across(joined.onward, s.direction);
     var behind = select(0.0, FRINGE, has(s.flags, CORNER_FIRST));
     var ahead = outer * select(1.0, abs(turn.y), turn.x > 0.0);
     if has(s.flags, CORNER_LAST) {
@@ -264,8 +185,8 @@ fn stroke_box(s: Segment) -> vec4<f32> {
     }
     behind = max(behind, select(0.0, cap, is_dashed || has(s.flags, CAP_FIRST)));
     ahead = max(ahead, select(0.0, cap, is_dashed || has(s.flags, CAP_LAST)));
-    // Rasterisers round a quad's corners, and with several samples a pixel the quad must hold them all.
-    let margin = 0.02 + 1e-6 * radius + select(0.0, FRINGE, IS_MULTISAMPLED);
+    // Rasterisers may move a quad's corners by a sixteenth each way, and with several samples a pixel the quad must hold them all.
+    let margin = 0.1 + 1e-6 * radius + select(0.0, FRINGE, IS_MULTISAMPLED);
     let middle = along_and_across(-s.start, s.direction);
     let view = length(frame.half_size) + 1.0;
     return clamp(vec4(-behind, -outer, s.length + ahead, outer) + vec4(-margin, -margin, margin, margin), middle.xyxy - view, middle.xyxy + view);
