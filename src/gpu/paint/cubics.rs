@@ -1,9 +1,10 @@
 //! One shape's curves as the shaders take them: polynomial spans of degree 3 or less.
 
+use super::conic::Conic;
 use super::packed_groups::Metric;
 use super::records::{PaintSpan, split};
 use crate::curve::{Bezier, Curves, Point, Span, add_scaled, integrate, length, subtract};
-use crate::paint::{Bounds, Margin, Projection};
+use crate::paint::{Bounds, Margin, Plane, Projection};
 use std::ops::Range;
 
 /// How closely cubics follow a rational span, or one of higher degree.
@@ -38,6 +39,8 @@ pub(super) struct Cubics {
     pub floats: Vec<f32>,
     /// The length of the longest curve, if they were measured.
     pub longest: f64,
+    /// A fill's, unless it is z = 0.
+    pub plane: Option<Plane>,
     points: Vec<Point>,
     /// The distance along its curve at each span's end.
     reached: Vec<f64>,
@@ -77,6 +80,25 @@ pub(super) fn lone_span(store: &Curves, curves: Range<usize>) -> Option<(PaintSp
     Some((PaintSpan { first: 0, info, start: 0, end: 0 }, floats))
 }
 
+/// The cubic with the ends and the end derivatives of a part of a span: its last three control points,
+/// and how far it is from the part.
+fn hermite(span: &Bezier, part: &Range<f64>) -> ([Point; 3], f64) {
+    let width = part.end - part.start;
+    let ((start, leaving), (end, arriving)) = (span.evaluate(part.start), span.evaluate(part.end));
+    let points =
+        [add_scaled(start, leaving, width / 3.0), add_scaled(end, arriving, -width / 3.0), end];
+    let error_at = |t: f64| {
+        let shares = [3.0 * t * (1.0 - t) * (1.0 - t), 3.0 * t * t * (1.0 - t), t * t * t];
+        let mut error = subtract(start, span.evaluate(part.start + t * width).0);
+        for (point, share) in points.iter().zip(shares) {
+            error = add_scaled(error, subtract(*point, start), share);
+        }
+        length(error)
+    };
+    let samples = 2 * span.degree();
+    (points, (1..samples).map(|i| error_at(i as f64 / samples as f64)).fold(0.0, f64::max))
+}
+
 impl Cubics {
     /// The most cubics for one span. f64's own rounding is reached with fewer.
     const MOST_PIECES: usize = 1 << 14;
@@ -87,6 +109,8 @@ impl Cubics {
         self.reached.clear();
         self.longest = 0.0;
         curves.for_each(|curve| self.add_curve(store, store.spans_of(curve..curve + 1), recipe));
+        let is_raised = recipe.is_fill && self.points.iter().any(|point| point[2] != 0.0);
+        self.plane = is_raised.then(|| Plane::through(&self.points));
         self.encode();
     }
 
@@ -155,7 +179,7 @@ impl Cubics {
         }
     }
 
-    /// Adds Hermite cubics, halving the part until they are close to it.
+    /// Adds cubics, halving the part until they are close to it.
     fn add_fitted(
         &mut self,
         first: usize,
@@ -165,11 +189,10 @@ impl Cubics {
         most_spans: usize,
     ) {
         let width = part.end - part.start;
-        let ((start, leaving), (end, arriving)) =
-            (span.evaluate(part.start), span.evaluate(part.end));
         let mut tolerance = recipe.fit.tolerance;
         if let Some((projection, margin)) = recipe.fit.view {
-            let bounds = Bounds::around([start, end]).grown(span.stray(part.start, part.end));
+            let ends = [part.start, part.end].map(|t| span.evaluate(t).0);
+            let bounds = Bounds::around(ends).grown(span.stray(part.start, part.end));
             let is_hidden = projection.hides(&bounds, margin);
             tolerance = if is_hidden {
                 f64::INFINITY
@@ -178,21 +201,14 @@ impl Cubics {
             };
         }
         let tolerance = tolerance.max(span.double_rounding());
-        let points =
-            [add_scaled(start, leaving, width / 3.0), add_scaled(end, arriving, -width / 3.0), end];
-        let is_close = |t: f64| {
-            let shares = [3.0 * t * (1.0 - t) * (1.0 - t), 3.0 * t * t * (1.0 - t), t * t * t];
-            let mut error = subtract(start, span.evaluate(part.start + t * width).0);
-            for (point, share) in points.iter().zip(shares) {
-                error = add_scaled(error, subtract(*point, start), share);
-            }
-            length(error) <= tolerance
+        let (points, error) = match Conic::part_of(span, &part) {
+            Some(conic) => conic.cubic(),
+            None => hermite(span, &part),
         };
-        let samples = 2 * span.degree();
         let is_last_try = self.spans.len() >= most_spans || width < 1e-12;
         if tolerance == f64::INFINITY {
-            self.add(first, &[end], recipe.measure.length(span, part));
-        } else if is_last_try || (1..samples).all(|i| is_close(i as f64 / samples as f64)) {
+            self.add(first, &points[2..], recipe.measure.length(span, part));
+        } else if is_last_try || error <= tolerance {
             self.add(first, &points, recipe.measure.length(span, part));
         } else {
             let middle = part.start + width / 2.0;
