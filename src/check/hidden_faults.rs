@@ -27,7 +27,7 @@ fn a_fault_in_any_family_of_shader_fails_its_job() {
         ("curves-cubic", "0.25 * max(length(c.c2)", "0.125 * max(length(c.c2)"),
         ("strokes-mesh", "dot(arriving, leaving) >= pen.miter", "false"),
         ("strokes-list", "corner < 3u", "corner < 2u"),
-        ("paint-strokes", "return band(distance - radius,", "return band(distance + 0.1 - radius,"),
+        ("paint-strokes", "let side = 0.5 * (start.radius", "let side = 0.2 + 0.5 * (start.radius"),
     ] {
         let (_, plan) = Check::new().only(job).jobs().unwrap()[0];
         let findings = pollster::block_on(examine(&faulty_gpu(right, wrong), plan, TINY)).unwrap();

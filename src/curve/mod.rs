@@ -29,7 +29,7 @@ pub(crate) use arc_length::integrate;
 pub use batch::Curves;
 pub(crate) use batch::{Placement, Span};
 pub(crate) use bezier::{
-    Bezier, LEAST_TOLERANCE, Point, add_scaled, distance_to_segment, dot, length, subtract,
+    Bezier, LEAST_TOLERANCE, Point, add_scaled, cross, distance_to_segment, dot, length, subtract,
 };
 pub(crate) use parameter_lists::{MOST_OF_THE_REST, ParameterLists};
 pub use path::PathBuilder;

@@ -16,6 +16,8 @@ pub(super) struct Occupancy {
     pub least_layer_rows: usize,
     /// The rows that an invocation of `network/convolve.wgsl` makes.
     pub convolved_rows: usize,
+    /// The pixels that an invocation of `paint/tiles.wgsl` paints.
+    pub painted_pixels: usize,
     /// What the bytes of a model's tile are multiplied by. Only a card has the memory and the speed.
     pub model_tiles: usize,
 }
@@ -27,6 +29,7 @@ impl Occupancy {
         vertices: 32,
         least_layer_rows: 8,
         convolved_rows: 12,
+        painted_pixels: 4,
         model_tiles: 1,
     };
     const INTEGRATED: Self = Self {
@@ -35,6 +38,7 @@ impl Occupancy {
         vertices: 1,
         least_layer_rows: 2,
         convolved_rows: 4,
+        painted_pixels: 1,
         model_tiles: 1,
     };
     pub const CARD: Self = Self {
@@ -43,6 +47,7 @@ impl Occupancy {
         vertices: 1,
         least_layer_rows: 1,
         convolved_rows: 4,
+        painted_pixels: 1,
         model_tiles: 4,
     };
 

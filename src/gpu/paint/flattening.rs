@@ -1,91 +1,73 @@
-//! The compute passes that make a frame's polylines, and their buffers.
+//! The compute pass that makes a frame's polylines, and its buffers.
 
 use super::mirror::{GrowingBuffer, Mirror};
 use super::packed_scene::PackedScene;
-use super::records::{BOX_LEVELS, Frame, PaintState};
-use super::shaders::{FLATTEN_BINDINGS, OUTLINE_BINDINGS, Variant};
+use super::passes::{Bound, Parameters, Pass, Sizes, Summed};
+use super::records::{Frame, PaintState, plan_bytes};
+use super::shaders::{COUNTS_BINDINGS, FLATTEN_BINDINGS, Variant};
 use crate::gpu::Gpu;
-use crate::gpu::scan::{self, MOST_LEVELS, Scan};
-use crate::gpu::shader::{Dispatch, PARAMS_BYTES, Shader, compute_pass, params_binding};
+use crate::gpu::scan::Scan;
 use crate::paint::Projection;
 use crate::{Result, View};
 use wgpu::{BindGroup, Buffer, BufferUsages as Usage};
 
-const PARAMS_WORDS: usize = PARAMS_BYTES / 4;
-/// The parameter blocks: first one for each number of a run, then the levels of the two prefix sums.
-const RUNS: usize = BOX_LEVELS;
-const SHAPE_SCAN: usize = RUNS;
-const SPAN_SCAN: usize = SHAPE_SCAN + MOST_LEVELS;
 /// The runs of `paint/flatten.wgsl`.
 const MEASURE: usize = 0;
 const RECOUNT: usize = 1;
 const WRITE: usize = 2;
 
-/// What the passes depend on.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(super) struct Sizes {
-    pub variant: Variant,
-    pub shapes: usize,
-    pub spans: usize,
-    pub capacity: usize,
-}
-
-impl Sizes {
-    /// Where each level of boxes starts, and where the last ends.
-    fn box_levels(&self) -> [usize; BOX_LEVELS + 1] {
-        let mut starts = [2 * self.shapes; BOX_LEVELS + 1];
-        for level in 1..=BOX_LEVELS {
-            starts[level] = starts[level - 1] + self.boxes_at(level);
-        }
-        starts
-    }
-
-    fn boxes_at(&self, level: usize) -> usize {
-        if self.variant.has_fills { self.capacity >> (3 * level) } else { 0 }
-    }
-}
-
-struct Bindings {
-    /// What they bind.
-    buffers: [Buffer; 10],
+struct Groups {
     flatten: BindGroup,
-    outline: BindGroup,
-    shape_scan: BindGroup,
-    span_scan: BindGroup,
+    counts: BindGroup,
+    shape_sum: BindGroup,
+    span_sum: BindGroup,
 }
 
 pub(super) struct Flattening {
     pub frame: Mirror<Frame>,
-    params: Mirror<u32>,
     span_offsets: GrowingBuffer,
     vertex_offsets: GrowingBuffer,
     pub vertices: GrowingBuffer,
-    pub boxes: GrowingBuffer,
     pub state: Buffer,
-    bindings: Option<Bindings>,
-    /// The sizes that the steps are for.
+    /// `PaintPlan` in `paint/records.wgsl`.
+    pub plan: GrowingBuffer,
+    bound: Bound<[Buffer; 10], Groups>,
+    /// The sizes that the pass is for.
     planned: Option<Sizes>,
-    steps: Vec<(Dispatch, BindGroup)>,
+    pass: Pass,
+}
+
+fn frame(view: &View, sizes: Sizes) -> Result<Frame> {
+    let projection = Projection::new(view)?;
+    Ok(Frame {
+        depth: projection.depth.map(|x| x as f32),
+        tiles: [sizes.tiles.columns as u32, sizes.tiles.rows as u32],
+        batches: sizes.tiles.batches as u32,
+        room: sizes.tiles.room as u32,
+        half_size: projection.half_size.map(|x| x as f32),
+        tolerance: view.tolerance as f32,
+        pixel_ratio: view.pixel_ratio as f32,
+        shapes: sizes.shapes as u32,
+        spans: sizes.spans as u32,
+        capacity: sizes.capacity as u32,
+        has_perspective: projection.has_perspective.into(),
+    })
 }
 
 impl Flattening {
     pub fn new(gpu: &Gpu) -> Result<Self> {
         let storage = |label| GrowingBuffer::new(gpu, label, Usage::STORAGE);
-        let mut params = Mirror::new(gpu, "painter's parameters", Usage::UNIFORM)?;
-        params.write(0, &[0; (SPAN_SCAN + MOST_LEVELS) * PARAMS_WORDS]);
-        (0..RUNS).for_each(|run| params.write(run * PARAMS_WORDS, &[run as u32]));
         let state_usage = Usage::STORAGE | Usage::INDIRECT | Usage::COPY_SRC;
         Ok(Self {
             frame: Mirror::new(gpu, "painter's frame", Usage::UNIFORM)?,
-            params,
             span_offsets: storage("painter's span offsets")?,
             vertex_offsets: storage("painter's vertex offsets")?,
             vertices: storage("painter's vertices")?,
-            boxes: storage("painter's boxes")?,
             state: gpu.buffer("painter's state", size_of::<PaintState>(), state_usage)?,
-            bindings: None,
+            plan: GrowingBuffer::new(gpu, "painter's plan", Usage::STORAGE | Usage::UNIFORM)?,
+            bound: Bound::new(),
             planned: None,
-            steps: Vec::new(),
+            pass: Pass::default(),
         })
     }
 
@@ -100,45 +82,18 @@ impl Flattening {
     pub fn prepare(
         &mut self,
         gpu: &Gpu,
+        parameters: &mut Parameters,
         packed: &PackedScene,
         view: &View,
         sizes: Sizes,
     ) -> Result<usize> {
-        let scans = [Scan::new(sizes.shapes), Scan::new(sizes.spans)];
-        let [levels @ .., box_count] = sizes.box_levels();
-        self.span_offsets.reserve(gpu, scans[0].bytes())?;
-        self.vertex_offsets.reserve(gpu, scans[1].bytes())?;
-        self.boxes.reserve(gpu, 16 * box_count)?;
-        for (scan, first_block) in scans.iter().zip([SHAPE_SCAN, SPAN_SCAN]) {
-            for (level, block) in scan.levels.iter().zip(first_block..) {
-                self.params.write(block * PARAMS_WORDS, bytemuck::cast_slice(&[*level]));
-            }
-        }
-        let projection = Projection::new(view)?;
-        let frame = Frame {
-            depth: projection.depth.map(|x| x as f32),
-            levels: levels.map(|start| start as u32),
-            half_size: projection.half_size.map(|x| x as f32),
-            tolerance: view.tolerance as f32,
-            pixel_ratio: view.pixel_ratio as f32,
-            shapes: sizes.shapes as u32,
-            spans: sizes.spans as u32,
-            capacity: sizes.capacity as u32,
-            has_perspective: projection.has_perspective.into(),
-        };
-        self.frame.write(0, &[frame]);
-        let uploaded = self.frame.upload(gpu)? + self.params.upload(gpu)?;
-        let bindings = self.bind(gpu, packed)?;
-        if self.planned != Some(sizes) {
-            self.steps = plan(gpu, &bindings, sizes, &scans)?;
-            self.planned = Some(sizes);
-        }
-        self.bindings = Some(bindings);
-        Ok(uploaded)
-    }
+        let planned = self.planned.take();
+        self.span_offsets.reserve(gpu, Scan::new(sizes.shapes).bytes())?;
+        self.vertex_offsets.reserve(gpu, Scan::new(sizes.spans).bytes())?;
+        self.plan.reserve(gpu, plan_bytes(sizes.tiles.rows))?;
+        self.frame.write(0, &[frame(view, sizes)?]);
+        let uploaded = self.frame.upload(gpu)?;
 
-    /// The bindings that it has, or new ones if a buffer was replaced.
-    fn bind(&mut self, gpu: &Gpu, packed: &PackedScene) -> Result<Bindings> {
         let buffers = [
             self.frame.buffer(),
             packed.records.buffer(),
@@ -149,59 +104,39 @@ impl Flattening {
             packed.groups.records.buffer(),
             packed.spans.mirror.buffer(),
             packed.floats.mirror.buffer(),
-            &self.boxes.buffer,
+            &self.plan.buffer,
         ];
-        if let Some(same) = self.bindings.take().filter(|old| old.buffers.each_ref() == buffers) {
-            return Ok(same);
+        let (groups, is_new) = self.bound.update(buffers.map(Buffer::clone), |_| {
+            let [common @ .., _, _, _, plan] = buffers;
+            Ok(Groups {
+                flatten: parameters.bind(gpu, &FLATTEN_BINDINGS, &buffers[..9])?,
+                counts: parameters.bind(gpu, &COUNTS_BINDINGS, &[&common[..], &[plan]].concat())?,
+                shape_sum: parameters.bind_sum(gpu, &self.span_offsets.buffer)?,
+                span_sum: parameters.bind_sum(gpu, &self.vertex_offsets.buffer)?,
+            })
+        })?;
+        if is_new || planned != Some(sizes) {
+            self.pass = plan(gpu, parameters, groups, sizes)?;
         }
-        self.planned = None;
-        let bind = |layout, buffers: &[&Buffer]| {
-            let params = params_binding(self.params.buffer());
-            let others = buffers.iter().map(|buffer| buffer.as_entire_binding());
-            gpu.bind(layout, &[params].into_iter().chain(others).collect::<Vec<_>>())
-        };
-        let [common @ .., groups, spans, floats, boxes] = buffers;
-        Ok(Bindings {
-            buffers: buffers.map(Buffer::clone),
-            flatten: bind(&FLATTEN_BINDINGS, &[&common[..], &[groups, spans, floats]].concat())?,
-            outline: bind(&OUTLINE_BINDINGS, &[&common[..], &[boxes]].concat())?,
-            shape_scan: bind(&scan::BINDINGS, &[&self.span_offsets.buffer])?,
-            span_scan: bind(&scan::BINDINGS, &[&self.vertex_offsets.buffer])?,
-        })
+        self.planned = Some(sizes);
+        Ok(uploaded)
     }
 
     pub fn record(&self, encoder: &mut wgpu::CommandEncoder) {
-        let mut pass = compute_pass(encoder, "respline flatten for painting");
-        self.steps.iter().for_each(|(dispatch, group)| dispatch.record(&mut pass, group));
+        self.pass.record(encoder);
     }
 }
 
-fn plan(
-    gpu: &Gpu,
-    bindings: &Bindings,
-    sizes: Sizes,
-    [shape_scan, span_scan]: &[Scan; 2],
-) -> Result<Vec<(Dispatch, BindGroup)>> {
-    let step = |shader: Shader, run: usize, invocations: usize, group: &BindGroup| -> Result<_> {
-        let groups = invocations.div_ceil(64).max(1);
-        Ok(vec![(gpu.folded(&shader, run * PARAMS_BYTES, groups)?, group.clone())])
-    };
-    let outline =
-        |entry, run, count| step(sizes.variant.outline(entry), run, count, &bindings.outline);
-    let flatten = |run| step(sizes.variant.flatten(), run, sizes.spans, &bindings.flatten);
-    let sum = |scan: &Scan, first_block: usize, group: &BindGroup| -> Result<Vec<_>> {
-        let dispatches = scan.dispatches(gpu, first_block)?;
-        Ok(dispatches.into_iter().map(|dispatch| (dispatch, group.clone())).collect())
-    };
-    let mut steps = outline("begin", 0, sizes.shapes)?;
-    steps.extend(sum(shape_scan, SHAPE_SCAN, &bindings.shape_scan)?);
-    steps.extend(flatten(MEASURE)?);
-    steps.extend(flatten(RECOUNT)?);
-    steps.extend(sum(span_scan, SPAN_SCAN, &bindings.span_scan)?);
-    steps.extend(flatten(WRITE)?);
-    for level in (1..=BOX_LEVELS).filter(|level| sizes.boxes_at(*level) > 0) {
-        steps.extend(outline("bound", level - 1, sizes.boxes_at(level))?);
-    }
-    steps.extend(outline("finish", 0, sizes.shapes)?);
-    Ok(steps)
+fn plan(gpu: &Gpu, parameters: &mut Parameters, groups: &Groups, sizes: Sizes) -> Result<Pass> {
+    let Sizes { variant, shapes, spans, .. } = sizes;
+    let flatten = variant.flatten();
+    let mut pass = Pass::default();
+    pass.run(gpu, &variant.counts("begin"), 0, shapes, &groups.counts)?;
+    pass.sum(gpu, parameters, Summed::Shapes, shapes, &groups.shape_sum)?;
+    pass.run(gpu, &flatten, MEASURE, spans, &groups.flatten)?;
+    pass.run(gpu, &flatten, RECOUNT, spans, &groups.flatten)?;
+    pass.sum(gpu, parameters, Summed::Spans, spans, &groups.span_sum)?;
+    pass.run(gpu, &flatten, WRITE, spans, &groups.flatten)?;
+    pass.run(gpu, &variant.counts("finish"), 0, 1, &groups.counts)?;
+    Ok(pass)
 }

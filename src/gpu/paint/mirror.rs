@@ -22,10 +22,17 @@ impl GrowingBuffer {
     pub fn reserve(&mut self, gpu: &Gpu, bytes: usize) -> Result<bool> {
         let is_short = bytes as u64 > self.buffer.size();
         if is_short {
-            let ample = (bytes + bytes / 2).min(gpu.binding_bytes()).max(bytes);
-            self.buffer = gpu.buffer(self.label, ample, self.usage)?;
+            self.reserve_exactly(gpu, (bytes + bytes / 2).min(gpu.binding_bytes()).max(bytes))?;
         }
         Ok(is_short)
+    }
+
+    /// For a size that already grows in large steps.
+    pub fn reserve_exactly(&mut self, gpu: &Gpu, bytes: usize) -> Result<()> {
+        if bytes as u64 > self.buffer.size() {
+            self.buffer = gpu.buffer(self.label, bytes, self.usage)?;
+        }
+        Ok(())
     }
 }
 

@@ -2,9 +2,9 @@
 
 use super::mirror::Mirror;
 use super::records::{GroupRecord, split};
-use crate::curve::{Point, length};
+use crate::curve::Point;
 use crate::gpu::Gpu;
-use crate::paint::{Projection, Stamp};
+use crate::paint::{Clip, Projection, Stamp};
 use crate::{Result, Scene, View};
 use std::array::from_fn;
 
@@ -42,6 +42,9 @@ pub(super) struct Group {
 pub(super) struct PackedGroups {
     pub groups: Vec<Group>,
     pub records: Mirror<GroupRecord>,
+    /// `Clip` in `paint/samples.wgsl`, for each group if any has one.
+    pub clips: Mirror<[[f32; 4]; 4]>,
+    pub has_clips: bool,
     /// What they were made from.
     source: Option<(Stamp, View)>,
 }
@@ -65,18 +68,19 @@ fn record(projection: &Projection, stretch: f64) -> GroupRecord {
 impl PackedGroups {
     pub fn new(gpu: &Gpu) -> Result<Self> {
         let records = Mirror::new(gpu, "painter's groups", wgpu::BufferUsages::STORAGE)?;
-        Ok(Self { groups: Vec::new(), records, source: None })
+        let clips = Mirror::new(gpu, "painter's clips", wgpu::BufferUsages::STORAGE)?;
+        Ok(Self { groups: Vec::new(), records, clips, has_clips: false, source: None })
     }
 
     /// Returns whether anything may have moved.
     pub fn update(&mut self, scene: &Scene, view: &View) -> Result<bool> {
-        let source = Some((scene.transforms_stamp, *view));
+        let source = Some((scene.groups_stamp, *view));
         if self.source == source {
             return Ok(false);
         }
         let group = |(index, projection): (usize, Projection)| {
             let rows = projection.linear_part();
-            let stretch = length(rows[0]).hypot(length(rows[1])).max(1e-30);
+            let stretch = projection.stretch();
             self.records.write(index, &[record(&projection, stretch)]);
             let new =
                 Metric { rows: rows.map(|row| row.map(|x| x / stretch)), stamp: Stamp::new() };
@@ -85,6 +89,12 @@ impl PackedGroups {
         };
         self.groups = scene.projections(view)?.into_iter().enumerate().map(group).collect();
         self.records.truncate(self.groups.len());
+        self.has_clips = self.groups.iter().any(|group| group.projection.clip.is_some());
+        self.clips.truncate(if self.has_clips { self.groups.len() } else { 0 });
+        for (index, group) in self.groups.iter().enumerate().filter(|_| self.has_clips) {
+            let sides = |clip: Clip| clip.sides.map(|[x, y, c]| [x, y, c, 1.0].map(|v| v as f32));
+            self.clips.write(index, &[group.projection.clip.map(sides).unwrap_or_default()]);
+        }
         self.source = source;
         Ok(true)
     }

@@ -30,6 +30,8 @@ struct PackedShape {
     spans: Room,
     span_count: u32,
     longest: f64,
+    /// Where a fill has its plane among the tables, or 0.
+    plane: u32,
     fitted: Option<Box<Fitted>>,
 }
 
@@ -39,6 +41,7 @@ pub(super) struct Contents {
     pub shapes: usize,
     pub spans: usize,
     pub has_fills: bool,
+    pub has_strokes: bool,
     pub has_distances: bool,
     pub has_pixel_dashes: bool,
     has_fitted: bool,
@@ -132,7 +135,8 @@ impl PackedScene {
             + self.spans.mirror.upload(gpu)?
             + self.records.upload(gpu)?
             + self.styles.tables.upload(gpu)?
-            + self.groups.records.upload(gpu)?)
+            + self.groups.records.upload(gpu)?
+            + self.groups.clips.upload(gpu)?)
     }
 
     /// The sizes of the arrays in which replaced parts stay behind.
@@ -160,13 +164,16 @@ impl PackedScene {
                 let turns =
                     style.dash_pattern().map_or(0.0, |dashes| packed.longest / dashes.period);
                 let (first_span, spans) = (packed.spans.start, packed.span_count);
-                let record = ShapeRecord { turns: turns as f32, first_span, spans, ..styled };
+                let widths = if style.is_fill() { packed.plane } else { styled.widths };
+                let record =
+                    ShapeRecord { turns: turns as f32, first_span, spans, widths, ..styled };
                 self.records.write(index, &[record]);
                 packed.style = shape.style_stamp;
                 is_rearranged = true;
             }
             contents.spans += packed.span_count as usize;
             contents.has_fills |= style.is_fill();
+            contents.has_strokes |= !style.is_fill();
             contents.has_distances |= style.is_measured();
             contents.has_pixel_dashes |= style.has_pixel_dashes();
             contents.has_fitted |= packed.fitted.is_some();
@@ -218,7 +225,9 @@ impl PackedScene {
         let measure = metric.map_or(unless_screen, Measure::Screen);
         let recipe = Recipe { is_fill: source.is_fill, measure, fit };
         self.cubics.build(&scene.store, shape.curves.clone(), &recipe);
+        let plane = self.cubics.plane.map_or(0, |plane| self.styles.plane(plane));
+        let has_turned = std::mem::replace(&mut packed.plane, plane) != plane;
         let Cubics { floats, spans, longest, .. } = &mut self.cubics;
-        packed.place(&mut self.floats, floats, &mut self.spans, spans, *longest)
+        packed.place(&mut self.floats, floats, &mut self.spans, spans, *longest) || has_turned
     }
 }

@@ -1,9 +1,9 @@
 //! Styles as the shaders read them. `paint/tables.wgsl` has the tables' layout.
 
 use super::mirror::Mirror;
-use super::records::ShapeRecord;
+use super::records::{ShapeRecord, split};
 use crate::gpu::Gpu;
-use crate::paint::{Dashes, Encoding, Mark};
+use crate::paint::{Dashes, Encoding, Mark, Plane};
 use crate::{Cap, FillRule, Join, Result, Style, Units};
 use bytemuck::Zeroable;
 use std::collections::HashMap;
@@ -74,6 +74,13 @@ impl PackedStyles {
             phase: style.dash_pattern().map_or(0, |dashes| (phase(dashes) * TURN) as u32),
             ..ShapeRecord::zeroed()
         }
+    }
+
+    /// The table of a fill's plane: its normal, and a point of it as two floats.
+    pub fn plane(&mut self, Plane { normal, point }: Plane) -> u32 {
+        self.scratch.extend(normal.map(|x| (x as f32).to_bits()));
+        self.scratch.extend(split(point).as_flattened().iter().map(|x| x.to_bits()));
+        self.finish_table()
     }
 
     fn stops(&mut self, stops: impl ExactSizeIterator<Item = (f32, [f32; 4])>) -> u32 {

@@ -2,20 +2,20 @@
 
 use super::drawing::{Drawing, attachment};
 use super::estimate::Estimate;
-use super::flattening::{Flattening, Sizes};
+use super::flattening::Flattening;
 use super::packed_scene::PackedScene;
+use super::passes::{Parameters, Sizes, TileSizes};
 use super::records::PaintState;
-use super::shaders::{DRAW_BINDINGS, FLATTEN_BINDINGS, Variant};
+use super::shaders::{DIRECT_BINDINGS, FLATTEN_BINDINGS, Variant};
+use super::statistics::PaintStatistics;
 use super::target::PaintTarget;
+use super::tiling::Tiling;
 use crate::error::ensure;
 use crate::gpu::read_backs::ReadBacks;
 use crate::parallel::lock;
 use crate::{Colour, Gpu, Result, Scene, View};
 use std::sync::{Arc, Mutex};
 use wgpu::{CommandEncoder, ShaderStages};
-
-/// Room for vertices that the estimate's samples may have missed.
-const SPARE_VERTICES: usize = 1 << 16;
 
 /// Paints a [`Scene`] on your device, with smooth edges and at any zoom.
 ///
@@ -38,71 +38,42 @@ pub struct Painter {
     target: PaintTarget,
     packed: PackedScene,
     estimate: Estimate,
+    parameters: Parameters,
     flattening: Flattening,
+    tiling: Tiling,
     drawing: Drawing,
     read_backs: ReadBacks,
     /// From the last frame that the device has finished.
     finished: Arc<Mutex<Option<PaintState>>>,
     /// What the last `prepare` left to draw.
     prepared: Option<Sizes>,
-    view_size: [u32; 2],
     uploaded_bytes: usize,
-}
-
-/// What a [`Painter`]'s last frame took.
-#[derive(Clone, Copy, Debug)]
-pub struct PaintStatistics {
-    uploaded_bytes: usize,
-    vertex_bytes: usize,
-    finished: Option<PaintState>,
-}
-
-impl PaintStatistics {
-    /// The bytes that the last [`prepare`](Painter::prepare) uploaded.
-    pub fn uploaded_bytes(&self) -> usize {
-        self.uploaded_bytes
-    }
-
-    /// The polyline vertices of the last frame that the device is known to have finished: one for each
-    /// segment, and one more for each stretch of a curve that is in view.
-    pub fn vertices(&self) -> usize {
-        self.finished.map_or(0, |state| state.drawn as usize)
-    }
-
-    /// The bytes of device memory that those vertices took.
-    pub fn vertex_bytes(&self) -> usize {
-        self.vertices() * self.vertex_bytes
-    }
-
-    /// Whether that frame was painted at a larger tolerance, for want of room. The next one has
-    /// more, up to what the device can bind. If even the coarsest polylines did not fit, its last
-    /// shapes were left out.
-    pub fn was_coarse(&self) -> bool {
-        self.finished.is_some_and(|state| state.needed > state.drawn)
-    }
 }
 
 impl Gpu {
     /// A painter for passes with these attachments, or with one colour attachment of this format.
     ///
-    /// It needs five storage buffers in a vertex shader and eight in a compute shader, as wgpu's
-    /// default limits give. On a device with fewer, this fails.
+    /// It needs eight storage buffers in a compute shader, and for a target with depth five in a vertex
+    /// shader, as wgpu's default limits give. On a device with fewer, this fails.
     pub fn painter(&self, target: impl Into<PaintTarget>) -> Result<Painter> {
         let target = target.into();
-        self.check_bindings(&DRAW_BINDINGS, ShaderStages::VERTEX_FRAGMENT)?;
+        if target.has_depth() {
+            self.check_bindings(&DIRECT_BINDINGS, ShaderStages::VERTEX_FRAGMENT)?;
+        }
         self.check_bindings(&FLATTEN_BINDINGS, ShaderStages::COMPUTE)?;
         self.scoped(|| {
             Ok(Painter {
                 gpu: self.clone(),
                 packed: PackedScene::new(self, target.encoding()?)?,
                 estimate: Estimate::default(),
+                parameters: Parameters::new(self)?,
                 flattening: Flattening::new(self)?,
+                tiling: Tiling::new(self)?,
                 drawing: Drawing::new(self, target.clone())?,
                 target,
                 read_backs: ReadBacks::default(),
                 finished: Arc::default(),
                 prepared: None,
-                view_size: [0; 2],
                 uploaded_bytes: 0,
             })
         })
@@ -128,12 +99,13 @@ impl Painter {
             return Ok(());
         }
         self.flattening.record(encoder);
-        self.drawing.record(encoder, &self.flattening.state);
+        if !sizes.variant.is_direct() {
+            self.tiling.record(encoder);
+        }
         let finished = self.finished.clone();
         let receive = move |state: Result<PaintState>| *lock(&finished) = state.ok();
         self.read_backs.read(&self.gpu, encoder, &self.flattening.state, receive)?;
         self.prepared = Some(sizes);
-        self.view_size = view.size;
         Ok(())
     }
 
@@ -143,24 +115,41 @@ impl Painter {
             self.estimate.resample(&self.packed);
         }
         let contents = self.packed.contents;
-        if view.has_camera() && (contents.has_fills || contents.has_pixel_dashes) {
+        if view.has_camera() && contents.has_pixel_dashes {
             scene.check_for_camera()?;
         }
         let variant = Variant {
             has_camera: view.has_camera(),
             has_distances: contents.has_distances,
             has_fills: contents.has_fills,
-            is_direct: view.has_camera() && self.target.has_depth(),
+            has_strokes: contents.has_strokes,
+            has_clips: self.packed.groups.has_clips,
+            tests_depth: view.has_camera() && self.target.has_depth(),
+            has_float_layer: self.target.needs_float_layer(),
         };
-        let estimated = 1.25 * self.estimate.vertices(&self.packed, scene, view.tolerance);
-        let counted = lock(&self.finished).map_or(0, |state| state.needed as usize);
-        let wanted =
-            (estimated as usize).max(counted).saturating_add(SPARE_VERTICES + contents.spans / 4);
-        let capacity = self.flattening.reserve(gpu, variant, wanted)?;
-        let sizes = Sizes { variant, shapes: contents.shapes, spans: contents.spans, capacity };
+        let counted = *lock(&self.finished);
+        let needs = self.estimate.needs(&self.packed, scene, view.tolerance, counted);
+        let sizes = Sizes {
+            variant,
+            view: view.size,
+            shapes: contents.shapes,
+            spans: contents.spans,
+            capacity: self.flattening.reserve(gpu, variant, needs.vertices)?,
+            tiles: TileSizes::new(gpu, variant, view.size, needs)?,
+        };
         self.uploaded_bytes = self.packed.upload(gpu)?;
-        self.uploaded_bytes += self.flattening.prepare(gpu, &self.packed, view, sizes)?;
-        self.drawing.prepare(gpu, &self.packed, &self.flattening, variant, view.size)?;
+        if sizes.spans == 0 {
+            return Ok(sizes);
+        }
+        let Self { packed, parameters, flattening, tiling, .. } = self;
+        self.uploaded_bytes += flattening.prepare(gpu, parameters, packed, view, sizes)?;
+        let mut layer = None;
+        if !variant.is_direct() {
+            tiling.prepare(gpu, parameters, packed, flattening, sizes)?;
+            layer = tiling.layer.as_ref();
+        }
+        self.drawing.prepare(gpu, packed, flattening, layer, variant)?;
+        self.uploaded_bytes += parameters.upload(gpu)?;
         Ok(sizes)
     }
 
@@ -203,12 +192,14 @@ impl Painter {
         );
         let level_size =
             |level: u32| [texture.width(), texture.height()].map(|side| (side >> level).max(1));
-        let ([width, height], [target_width, target_height]) = (self.view_size, level_size(0));
-        ensure!(
-            self.prepared.is_none()
-                || (0..texture.mip_level_count()).any(|level| level_size(level) == self.view_size),
-            "the view is {width}×{height}, and the target is {target_width}×{target_height}"
-        );
+        if let Some(Sizes { view: size @ [width, height], .. }) = self.prepared {
+            ensure!(
+                (0..texture.mip_level_count()).any(|level| level_size(level) == size),
+                "the view is {width}×{height}, and the target is {}×{}",
+                texture.width(),
+                texture.height()
+            );
+        }
         let mut load = wgpu::LoadOp::Load;
         if let Some(colour) = background {
             colour.check()?;

@@ -1,18 +1,27 @@
-//! What the painter's shaders read, laid out as they read it. `paint/records.wgsl`,
-//! `paint/state.wgsl` and `paint/parts.wgsl` explain the fields.
+//! What the painter's shaders read, laid out as they read it. `paint/records.wgsl`
+//! and `paint/parts.wgsl` explain the fields.
 
 use crate::curve::Point;
 use bytemuck::{Pod, Zeroable};
 
-/// The levels of boxes around a fill's edges.
-pub(super) const BOX_LEVELS: usize = 4;
 pub(super) const BATCH_QUADS: u16 = 1024;
+pub(super) const TILE: usize = 8;
+pub(super) const MOST_ROUNDS: usize = 63;
+/// Of an `Entry` in `paint/entries.wgsl`.
+pub(super) const ENTRY_BYTES: usize = 48;
+
+/// Of a `PaintPlan` for so many rows of tiles.
+pub(super) fn plan_bytes(rows: usize) -> usize {
+    8 + 16 * (MOST_ROUNDS + 1) + 4 * (rows + 1)
+}
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub(in crate::gpu) struct Frame {
     pub depth: [f32; 4],
-    pub levels: [u32; BOX_LEVELS],
+    pub tiles: [u32; 2],
+    pub batches: u32,
+    pub room: u32,
     pub half_size: [f32; 2],
     pub tolerance: f32,
     pub pixel_ratio: f32,
@@ -120,6 +129,8 @@ pub(in crate::gpu) struct PaintState {
     pub needed: u32,
     pub least: u32,
     pub drawn: u32,
+    pub entries: u32,
+    pub left_out: u32,
 }
 
 /// A point in f32, and what that leaves out.

@@ -1,15 +1,20 @@
 //! The painter's shaders.
 
-use crate::gpu::shader::Binding::{self, Params, Read, ReadTexture, Uniform, Write};
+use super::layer::DEPTHS_FORMAT;
+use crate::gpu::shader::Binding::{self, Params, Read, ReadTexture, Uniform, Write, WriteTexture};
 use crate::gpu::shader::{Shader, wgsl};
 use wgpu::{CompareFunction, DepthBiasState, DepthStencilState, TextureFormat};
 
 pub(super) const FLATTEN_BINDINGS: [Binding; 10] =
     [Params, Uniform, Read, Write, Write, Write, Write, Read, Read, Read];
-pub(super) const OUTLINE_BINDINGS: [Binding; 8] =
+pub(super) const COUNTS_BINDINGS: [Binding; 8] =
     [Params, Uniform, Read, Write, Write, Write, Write, Write];
-pub(super) const DRAW_BINDINGS: [Binding; 6] = [Uniform, Read, Read, Read, Read, Read];
-pub(super) const COMPOSITE_BINDINGS: [Binding; 1] = [ReadTexture];
+pub(super) const ROWS_BINDINGS: [Binding; 9] =
+    [Params, Uniform, Write, Read, Read, Read, Read, Write, Write];
+pub(super) const ROUNDS_BINDINGS: [Binding; 5] = [Params, Uniform, Write, Read, Write];
+pub(super) const MARKS_BINDINGS: [Binding; 5] = [Params, Uniform, Write, Read, Write];
+pub(super) const DIRECT_BINDINGS: [Binding; 7] = [Uniform, Read, Read, Read, Read, Uniform, Read];
+pub(super) const COMPOSITE_BINDINGS: [Binding; 2] = [ReadTexture, ReadTexture];
 
 /// What a frame's shaders are specialised for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,19 +22,54 @@ pub(in crate::gpu) struct Variant {
     pub has_camera: bool,
     pub has_distances: bool,
     pub has_fills: bool,
-    /// Whether it draws straight into the caller's pass, with no layer.
-    pub is_direct: bool,
+    pub has_strokes: bool,
+    pub has_clips: bool,
+    /// Whether it is drawn against the caller's depth buffer.
+    pub tests_depth: bool,
+    /// Whether the layer needs more than 8 bits.
+    pub has_float_layer: bool,
 }
 
 impl Variant {
+    /// Whether it draws straight into the caller's pass, with no layer.
+    pub fn is_direct(&self) -> bool {
+        self.tests_depth && !self.has_fills
+    }
+
+    /// Whether the layer has a depth for each pixel.
+    pub fn has_depths(&self) -> bool {
+        self.tests_depth && self.has_fills
+    }
+
+    pub fn layer_format(&self) -> TextureFormat {
+        if self.has_float_layer { TextureFormat::Rgba16Float } else { TextureFormat::Rgba8Unorm }
+    }
+
     pub fn vertex_bytes(&self) -> usize {
-        12 + 4 * usize::from(self.has_camera) + 8 * usize::from(self.has_distances)
+        let has_bearings = self.has_strokes && !self.is_direct();
+        12 + 4 * usize::from(self.has_camera)
+            + 8 * usize::from(self.has_distances)
+            + 8 * usize::from(has_bearings)
     }
 
     fn shader(&self, name: &'static str, files: &[&'static str], bindings: &[Binding]) -> Shader {
         Shader::new(name, &[&[wgsl!("paint/records")], files].concat(), bindings)
             .constant("HAS_CAMERA", self.has_camera)
             .constant("HAS_DISTANCES", self.has_distances)
+            .constant("HAS_FILLS", self.has_fills)
+            .constant("HAS_STROKES", self.has_strokes)
+            .constant("IS_DIRECT", self.is_direct())
+    }
+
+    /// A shader that reads the polylines.
+    fn reader(&self, name: &'static str, files: &[&'static str], bindings: &[Binding]) -> Shader {
+        let common = [
+            wgsl!("paint/wide"),
+            wgsl!("paint/tables"),
+            wgsl!("paint/segments"),
+            wgsl!("paint/samples"),
+        ];
+        self.shader(name, &[&common, files].concat(), bindings)
     }
 
     pub fn flatten(&self) -> Shader {
@@ -45,96 +85,151 @@ impl Variant {
         self.shader("paint", &files, &FLATTEN_BINDINGS).entry("flatten")
     }
 
-    pub fn outline(&self, entry: &'static str) -> Shader {
+    pub fn counts(&self, entry: &'static str) -> Shader {
+        let files = [wgsl!("invocation"), wgsl!("paint/state"), wgsl!("paint/counts")];
+        Self::default().shader("paint", &files, &COUNTS_BINDINGS).entry(entry)
+    }
+
+    pub fn rows(&self) -> Shader {
         let files = [
             wgsl!("invocation"),
-            wgsl!("paint/state"),
-            wgsl!("paint/edges"),
-            wgsl!("paint/outline"),
+            wgsl!("paint/entries"),
+            wgsl!("paint/pieces"),
+            wgsl!("paint/rows"),
         ];
-        self.shader("paint", &files, &OUTLINE_BINDINGS)
-            .constant("IS_DIRECT", self.is_direct)
-            .entry(entry)
+        self.reader("paint rows", &files, &ROWS_BINDINGS)
     }
 
-    fn quads(&self, name: &'static str, files: &[&'static str], is_multisampled: bool) -> Shader {
-        let common = [
-            wgsl!("paint/wide"),
-            wgsl!("paint/edges"),
-            wgsl!("paint/tables"),
-            wgsl!("paint/stroke"),
-            wgsl!("paint/quads"),
+    pub fn rounds(&self) -> Shader {
+        Self::default().shader("paint rounds", &[wgsl!("paint/rounds")], &ROUNDS_BINDINGS)
+    }
+
+    pub fn marks(&self, entry: &'static str) -> Shader {
+        let files = [wgsl!("invocation"), wgsl!("paint/entries"), wgsl!("paint/marks")];
+        let variant = Self { has_fills: self.has_fills, ..Self::default() };
+        variant.shader("paint marks", &files, &MARKS_BINDINGS).entry(entry)
+    }
+
+    pub(super) fn tiles_bindings(&self) -> Vec<Binding> {
+        let textures = [self.layer_format(), DEPTHS_FORMAT].map(WriteTexture);
+        [&[Params, Uniform, Write][..], &[Read; 7], &textures].concat()
+    }
+
+    /// An invocation paints a column of so many pixels.
+    pub fn tiles(&self, pixels: usize) -> Shader {
+        let files = [
+            wgsl!("paint/entries"),
+            wgsl!("paint/coverage"),
+            wgsl!("paint/blend"),
+            wgsl!("paint/walk"),
+            wgsl!("paint/plane"),
+            wgsl!("paint/tiles"),
         ];
-        self.shader(name, &[&common, files].concat(), &DRAW_BINDINGS)
-            .constant("IS_MULTISAMPLED", is_multisampled)
+        let format = if self.has_float_layer { "rgba16float" } else { "rgba8unorm" };
+        self.reader("paint tiles", &files, &self.tiles_bindings())
+            .constant("HAS_CLIPS", self.has_clips)
+            .constant("HAS_DEPTHS", self.has_depths())
+            .number("PIXELS", pixels)
+            .alias("Layer", &format!("texture_storage_2d<{format}, write>"))
     }
 
-    pub fn layer(&self) -> Shader {
-        self.quads("paint layer", &[wgsl!("paint/fill"), wgsl!("paint/layer")], false)
-            .constant("HAS_FILLS", self.has_fills)
-    }
-
-    /// With `writes_depth`, it is the pass that leaves only the opaque pixels' depths.
-    pub fn direct(&self, samples: u32, depth: &DepthStencilState, writes_depth: bool) -> Shader {
-        let unit = match depth.format {
-            TextureFormat::Depth16Unorm => 2.0_f32.powi(-16),
-            TextureFormat::Depth32Float | TextureFormat::Depth32FloatStencil8 => 0.0,
-            _ => 2.0_f32.powi(-24),
+    /// What draws against the caller's depth buffer. With `writes_depth`, it is the pass that leaves
+    /// only the opaque pixels' depths.
+    pub fn deep(&self, samples: u32, depth: &DepthStencilState, writes_depth: bool) -> Shader {
+        let shader = if self.is_direct() {
+            let files = [wgsl!("paint/depth"), wgsl!("paint/nearest"), wgsl!("paint/direct")];
+            self.reader("paint direct", &files, &DIRECT_BINDINGS)
+                .constant("HAS_CLIPS", self.has_clips)
+                .constant("IS_MULTISAMPLED", samples > 1)
+        } else {
+            composite(&[wgsl!("paint/depth"), wgsl!("paint/composite_deep")])
         };
-        // Two pipelines may round a depth differently, so that pass leaves them a little further away.
-        let away = match depth.depth_compare.filter(|_| writes_depth) {
-            Some(CompareFunction::Less | CompareFunction::LessEqual) => 4.0 * f32::EPSILON,
-            Some(CompareFunction::Greater | CompareFunction::GreaterEqual) => -4.0 * f32::EPSILON,
-            _ => 0.0,
-        };
-        let DepthBiasState { constant, slope_scale, clamp } = depth.bias;
-        let shader = self.quads("paint direct", &[wgsl!("paint/direct")], samples > 1);
-        [
-            ("DEPTH_UNIT", unit),
-            ("BIAS_UNITS", constant as f32),
-            ("BIAS_SLOPE", slope_scale),
-            ("BIAS_LIMIT", if clamp == 0.0 { 1.0 } else { clamp.abs() }),
-            ("BIAS_SHARE", away),
-        ]
-        .into_iter()
-        .fold(shader, |shader, (name, value)| shader.constant(name, format_args!("{value:e}f")))
-        .constant("WRITES_DEPTH", writes_depth)
+        with_bias(shader, depth, writes_depth)
     }
 }
 
-pub(super) fn composite() -> Shader {
-    Shader::new("paint composite", &[wgsl!("paint/composite")], &COMPOSITE_BINDINGS)
+/// Adds the constants of `paint/depth.wgsl`.
+fn with_bias(shader: Shader, depth: &DepthStencilState, writes_depth: bool) -> Shader {
+    let unit = match depth.format {
+        TextureFormat::Depth16Unorm => 2.0_f32.powi(-16),
+        TextureFormat::Depth32Float | TextureFormat::Depth32FloatStencil8 => 0.0,
+        _ => 2.0_f32.powi(-24),
+    };
+    // Two pipelines may round a depth differently, so that pass leaves them a little further away.
+    let away = match depth.depth_compare.filter(|_| writes_depth) {
+        Some(CompareFunction::Less | CompareFunction::LessEqual) => 4.0 * f32::EPSILON,
+        Some(CompareFunction::Greater | CompareFunction::GreaterEqual) => -4.0 * f32::EPSILON,
+        _ => 0.0,
+    };
+    let DepthBiasState { constant, slope_scale, clamp } = depth.bias;
+    [
+        ("DEPTH_UNIT", unit),
+        ("BIAS_UNITS", constant as f32),
+        ("BIAS_SLOPE", slope_scale),
+        ("BIAS_LIMIT", if clamp == 0.0 { 1.0 } else { clamp.abs() }),
+        ("BIAS_SHARE", away),
+    ]
+    .into_iter()
+    .fold(shader, |shader, (name, value)| shader.constant(name, format_args!("{value:e}f")))
+    .constant("WRITES_DEPTH", writes_depth)
+}
+
+fn composite(files: &[&'static str]) -> Shader {
+    let files = [&[wgsl!("paint/composite")], files].concat();
+    Shader::new("paint composite", &files, &COMPOSITE_BINDINGS)
+}
+
+pub(super) fn composite_flat() -> Shader {
+    composite(&[wgsl!("paint/composite_flat")])
 }
 
 #[cfg(test)]
 pub(in crate::gpu) fn variants() -> Vec<(String, Shader)> {
-    let plain = Variant::default();
-    let camera = Variant { has_camera: true, ..plain };
-    let kinds = [
-        ("plain", plain),
-        ("fills", Variant { has_fills: true, ..plain }),
-        ("camera", camera),
-        ("direct", Variant { is_direct: true, ..camera }),
-    ];
+    use crate::gpu::occupancy::Occupancy;
+    let strokes = Variant { has_strokes: true, ..Variant::default() };
+    let fills = Variant { has_fills: true, ..Variant::default() };
+    let both = Variant { has_fills: true, ..strokes };
+    let rich = |plain| Variant { has_distances: true, has_clips: true, ..plain };
+    let camera = |flat| Variant { has_camera: true, has_float_layer: true, ..flat };
+    let deep = |flat| Variant { tests_depth: true, ..camera(flat) };
+    let depth = DepthStencilState {
+        format: TextureFormat::Depth32Float,
+        depth_write_enabled: Some(true),
+        depth_compare: Some(CompareFunction::Greater),
+        stencil: Default::default(),
+        bias: Default::default(),
+    };
     let stages = |shader: Shader| ["vertex", "fragment"].map(|entry| shader.clone().entry(entry));
-    let mut all = stages(composite()).map(|shader| ("paint-composite".into(), shader)).to_vec();
-    for ((name, kind), has_distances) in
-        kinds.into_iter().flat_map(|kind| [(kind, false), (kind, true)])
-    {
-        let variant = Variant { has_distances, ..kind };
-        let mut shaders = ["begin", "bound", "finish"].map(|entry| variant.outline(entry)).to_vec();
-        shaders.push(variant.flatten());
-        if variant.is_direct {
-            let depth = &super::drawing::keys_state();
-            for (samples, writes_depth) in [(1, false), (1, true), (4, false), (4, true)] {
-                shaders.extend(stages(variant.direct(samples, depth, writes_depth)));
-            }
-        } else {
-            shaders.extend(stages(variant.layer()));
+    let mut common = stages(composite_flat()).to_vec();
+    common.extend([
+        both.counts("begin"),
+        both.counts("finish"),
+        both.rounds(),
+        both.rounds().entry("report"),
+    ]);
+    common.extend([strokes.marks("touch"), both.marks("touch"), both.marks("carry")]);
+    let mut all: Vec<_> = common.into_iter().map(|shader| ("paint".into(), shader)).collect();
+    for (name, variant) in [
+        ("strokes", strokes),
+        ("fills", fills),
+        ("both", both),
+        ("rich-strokes", rich(strokes)),
+        ("rich-both", rich(both)),
+        ("camera", camera(strokes)),
+        ("direct", deep(strokes)),
+        ("rich-direct", deep(rich(strokes))),
+        ("rich-deep", deep(rich(both))),
+    ] {
+        let mut shaders = vec![variant.flatten()];
+        if !variant.is_direct() {
+            shaders.extend([variant.rows(), variant.tiles(Occupancy::CARD.painted_pixels)]);
         }
-        all.extend(
-            shaders.into_iter().map(|shader| (format!("paint-{name}-{has_distances}"), shader)),
-        );
+        if variant.tests_depth {
+            for (samples, writes_depth) in [(1, false), (1, true), (4, false), (4, true)] {
+                shaders.extend(stages(variant.deep(samples, &depth, writes_depth)));
+            }
+        }
+        all.extend(shaders.into_iter().map(|shader| (format!("paint-{name}"), shader)));
     }
     all
 }

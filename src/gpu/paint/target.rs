@@ -31,7 +31,7 @@ impl PaintTarget {
 
     /// Says that the pass has a depth or stencil attachment, and how it is used.
     ///
-    /// Under a [camera](crate::View::camera), strokes are biased and tested as this says, and if it writes
+    /// Under a [camera](crate::View::camera), shapes are biased and tested as this says, and if it writes
     /// depth, their opaque pixels do. In a flat view only its stencil state applies, and
     /// to every pixel of the viewport.
     pub fn depth(self, depth: DepthStencilState) -> Self {
@@ -54,14 +54,9 @@ impl PaintTarget {
         Ok(if is_linear { Encoding::Linear } else { Encoding::Srgb })
     }
 
-    /// The format of the painter's own layer.
-    pub(super) fn layer_format(&self) -> TextureFormat {
-        use TextureFormat::*;
-        match self.format {
-            Rgba8Unorm | Bgra8Unorm => Rgba8Unorm,
-            Rgba8UnormSrgb | Bgra8UnormSrgb => Rgba8UnormSrgb,
-            _ => Rgba16Float,
-        }
+    /// Whether 8 bits would not hold what it blends.
+    pub(super) fn needs_float_layer(&self) -> bool {
+        !matches!(self.format, TextureFormat::Rgba8Unorm | TextureFormat::Bgra8Unorm)
     }
 }
 

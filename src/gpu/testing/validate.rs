@@ -253,7 +253,9 @@ fn host_structs_have_the_layouts_of_the_shaders() {
         layout!(TableEntry { first, count, offset, nearest }),
         layout!(Frame {
             depth,
-            levels,
+            tiles,
+            batches,
+            room,
             half_size,
             tolerance,
             pixel_ratio,
@@ -287,7 +289,9 @@ fn host_structs_have_the_layouts_of_the_shaders() {
             first_instance,
             needed,
             least,
-            drawn
+            drawn,
+            entries,
+            left_out
         }),
     ] {
         let types = modules.iter().flat_map(|module| module.types.iter());
