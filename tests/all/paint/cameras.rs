@@ -31,16 +31,6 @@ fn round(width: f32, colour: [u8; 4]) -> Style {
     Style::stroke(Stroke::new(width).join(Join::Round).cap(Cap::Round), colour)
 }
 
-fn tested(compare: CompareFunction) -> wgpu::DepthStencilState {
-    wgpu::DepthStencilState {
-        format: Format::Depth32Float,
-        depth_write_enabled: Some(true),
-        depth_compare: Some(compare),
-        stencil: Default::default(),
-        bias: Default::default(),
-    }
-}
-
 /// Paints in a pass whose depth buffer starts at `depth`, in a viewport that is not at the corner.
 fn over_depth(
     scene: &Scene,
@@ -143,7 +133,10 @@ fn joins_blend_once_in_the_callers_pass() {
         let scene = scene_of([(zigzag.clone(), style.clone()), (ring.clone(), style)]);
         let picture = over_depth(&scene, &view, tested(CompareFunction::Less), 1.0, samples);
         let reference = Picture::reference(&scene, &view, Format::Rgba8Unorm);
-        picture.assert_near(&reference, &format!("direct {join:?}"), 1.5, 12.0);
+        // Inside a corner, only the greater of two strips' shares of a pixel counts. That loses up to a third.
+        let largest = f64::from(colour[3]) / 3.0;
+        picture.assert_near(&reference, &format!("direct {join:?}"), 1.0, largest);
+        assert!(picture.pixels.iter().all(|pixel| pixel[3] <= f64::from(colour[3]) + 1.0));
     }
 }
 
@@ -169,16 +162,77 @@ fn opaque_strokes_hide_those_behind_them_in_any_order() {
 }
 
 #[test]
-fn a_camera_refuses_fills_and_dashes_in_pixels() {
+fn a_camera_refuses_dashes_in_pixels() {
     let mut easel = Easel::new(&gpu(), SIZE);
     let mut encoder = gpu().device().create_command_encoder(&Default::default());
-    for (style, words) in [
-        (Style::fill(FillRule::NonZero, HALF), "shape 0 is a fill"),
-        (round(1.0, HALF).dashes(&[3.0], Units::Pixels), "must be in world units"),
+    let scene = scene_of([(helix([0.0; 3]), round(1.0, HALF).dashes(&[3.0], Units::Pixels))]);
+    let view = camera([0.0; 3], FORWARD);
+    assert_says(easel.painter.prepare(&mut encoder, &scene, &view), "must be in world units");
+    assert_says(scene.reference(&view, Format::Rgba8Unorm), "must be in world units");
+}
+
+/// Lays group 0 on the ground, 1 below the eye.
+const GROUND: [[f64; 4]; 3] = [[1.0, 0.0, 0.0, 0.0], [0.0, 0.0, 0.0, -1.0], [0.0, 1.0, 0.0, 0.0]];
+
+#[test]
+fn a_map_on_the_ground_is_filled_up_to_the_near_and_far_planes() {
+    let lake = Curve::circular_arc([0.5, 1.0], 3.0, 0.0, 360.0).unwrap();
+    let mut scene = scene_of([
+        (
+            lines(&[[-500, -9], [500, -9], [500, 900], [-500, 900]]),
+            Style::fill(FillRule::NonZero, [0, 160, 0]),
+        ),
+        (lake.clone(), Style::fill(FillRule::EvenOdd, HALF)),
+        (lake, round(2.0, [0, 0, 0, 255])),
+    ]);
+    scene.set_transform_3d(0, GROUND).unwrap();
+    // The ground at a distance d is 90 / d pixels below the middle. These planes are at 2.5 and 10.
+    let view = camera([0.0; 3], [4.0 / 3.0, -10.0 / 3.0]);
+    let picture = Easel::new(&gpu(), SIZE).paint(&scene, &view);
+    let inked: Vec<_> = (0..SIZE[1]).filter(|y| picture.opacity(60, *y) > 8.0).collect();
+    assert_eq!(inked, Vec::from_iter(54..81));
+    for (name, view) in [
+        ("short", view),
+        ("forward", camera([0.0; 3], FORWARD)),
+        ("reversed", camera([0.0; 3], REVERSED)),
     ] {
-        let (scene, view) = (scene_of([(helix([0.0; 3]), style)]), camera([0.0; 3], FORWARD));
-        assert_says(easel.painter.prepare(&mut encoder, &scene, &view), words);
-        assert_says(scene.reference(&view, Format::Rgba8Unorm), words);
+        assert_like_reference(&format!("ground {name}"), &scene, SIZE, view, 0.1);
+    }
+    // A shape that is given in space has a plane of its own.
+    let slope =
+        Curve::lines(&[[-2.0, -1.0, -3.0], [2.0, -1.0, -3.0], [2.0, 2.0, 27.0], [-2.0, 2.0, 27.0]]);
+    let scene = scene_of([(slope.unwrap(), Style::fill(FillRule::NonZero, HALF))]);
+    assert_like_reference("slope", &scene, SIZE, view, 0.1);
+}
+
+#[test]
+fn fills_are_tested_against_the_callers_depth() {
+    let field = lines(&[[-500, -9], [500, -9], [500, 900], [-500, 900]]);
+    let road = (lines(&[[0, 1], [0, 50]]), round(4.0, [255, 0, 0, 255]));
+    let mut scene = scene_of([(field, Style::fill(FillRule::NonZero, [0, 160, 0])), road]);
+    scene.set_transform_3d(0, GROUND).unwrap();
+    // A wall at a distance of 3.
+    for (depths @ [a, b], compare) in
+        [(FORWARD, CompareFunction::Less), (REVERSED, CompareFunction::Greater)]
+    {
+        let wall = (a + b / 3.0) as f32;
+        let picture = over_depth(&scene, &camera([0.0; 3], depths), tested(compare), wall, 1);
+        for (x, colour) in [(20, [0.0, 160.0, 0.0, 255.0]), (60, [255.0, 0.0, 0.0, 255.0])] {
+            assert_eq!([74, 75, 89].map(|y| picture.at(x, y)), [[0.0; 4], colour, colour]);
+        }
+    }
+}
+
+#[test]
+fn a_clip_is_a_window_in_the_plane_of_x_and_y() {
+    let line = Curve::lines(&[[-9.0, 0.0, 1.0], [9.0, 0.0, 1.0]]).unwrap();
+    let mut scene = scene_of([(line, round(4.0, HALF))]);
+    scene.set_clip(0, Some([[-0.5, -1.0], [1.0, 1.0]])).unwrap();
+    let view = camera([0.0, 0.0, -3.0], FORWARD);
+    let direct = over_depth(&scene, &view, tested(CompareFunction::Less), 1.0, 1);
+    for picture in [direct, Easel::new(&gpu(), SIZE).paint(&scene, &view)] {
+        let inked: Vec<_> = (0..SIZE[0]).filter(|x| picture.opacity(*x, 45) > 0.0).collect();
+        assert_eq!(inked, Vec::from_iter(45..90));
     }
 }
 
@@ -186,9 +240,7 @@ fn a_camera_refuses_fills_and_dashes_in_pixels() {
 fn a_drawing_can_be_laid_on_the_ground_and_a_plunge_seen_from_above_is_no_corner() {
     let road = (lines(&[[-9, 3], [9, 3]]), round(0.2, HALF).width_units(Units::World));
     let mut scene = scene_of([road]);
-    scene
-        .set_transform_3d(0, [[1.0, 0.0, 0.0, 0.0], [0.0, 0.0, 0.0, -1.0], [0.0, 1.0, 0.0, 0.0]])
-        .unwrap();
+    scene.set_transform_3d(0, GROUND).unwrap();
     let picture = Easel::new(&gpu(), SIZE).paint(&scene, &camera([0.0; 3], FORWARD));
     assert_eq!(
         (0..SIZE[1]).filter(|y| picture.opacity(60, *y) > 1.0).collect::<Vec<_>>(),

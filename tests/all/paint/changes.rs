@@ -3,7 +3,7 @@
 use crate::support::curves::{mixed, random_cubics};
 use crate::support::painting::*;
 use crate::support::random;
-use respline::{Affine, Curves, FillRule, Scene, Stroke, Style, Units, View};
+use respline::{Affine, Curve, Curves, FillRule, Scene, Stroke, Style, Units, View};
 
 const SIZE: [u32; 2] = [64, 64];
 
@@ -137,4 +137,18 @@ fn after_any_edits_a_kept_painter_paints_as_a_new_one() {
     assert!(compared >= 10, "{compared}");
     scene.clear();
     assert!(easel.paint(&scene, &flat(SIZE)).pixels.iter().all(|pixel| *pixel == [0.0; 4]));
+}
+
+#[test]
+fn an_exact_circle_uploads_what_four_cubics_do() {
+    let circle = Curve::circular_arc([20.1, 30.1], 2.0, 0.0, 360.0).unwrap();
+    let uploaded = [100, 101].map(|count| {
+        let scene =
+            scene_of(vec![(circle.clone(), Style::fill(FillRule::NonZero, [0, 0, 0])); count]);
+        let mut easel = Easel::new(&gpu(), SIZE);
+        easel.paint(&scene, &flat(SIZE));
+        easel.painter.statistics().uploaded_bytes()
+    });
+    // Thirteen points in f64, four spans and a shape.
+    assert_eq!(uploaded[1] - uploaded[0], 13 * 16 + 4 * 24 + 64);
 }

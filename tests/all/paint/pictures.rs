@@ -1,5 +1,6 @@
 //! What the painter's strokes and fills look like.
 
+use super::skia::*;
 use crate::support::assert_says;
 use crate::support::curves::{cubic, degenerate, random_cubics};
 use crate::support::device::{attachment, read_texture, submit};
@@ -10,72 +11,6 @@ use wgpu::TextureFormat as Format;
 
 const BLACK: [u8; 4] = [0, 0, 0, 255];
 const HALF: [u8; 4] = [0, 60, 200, 128];
-const JOINS: [Join; 3] = [Join::Miter(4.0), Join::Bevel, Join::Round];
-const CAPS: [Cap; 3] = [Cap::Butt, Cap::Square, Cap::Round];
-
-fn skia_path(curves: &[Curve]) -> tiny_skia::Path {
-    let mut path = tiny_skia::PathBuilder::new();
-    for curve in curves {
-        for span in 0..curve.spans() {
-            let p: Vec<_> =
-                curve.span_points(span).unwrap().iter().map(|p| p.map(|x| x as f32)).collect();
-            if span == 0 {
-                path.move_to(p[0][0], p[0][1]);
-            }
-            match p[1..] {
-                [a] => path.line_to(a[0], a[1]),
-                [a, b] => path.quad_to(a[0], a[1], b[0], b[1]),
-                [a, b, c] => path.cubic_to(a[0], a[1], b[0], b[1], c[0], c[1]),
-                _ => unreachable!(),
-            }
-        }
-        if curve.is_closed() {
-            path.close();
-        }
-    }
-    path.finish().unwrap()
-}
-
-/// tiny-skia's picture at 8 times the size, averaged down.
-fn supersampled(
-    [width, height]: [u32; 2],
-    [r, g, b, a]: [u8; 4],
-    draw: impl FnOnce(&mut tiny_skia::Pixmap, &tiny_skia::Paint, tiny_skia::Transform),
-) -> Picture {
-    let mut large = tiny_skia::Pixmap::new(8 * width, 8 * height).unwrap();
-    let mut paint = tiny_skia::Paint { force_hq_pipeline: true, ..Default::default() };
-    paint.set_color_rgba8(r, g, b, a);
-    draw(&mut large, &paint, tiny_skia::Transform::from_scale(8.0, 8.0));
-    let mut sums = vec![0.0; (4 * width * height) as usize];
-    for (y, row) in large.data().chunks(32 * width as usize).enumerate() {
-        for (i, sample) in row.iter().enumerate() {
-            sums[(y / 8 * width as usize + i / 32) * 4 + i % 4] += f64::from(*sample) / 64.0;
-        }
-    }
-    Picture::from_samples([width, height], sums)
-}
-
-fn skia_stroke(width: f32, join: Join, cap: Cap) -> tiny_skia::Stroke {
-    use tiny_skia::{LineCap, LineJoin};
-    let line_join = [LineJoin::Miter, LineJoin::Bevel, LineJoin::Round]
-        [JOINS.iter().position(|known| *known == join).unwrap()];
-    let line_cap = [LineCap::Butt, LineCap::Square, LineCap::Round]
-        [CAPS.iter().position(|known| *known == cap).unwrap()];
-    tiny_skia::Stroke { width, line_join, line_cap, ..Default::default() }
-}
-
-fn skia_strokes(
-    curves: &[Curve],
-    stroke: &tiny_skia::Stroke,
-    size: [u32; 2],
-    colour: [u8; 4],
-) -> Picture {
-    supersampled(size, colour, |pixmap, paint, scale| {
-        for curve in curves.chunks(1) {
-            pixmap.stroke_path(&skia_path(curve), paint, stroke, scale, None);
-        }
-    })
-}
 
 fn strokes(curves: &[Curve], style: &Style) -> Scene {
     scene_of(curves.iter().map(|curve| (curve.clone(), style.clone())))
@@ -98,10 +33,10 @@ fn cornered() -> Vec<Curve> {
 fn edges_are_as_smooth_as_a_picture_supersampled_eight_times() {
     let (curves, size) = (random_cubics(12, 200.0), [200, 200]);
     for (width, colour, most) in [
-        (0.3, BLACK, 8.0),
-        (0.7, BLACK, 8.0),
-        (1.5, BLACK, 8.0),
-        (4.0, BLACK, 8.0),
+        (0.3, BLACK, 5.0),
+        (0.7, BLACK, 5.0),
+        (1.5, BLACK, 5.0),
+        (4.0, BLACK, 5.0),
         (14.0, HALF, 1.5),
     ] {
         let style = Style::stroke(Stroke::new(width).cap(Cap::Round), colour);
@@ -111,9 +46,7 @@ fn edges_are_as_smooth_as_a_picture_supersampled_eight_times() {
             &truth,
             &format!("width {width}"),
             most,
-            // Where two parts of a curve each cover some of a pixel, only the greater counts. That loses
-            // up to half of a thin line's ink, and less at a wide one's inner corners.
-            if colour == HALF { 32.0 } else { 128.0 },
+            f64::from(colour[3]) / 8.0,
         );
     }
 }
@@ -129,8 +62,7 @@ fn every_join_and_cap_matches_the_reference_and_tiny_skia() {
             assert_like_reference(&name, &scene, size, flat(size), 0.02);
             let truth = skia_strokes(&cornered(), &skia_stroke(width, join, cap), size, HALF);
             let reference = Picture::reference(&scene, &flat(size), Format::Rgba8Unorm);
-            // Where two edges of one curve share a pixel, only one counts: half of it may be missed.
-            reference.assert_near(&truth, &format!("{name}, reference"), 2.0, 64.0);
+            reference.assert_near(&truth, &format!("{name}, reference"), 0.75, 6.0);
         }
     }
 }
@@ -154,9 +86,8 @@ fn dashes_match_the_reference_and_tiny_skia() {
         painted(&scene, size).assert_near(
             &truth,
             &format!("dashes {cap:?} {offset}, skia"),
-            2.5,
-            // Under half of the ink, which is what two dashes that meet in a pixel can lose.
-            56.0,
+            1.0,
+            16.0,
         );
     }
 }
@@ -209,7 +140,7 @@ fn colours_and_widths_vary_along_a_curve() {
     assert_eq!(picture.at(74, 10), [0.0, 130.0, 125.0, 255.0]);
     for (x, width) in [(4, 2.0), (49, 9.9), (95, 18.0)] {
         let inked: f64 = (0..20).map(|y| picture.opacity(x, y) / 255.0).sum();
-        assert!((inked - width).abs() < 0.02, "{inked} at {x}");
+        assert!((inked - width).abs() <= 2.0 / 64.0, "{inked} at {x}");
     }
     let wave =
         Curve::catmull_rom(&[[10.0, 40.0], [50.0, 15.0], [90.0, 45.0], [140.0, 25.0]], 0.5, false);
@@ -265,10 +196,8 @@ fn fills_match_the_reference_and_tiny_skia() {
         let truth = supersampled(size, HALF, |pixmap, paint, scale| {
             pixmap.fill_path(&skia_path(&curves), paint, skia_rule, scale, None);
         });
-        // Where edges cross in a pixel, coverage is found from their mean winding. Even-odd is then 84 off.
-        painted(&scene, size).assert_near(&truth, &format!("{rule:?}, skia"), 1.0, 90.0);
+        painted(&scene, size).assert_near(&truth, &format!("{rule:?}, skia"), 0.5, 12.0);
     }
-    // Enough edges for every level of boxes.
     let point = |i: u32| {
         let angle = f64::from(i) / 9000.0 * std::f64::consts::TAU;
         let radius = 40.0 + 15.0 * (9.0 * angle).sin();
@@ -339,7 +268,7 @@ fn every_kind_of_target_gets_the_same_picture() {
             &Picture::reference(&scene, &view, format),
             &format!("{format:?}"),
             1.0,
-            3.0,
+            3.0 + MISCOUNT * 180.0 / 255.0,
         );
         let is_linear = format == Format::Rgba16Float || format != format.remove_srgb_suffix();
         let red = 180.0 / 255.0 * if is_linear { light(200.0) } else { 200.0 };
@@ -357,19 +286,18 @@ fn a_picture_is_measured_against_the_reference_with_a_stated_bound() {
         scene.compare(&view, Format::Rgba8Unorm, ImageView::new(bytes, 8, height, 4)?)
     };
     let difference = compare(&bytes, 8).unwrap();
-    assert!(difference.largest() < 0.01 && (difference.bound() - 39.2).abs() < 0.1, "{difference}");
-    bytes[4 * (8 * 4 + 5) + 3] = 200;
-    assert_says(compare(&bytes, 8).unwrap().check(), "reference 55.0000");
+    assert!(difference.largest() < 0.01 && (difference.bound() - 71.2).abs() < 0.1, "{difference}");
+    bytes[4 * (8 * 4 + 5) + 3] = 180;
+    assert_says(compare(&bytes, 8).unwrap().check(), "reference 75.0000");
     assert_says(compare(&bytes[..128], 4), "the view is 8×8");
 }
 
 #[test]
 fn a_device_with_too_few_storage_buffers_has_no_painter() {
     let few = crate::support::gpu_with(wgpu::Limits::downlevel_defaults());
-    assert_says(
-        few.painter(Format::Rgba8Unorm),
-        "5 storage buffers in a vertex or fragment shader",
-    );
+    assert_says(few.painter(Format::Rgba8Unorm), "8 storage buffers in a compute shader");
+    let deep = PaintTarget::new(Format::Rgba8Unorm).depth(tested(wgpu::CompareFunction::Less));
+    assert_says(few.painter(deep), "5 storage buffers in a vertex or fragment shader");
     // See `own_gpu`.
     std::mem::forget(few);
 }

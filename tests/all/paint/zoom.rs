@@ -60,7 +60,7 @@ fn ten_thousand_curves_keep_the_tolerance_at_every_zoom_and_cost_what_is_in_view
             let statistics = easel.painter.statistics();
             let most = if zoom < 1000.0 { 10_000 } else { 100 };
             assert!(!statistics.was_coarse() && statistics.vertices() < most, "{statistics:?}");
-            assert_eq!(statistics.vertex_bytes(), 12 * statistics.vertices());
+            assert_eq!(statistics.vertex_bytes(), 20 * statistics.vertices());
         }
     }
 }
@@ -124,7 +124,8 @@ fn dashes_stay_put_as_the_view_moves() {
                 let window = (0..64 * 64).map(|i| picture.at(middle as u32 - 32 + i % 64, i / 64));
                 Picture { size: [64, 64], pixels: window.collect() }
             });
-            left.assert_near(&right, &format!("pan {zoom} {units:?}"), 0.5, 3.0);
+            // Rounding may move one sample across an edge.
+            left.assert_near(&right, &format!("pan {zoom} {units:?}"), 0.1, 4.0);
             assert!((150..330).contains(&left.errors(&right).inked), "{:?}", left.errors(&right));
         }
     }
@@ -149,7 +150,7 @@ fn a_frame_that_does_not_fit_the_device_is_coarse_and_not_blank() {
     let view = flat(SIZE).tolerance(0.005);
     let mut easel = Easel::new(&small_gpu(), SIZE);
     let picture = easel.paint(&scene, &view);
-    picture.assert_near(&Easel::new(&gpu(), SIZE).paint(&scene, &view), "coarse", 3.0, 30.0);
+    picture.assert_near(&Easel::new(&gpu(), SIZE).paint(&scene, &view), "coarse", 4.5, 30.0);
     assert!(easel.painter.statistics().was_coarse());
 }
 
@@ -160,7 +161,7 @@ fn the_room_grows_when_the_estimate_misses() {
         Curve::lines(&(0..100_000).map(|i| [f64::from(i), -1e6]).collect::<Vec<_>>()).unwrap();
     let style = Style::stroke(Stroke::new(1000.0), [0, 0, 0, 9]).dashes(&[1e9], Units::World);
     let mut scene = scene_of([(lines(&[[0, -9], [9, -9]]), round(1.0))]);
-    scene.push_shape(&Curves::from_iter(random_cubics(170, 1000.0)), style).unwrap();
+    scene.push_shape(&Curves::from_iter(random_cubics(400, 1000.0)), style).unwrap();
     scene.push_shape(&Curves::from_iter([hidden]), round(1.0)).unwrap();
     let mut easel = Easel::new(&own_gpu(), [4, 4]);
     let view = View::new([4, 4], Affine::translation(-500.0, -500.0)).tolerance(0.005);
@@ -217,7 +218,8 @@ fn a_chart_whose_axes_differ_by_many_powers_of_ten_keeps_its_corners_and_dashes(
             &painted(&plain, SIZE),
             "chart",
             0.1,
-            1.0,
+            // One sample.
+            4.0,
         );
     }
 }

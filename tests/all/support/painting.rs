@@ -5,6 +5,9 @@ use respline::wgpu::TextureFormat as Format;
 use respline::{Affine, Colour, Curve, Curves, Gpu, Painter, Scene, Style, View, wgpu};
 use std::sync::LazyLock;
 
+/// The codes by which 64 samples may miss the area inside one edge: half of a line of eight.
+pub const MISCOUNT: f64 = 16.0;
+
 /// A device that no other test polls or counts on. It is never dropped: on GL, dropping one of an
 /// adapter's devices stops the others from drawing, until another is opened.
 pub fn own_gpu() -> Gpu {
@@ -139,7 +142,7 @@ pub fn lines(points: &[[i32; 2]]) -> Curve {
 }
 
 /// Checks a new painter's first frame against the reference. An edge that is off by the tolerance
-/// changes a pixel by up to √2 times that, and three roundings to 8 bits may add to it.
+/// changes a pixel by up to √2 times that. The samples, and three roundings to 8 bits, may add to it.
 #[track_caller]
 pub fn assert_like_reference(
     name: &str,
@@ -152,7 +155,18 @@ pub fn assert_like_reference(
     let picture = Easel::new(&gpu(), size).paint(scene, &view);
     let reference = Picture::reference(scene, &view, Format::Rgba8Unorm);
     let edge = 255.0 * tolerance;
-    picture.assert_near(&reference, name, 0.5 + 0.4 * edge, 3.0 + 1.42 * edge);
+    picture.assert_near(&reference, name, 0.5 + 0.4 * edge, 3.0 + MISCOUNT + 1.42 * edge);
+}
+
+/// A depth buffer that is tested so, and written.
+pub fn tested(compare: wgpu::CompareFunction) -> wgpu::DepthStencilState {
+    wgpu::DepthStencilState {
+        format: Format::Depth32Float,
+        depth_write_enabled: Some(true),
+        depth_compare: Some(compare),
+        stencil: Default::default(),
+        bias: Default::default(),
+    }
 }
 
 /// A pass over what the colour attachment holds. A depth attachment is cleared to the given depth.
