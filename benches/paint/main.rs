@@ -4,6 +4,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod fills;
 mod frames;
 mod with_lyon;
 mod with_painter;
@@ -71,5 +72,6 @@ fn main() {
             }
         }
     }
+    fills::run(&mut report, &gpu);
     report.summarise();
 }
