@@ -11,6 +11,8 @@ mod device;
 mod scenes;
 mod subpaths;
 mod svg;
+#[cfg(test)]
+mod tests;
 
 use respline::image::RgbaImage;
 use respline::{Affine, Backend, Colour, Engine, Gpu, Scene, View, wgpu};
@@ -23,15 +25,23 @@ type Picture = (Scene, [u32; 2]);
 fn paint(gpu: &Gpu, (scene, size): &Picture) -> Result<RgbaImage> {
     let format = wgpu::TextureFormat::Rgba8Unorm;
     let mut painter = gpu.painter(format)?;
-    let mut encoder = gpu.device().create_command_encoder(&Default::default());
-    painter.prepare(&mut encoder, scene, &View::new(*size, Affine::IDENTITY))?;
     let texture = device::attachment(gpu, format, *size, 1);
-    painter.draw_into(
-        &mut encoder,
-        &texture.create_view(&Default::default()),
-        Some(Colour::WHITE),
-    )?;
-    gpu.queue().submit([encoder.finish()]);
+    let (view, target) =
+        (View::new(*size, Affine::IDENTITY), texture.create_view(&Default::default()));
+    // A first frame may be short of room. The second then has what the device counted.
+    for _ in 0..2 {
+        let mut encoder = gpu.device().create_command_encoder(&Default::default());
+        painter.prepare(&mut encoder, scene, &view)?;
+        painter.draw_into(&mut encoder, &target, Some(Colour::WHITE))?;
+        gpu.queue().submit([encoder.finish()]);
+        gpu.device().poll(wgpu::PollType::wait_indefinitely())?;
+        if !painter.statistics().was_coarse() {
+            break;
+        }
+    }
+    if painter.statistics().was_cut() {
+        return Err("the scene needs more room than this device has".into());
+    }
     let pixels = device::read_texture(gpu, &texture);
     Ok(RgbaImage::from_raw(size[0], size[1], pixels).ok_or("the picture is short")?)
 }
@@ -41,10 +51,14 @@ fn run(output: &str, scene: Option<&str>) -> Result<()> {
     let engine = Engine::new(Backend::Gpu)?;
     let gpu = engine.gpu().ok_or("there is no GPU")?;
     let picture = match scene {
-        None => scenes::flow(),
-        Some("families") => scenes::families(),
-        Some(path) => svg::read(&std::fs::read(path)?),
-    }?;
+        None => scenes::flow()?,
+        Some("families") => scenes::families()?,
+        Some(path) => {
+            let (picture, warnings) = svg::read(&std::fs::read(path)?)?;
+            warnings.iter().for_each(|warning| eprintln!("warning: {warning}"));
+            picture
+        }
+    };
     paint(gpu, &picture)?.save(output)?;
     println!("drew {output} on {engine}");
     Ok(())
