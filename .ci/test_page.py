@@ -5,7 +5,6 @@ import functools
 import io
 import json
 import shutil
-import shutil
 import subprocess
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer

@@ -5,7 +5,6 @@ use crate::common::{Report, Timed, medians, random, wall};
 use crate::frames::FORMAT;
 use respline::{Affine, Colour, Curve, Curves, FillRule, Gpu, Scene, Style, View};
 use std::cell::Cell;
-use std::f64::consts::TAU;
 use std::time::Instant;
 
 const SIZE: [u32; 2] = [800, 600];
@@ -77,7 +76,7 @@ pub fn run(report: &mut Report, gpu: &Gpu) {
         }
     }
     if report.wants("circles", "10000 of radius 2") {
-        let circle = |centre| Curve::circular_arc(centre, 2.0, 0.0, TAU).expect("finite");
+        let circle = |centre| Curve::circular_arc(centre, 2.0, 0.0, 360.0).expect("finite");
         let bytes = [Cell::new(0), Cell::new(0)];
         let times = medians(&mut [
             first_frames(gpu, places(10_000).into_iter().map(circle).collect(), &bytes[0]),

@@ -4,8 +4,8 @@
     bench.py cpu|gpu [WORD]
 
 The peers run only the network, from f32 to f32, on the whole picture, and each of ncnn's settings
-is tried. respline's time is from 8-bit pixels to 8-bit pixels, with planning and allocation. Loading
-and compiling are left out for all. It needs the requirements.txt beside it.
+is tried. respline's time is from 8-bit pixels to 8-bit pixels, with planning and allocation.
+Loading and compiling are left out for all. It needs the requirements.txt beside it.
 """
 
 import os
@@ -64,6 +64,12 @@ def second_time(run: Timer) -> float:
     return run()
 
 
+def after_a_rest(run: Timer) -> float:
+    """A peer's threads spin for a while after their work."""
+    time.sleep(0.3)
+    return run()
+
+
 def peers(backend: str, stem: Path, side: int) -> dict[str, Timer]:
     timers = {}
     for name, options in ncnn_settings(backend).items():
@@ -106,13 +112,14 @@ def main() -> None:
                 others["respline, half"] = partial(ask, f"{side} gpu half {stem}.onnx")
             turns = []
             for _ in range(1 + TURNS[backend]):
-                # A peer's threads spin for a while after their work.
-                turns.append([(time.sleep(0.3), run())[1] for run in [ours, *others.values()]])
+                turns.append([after_a_rest(ours), *map(after_a_rest, others.values())])
             times = list(zip(*turns[1:], strict=True))
             print(f"{name}, {side}×{side}, {THREADS} threads: respline {median(times[0]):.0f} ms")
             for other, theirs in zip(others, times[1:], strict=True):
                 ratio = median(a / b for a, b in zip(theirs, times[0], strict=True))
-                print(f"    {other}: {median(theirs):.0f} ms, {ratio:.2f} times as long", flush=True)
+                print(
+                    f"    {other}: {median(theirs):.0f} ms, {ratio:.2f} times as long", flush=True
+                )
 
 
 if __name__ == "__main__":

@@ -129,7 +129,7 @@ def state_dicts() -> None:
 
     real_esrgan = new_keys("body", "rdb", "conv_body", "conv_up1", "conv_up2", "conv_hr")
     bsrgan = new_keys("RRDB_trunk", "RDB", "trunk_conv", "upconv1", "upconv2", "HRconv")
-    old_container = {"_use_new_zipfile_serialization": False}
+    old_container: dict[str, Any] = {"_use_new_zipfile_serialization": False}
     half, brain = torch.float16, torch.bfloat16
     sample("compact-zip.pth", compact(2), weights(with_a_worse_copy))
     sample("compact-old-container.pth", compact(3), weights(wrapped, **old_container), half)
@@ -176,8 +176,8 @@ def onnx_operators() -> None:
         "w4": filters(16, 4, 3),
         "each": RANDOM.uniform(1, 2, (8, 1, 1)).astype(np.float32),
         "low": np.float32(-0.6),
-        "twice": np.float32([1, 1, 2, 2]),
-        "half": np.float32([1, 1, 0.5, 0.5]),
+        "twice": np.array([1, 1, 2, 2], np.float32),
+        "half": np.array([1, 1, 0.5, 0.5], np.float32),
     }
     nodes = [
         node("Cast", ["w1"], ["w1f"], to=TensorProto.FLOAT),
@@ -211,7 +211,7 @@ def onnx_operators() -> None:
 
 
 def ncnn_operators() -> None:
-    """The layers that Real-ESRGAN's and Upscayl's files have, and that the converter does not make."""
+    """The layers in Real-ESRGAN's and Upscayl's files that the converter does not make."""
     lines = [
         "Input data 0 1 data",
         "Split s1 1 2 data x1 x2",

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import torch
+
 from network import Network
 
 ROOT = Path(__file__).resolve().parents[2]

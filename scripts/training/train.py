@@ -10,10 +10,11 @@ from random import Random
 import numpy as np
 import torch
 from drawings import drawings
-from network import Network
 from patches import BICUBIC, BOX, UNIT, Mix, Pair, Patches, make_pair, random_pairs, stack
 from PIL import Image
 from torch import Tensor
+
+from network import Network
 
 SEED = 1
 PHOTO_PATCHES = 13
