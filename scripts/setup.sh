@@ -48,11 +48,12 @@ cargo_for() {
 
 # test_the_gpu_again ARGUMENT...: runs the tests that took a device in scripts/test's first pass, on the
 # GPU alone and with a card's dispatch sizes. The frozen programs and the example find their own devices.
+# A software driver would take minutes over a picture that a card takes in several submissions.
 test_the_gpu_again() {
   local names=() name
   while read -r name; do names+=("$name"); done < <(sort -u target/gpu-tests | grep ::)
   [ "${#names[@]}" -gt 100 ]
   RESPLINE_ONLY=gpu RESPLINE_AS_CARD=1 cargo test --locked --features self-test --test all -- \
-    "${names[@]}" released_api every_command_has_help --skip memory:: "$@"
+    "${names[@]}" released_api every_command_has_help --skip memory:: --skip tells_its_progress "$@"
   RESPLINE_AS_CARD=1 cargo test --locked --features self-test --example render_curves -- "$@"
 }

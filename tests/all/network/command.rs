@@ -48,11 +48,21 @@ fn a_wrong_model_is_a_usage_error_before_any_work() {
 #[test]
 fn one_image_tells_its_progress_and_is_dropped_when_the_batch_is_stopped() {
     let folder = Folder::new();
-    let source = noise::<u8>(500, 400, 3, 1);
-    image::save_buffer(folder.path("in.png"), source.samples(), 500, 400, image::ColorType::Rgb8)
-        .unwrap();
     let resize = Resize::scale(1.0).network(&compact(64, 4, 1).network());
     for engine in cpu_and_gpu() {
+        // It must take many submissions.
+        let is_card =
+            engine.gpu().is_some() && adapter().get_info().device_type != wgpu::DeviceType::Cpu;
+        let [width, height] = if is_card { [3000, 2000] } else { [500, 400] };
+        let source = noise::<u8>(width, height, 3, 1);
+        image::save_buffer(
+            folder.path("in.png"),
+            source.samples(),
+            width,
+            height,
+            image::ColorType::Rgb8,
+        )
+        .unwrap();
         let mut last_share = 0.0;
         let batch = Batch::new([folder.path("in.png")], folder.path("out.png"), resize.clone());
         let summary = batch.run(&engine, |event| {
