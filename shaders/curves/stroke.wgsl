@@ -60,9 +60,11 @@ fn slight_turn(before: vec2<f32>, after: vec2<f32>) -> Slant {
     return Slant(dot(before, after) > -0.5 && abs(slant) <= pen.steepest, slant);
 }
 
-fn pivot_of(before: Arm, after: Arm) -> Slant {
+// A turn whose slant is over `slight` also needs room for the corners that the pivot cuts off.
+fn pivot_of(before: Arm, after: Arm, slight: f32) -> Slant {
     let slant = miter_slant(before.direction, after.direction);
-    return Slant(has_room(slant, min(before.size, after.size)), slant);
+    let sine = select(0.0, dot(left(before.direction), after.direction), abs(slant) > slight);
+    return Slant(has_room(max(abs(slant), abs(sine)), min(before.size, after.size)), slant);
 }
 
 fn step_slant(outer: f32) -> f32 {
@@ -76,7 +78,7 @@ fn after_step(direction: vec2<f32>, outer: f32) -> vec2<f32> {
 // A round join. A slight turn is its shortest case: the pivot, and one outer corner.
 fn bend(before: Arm, after: Arm) {
     let outer = outside(before.direction, after.direction);
-    let pivot = pivot_of(before, after);
+    let pivot = pivot_of(before, after, pen.steepest);
     put(-outer, before.direction, select(before.slant, pivot.value, pivot.fits));
     if !pivot.fits {
         put(outer, before.direction, 0.0);
@@ -116,7 +118,7 @@ fn of_no_length(direction: vec2<f32>) -> Arm {
 // A miter or a bevel, between arms that are cut across their tangents.
 fn corner(before: Arm, arriving: vec2<f32>, leaving: vec2<f32>, after: Arm) {
     let outer = outside(arriving, leaving);
-    let pivot = pivot_of(before, after);
+    let pivot = pivot_of(before, after, 0.0);
     let has_pivot = pivot.fits && outside(before.direction, after.direction) == outer;
     let is_mitred = dot(arriving, leaving) >= pen.miter;
     put(-outer, before.direction, select(before.slant, pivot.value, has_pivot));

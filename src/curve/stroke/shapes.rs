@@ -116,10 +116,12 @@ impl Stroker<'_> {
         if cos > -0.5 { self.gentle_slant(cross(from, to), 1.0 + cos, room) } else { None }
     }
 
-    /// The arm whose corner is where the inner sides meet, if they do.
+    /// The arm whose corner is where the inner sides meet, if they do. That cuts a corner off each arm, so
+    /// the other arm must be long enough to cover it.
     fn pivot(&self, from: Arm, to: Arm) -> Option<Arm> {
         let slant = miter_slant(from.direction, to.direction);
-        (self.radius() * slant.abs() <= room(from, to)).then_some(from.slanted(slant))
+        let reach = slant.abs().max(cross(from.direction, to.direction).abs());
+        (self.radius() * reach <= room(from, to)).then_some(from.slanted(slant))
     }
 
     /// A round join.

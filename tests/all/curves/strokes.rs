@@ -404,3 +404,21 @@ fn a_mesh_of_another_stroke_is_as_far_off_as_geometry_says() {
     let nothing = cpu().compare_stroke_mesh(&corner, &[right], 0.01, &StrokeMesh::default());
     assert_eq!(nothing.unwrap().largest(), f64::INFINITY);
 }
+
+#[test]
+fn an_inner_corner_shows_past_a_short_last_side() {
+    let hook = |(size, degrees): (f64, f64)| {
+        let (sine, cosine) = degrees.to_radians().sin_cos();
+        Curve::lines(&[[-50.0, 0.0], [0.0, 0.0], [size * cosine, size * sine]]).unwrap()
+    };
+    let hooks = [(3.8, 67.0), (2.5, 45.0), (2.0, -35.0), (5.0, 80.0), (6.0, 67.0)];
+    let curves: Curves = hooks.into_iter().map(hook).collect();
+    for engine in engines() {
+        for join in [Join::Miter(4.0), Join::Bevel, Join::Round] {
+            let pen = [Stroke::new(11.0).join(join)];
+            let mesh = engine.stroke_mesh(&curves, &pen, 0.25).unwrap();
+            let difference = engine.compare_stroke_mesh(&curves, &pen, 0.25, &mesh).unwrap();
+            assert!(difference.check().is_ok(), "{engine} {join:?}: {difference}");
+        }
+    }
+}
