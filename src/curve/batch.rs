@@ -259,6 +259,7 @@ impl Curves {
         if self.is_3d { self.coordinates.len() / 3 } else { self.coordinates.len() / 2 }
     }
 
+    #[inline]
     pub(crate) fn bezier(&self, index: usize) -> Bezier<'_> {
         let span = &self.spans[index];
         let points = span.points();

@@ -73,6 +73,7 @@ pub(crate) struct Bezier<'a> {
 }
 
 impl<'a> Bezier<'a> {
+    #[inline]
     pub(super) fn new(coordinates: Coordinates<'a>, stride: usize, weights: &'a [f64]) -> Self {
         let len = match coordinates {
             Coordinates::Single(floats) => floats.len(),
@@ -80,7 +81,18 @@ impl<'a> Bezier<'a> {
         };
         let differ = weights.windows(2).any(|pair| pair[0] != pair[1]);
         let weights = if differ { weights } else { &[] };
-        Self { coordinates, stride, degree: len / stride - 1, weights, is_reversed: false }
+        Self {
+            coordinates,
+            stride,
+            degree: if stride == 2 { len / 2 } else { len / 3 } - 1,
+            weights,
+            is_reversed: false,
+        }
+    }
+
+    /// A polynomial span.
+    pub fn of_points(points: &'a [Point]) -> Self {
+        Self::new(Coordinates::Double(points.as_flattened()), 3, &[])
     }
 
     pub fn reversed(self) -> Self {
@@ -89,8 +101,13 @@ impl<'a> Bezier<'a> {
 
     /// The span or its reverse, whichever comes first in the order of their f32 coordinates, and
     /// then of their weights. Every back end works on this one, so both get the same vertices.
+    #[inline]
     pub fn canonical(self) -> Self {
         let other = self.reversed();
+        let [start, end] = [self.control(0)[0], other.control(0)[0]];
+        if start as f32 != end as f32 {
+            return if start > end { other } else { self };
+        }
         let points =
             (0..=self.degree).flat_map(|i| self.control(i).into_iter().zip(other.control(i)));
         let weights = (0..=self.degree).map(|i| (self.weight(i), other.weight(i)));
@@ -100,6 +117,11 @@ impl<'a> Bezier<'a> {
 
     pub fn degree(&self) -> usize {
         self.degree
+    }
+
+    /// How many of its coordinates may be other than 0.
+    pub fn dimensions(&self) -> usize {
+        self.stride
     }
 
     pub fn is_rational(&self) -> bool {
@@ -138,6 +160,41 @@ impl<'a> Bezier<'a> {
         subtract(self.control(i), self.control(0))
     }
 
+    /// The sides of a polynomial's control polygon, once its degree is raised to 3.
+    #[inline]
+    pub fn cubic_sides(&self) -> [Point; 3] {
+        let [start, second, third, end] = self.cubic_points();
+        let [a, b] = [subtract(second, start), subtract(third, second)];
+        match self.degree {
+            1 => [[a[0] / 3.0, a[1] / 3.0, a[2] / 3.0]; 3],
+            2 => {
+                let [a, b] =
+                    [add_scaled([0.0; 3], a, 1.0 / 3.0), add_scaled([0.0; 3], b, 1.0 / 3.0)];
+                [add_scaled(a, a, 1.0), add_scaled(a, b, 1.0), add_scaled(b, b, 1.0)]
+            }
+            _ => [a, b, subtract(end, third)],
+        }
+    }
+
+    /// The first four control points. A lower degree repeats its last.
+    #[inline]
+    fn cubic_points(&self) -> [Point; 4] {
+        let at = |i: usize| self.control(i.min(self.degree));
+        match (self.coordinates, self.is_reversed) {
+            // The commonest span.
+            (Coordinates::Single(&[a, b, c, d, e, f, g, h]), false) => {
+                let point = |x: f32, y: f32| [x.into(), y.into(), 0.0];
+                [point(a, b), point(c, d), point(e, f), point(g, h)]
+            }
+            _ => [at(0), at(1), at(2), at(3)],
+        }
+    }
+
+    /// The point at a parameter, which if it is negative is counted back from 1.
+    pub fn point_from_either_end(&self, t: f64) -> Point {
+        if t < 0.0 { self.reversed().evaluate(-t).0 } else { self.evaluate(t).0 }
+    }
+
     fn homogeneous(&self, i: usize) -> Homogeneous {
         let [x, y, z] = self.offset(i);
         let w = self.weight(i);
@@ -167,17 +224,43 @@ impl<'a> Bezier<'a> {
         (point, subtract(project(b), project(a)).map(|x| x * speed))
     }
 
+    /// [`Self::evaluate`] for a polynomial of degree 3 or less.
+    #[inline]
+    fn evaluate_cubic(&self, t: f64) -> (Point, Point) {
+        let ([a, b, c], s) = (self.cubic_sides(), 1.0 - t);
+        let sum =
+            |x: f64, y: f64, z: f64| add_scaled(add_scaled(add_scaled([0.0; 3], a, x), b, y), c, z);
+        let offset = sum(t * (1.0 + s + s * s), t * t * (3.0 * s + t), t * t * t);
+        let point = if t == 1.0 {
+            self.control(self.degree)
+        } else {
+            add_scaled(self.control(0), offset, 1.0)
+        };
+        (point, sum(3.0 * s * s, 6.0 * s * t, 3.0 * t * t))
+    }
+
     /// The unit direction at `t`. Where the derivative vanishes, it is the way to or from the
     /// nearest control point that is elsewhere, and the x axis if there is none.
     pub fn tangent(&self, t: f64) -> Point {
+        self.point_and_tangent(t).1
+    }
+
+    pub fn point_and_tangent(&self, t: f64) -> (Point, Point) {
         let n = self.degree();
+        let (point, derivative) =
+            if self.is_cubic() { self.evaluate_cubic(t) } else { self.evaluate(t) };
         let fallbacks = (1..=n).map(|i| {
             if t < 0.5 { self.offset(i) } else { subtract(self.control(n), self.control(n - i)) }
         });
-        let direction = std::iter::once(self.evaluate(t).1)
-            .chain(fallbacks)
-            .find(|direction| length(*direction) > 0.0);
-        direction.map_or([1.0, 0.0, 0.0], |direction| direction.map(|x| x / length(direction)))
+        let direction =
+            std::iter::once(derivative).chain(fallbacks).find(|direction| length(*direction) > 0.0);
+        (
+            point,
+            direction.map_or([1.0, 0.0, 0.0], |way| {
+                let size = length(way);
+                way.map(|x| x / size)
+            }),
+        )
     }
 
     pub fn is_point(&self) -> bool {

@@ -1,6 +1,6 @@
 //! Vertex parameters that the host chooses, in f64, and the back ends only evaluate.
 
-use super::spacing::Spacing;
+use super::measure::spacing::{SpacedCurves, Spacing};
 use super::{Bezier, Curves, Span};
 use crate::parallel;
 use crate::{Limits, Result};
@@ -10,12 +10,16 @@ use crate::{Limits, Result};
 pub(crate) const MOST_OF_THE_REST: f32 = 0.75;
 
 /// For each span, its vertices' parameters on its [canonical](Bezier::canonical) form. So they fall,
-/// if that is its reverse. Only a curve's last span has a vertex at its end.
+/// if that is its reverse. Only a curve's last span has a vertex at its end. On a span that is no cubic, a
+/// parameter may be [counted from the end](Bezier::point_from_either_end).
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ParameterLists {
     /// Where each span's parameters start, and then their number.
     pub starts: Vec<u32>,
     pub parameters: Vec<f32>,
+    /// Whether the spans that [can](super::has_table) have a table of distances in the place of parameters.
+    pub has_tables: bool,
+    pub vertices: usize,
 }
 
 impl ParameterLists {
@@ -23,64 +27,48 @@ impl ParameterLists {
         &self.parameters[self.starts[span] as usize..self.starts[span + 1] as usize]
     }
 
-    /// `vertices` visits each of a curve's vertices but the last, in order, with the index of its span
-    /// in the curve and its parameter. It is given the curve's spans in canonical form.
-    fn from_curves(
-        curves: &Curves,
-        vertices: impl Fn(usize, &[Bezier], &mut dyn FnMut(usize, f64)) + Sync,
-    ) -> Self {
-        let add_curve = |(mut counts, mut parameters): (Vec<u32>, Vec<f32>), curve: usize| {
-            let canonical = |span: usize| curves.bezier(span).canonical();
-            let spans: Vec<Bezier> = curves.spans_of(curve..curve + 1).map(canonical).collect();
-            let first = counts.len();
-            counts.resize(first + spans.len(), 0);
-            let mut add = |span: usize, t: f64| {
-                counts[first + span] += 1;
-                parameters.push(t as f32);
-            };
-            vertices(curve, &spans, &mut add);
-            let last = spans.len() - 1;
-            add(last, if spans[last].is_reversed { 0.0 } else { 1.0 });
-            (counts, parameters)
-        };
-        let parts: Vec<(Vec<u32>, Vec<f32>)> =
-            parallel::map(parallel::shares(curves.len()), |share| {
-                share.fold(Default::default(), add_curve)
-            });
+    /// From parts that each have the length of some spans' lists, and those lists.
+    pub fn joined(parts: &[(Vec<u32>, Vec<f32>)]) -> Self {
+        let lists: Vec<&[f32]> = parts.iter().map(|(_, lists)| lists.as_slice()).collect();
+        let parameters = lists.concat();
         let starts = running_sum(parts.iter().flat_map(|(counts, _)| counts.iter().copied()));
-        Self {
-            starts,
-            parameters: parts.into_iter().flat_map(|(_, parameters)| parameters).collect(),
-        }
+        Self { starts, vertices: parameters.len(), parameters, has_tables: false }
     }
 
     pub fn steps(curves: &Curves, count: u32, limits: &Limits) -> Result<Self> {
         limits.check_vertices((f64::from(count) + 1.0) * curves.len() as f64)?;
         let count = u64::from(count);
-        Ok(Self::from_curves(curves, |_, spans, add| {
-            for along in (0..count).map(|j| j * spans.len() as u64) {
-                let span = (along / count) as usize;
-                let into = along % count;
-                let into = if spans[span].is_reversed { count - into } else { into };
-                add(span, into as f64 / count as f64);
+        let add_curve = |(mut counts, mut parameters): (Vec<u32>, Vec<f32>), curve: usize| {
+            let is_reversed = |span: usize| curves.bezier(span).canonical().is_reversed;
+            let reversed: Vec<bool> = curves.spans_of(curve..curve + 1).map(is_reversed).collect();
+            let first = counts.len();
+            counts.resize(first + reversed.len(), 0);
+            for along in (0..=count).map(|step| step * reversed.len() as u64) {
+                let span = ((along / count) as usize).min(reversed.len() - 1);
+                let into = along - span as u64 * count;
+                let into = if reversed[span] { count - into } else { into };
+                counts[first + span] += 1;
+                parameters.push((into as f64 / count as f64) as f32);
             }
-        }))
+            (counts, parameters)
+        };
+        let shares = parallel::shares(curves.len());
+        Ok(Self::joined(&parallel::map(shares, |share| share.fold(Default::default(), add_curve))))
     }
 
-    /// `corner` is the turn, in degrees, above which a joint keeps a vertex.
     pub fn spacing(
         curves: &Curves,
-        distance: f64,
-        corner: Option<f64>,
+        spacing: Spacing,
+        has_tables: bool,
         limits: &Limits,
     ) -> Result<Self> {
-        let spacing = |curve: usize| {
-            let spans = curves.spans_of(curve..curve + 1).map(|span| curves.bezier(span));
-            Spacing::new(&spans.collect::<Vec<Bezier>>(), distance, corner)
-        };
-        let steps = parallel::map(0..curves.len(), |curve| spacing(curve).steps());
-        limits.check_vertices(steps.iter().sum::<f64>() + curves.len() as f64)?;
-        Ok(Self::from_curves(curves, |curve, _, add| spacing(curve).for_each_vertex(add)))
+        let shares = parallel::shares(curves.len());
+        let parts =
+            parallel::briefly(shares, |share| Ok(SpacedCurves::new(curves, share, spacing)))?;
+        let vertices: f64 = parts.iter().map(|part| part.vertices).sum();
+        limits.check_vertices(vertices)?;
+        let lists = parallel::briefly(&parts, |part| Ok(part.lists(has_tables)))?;
+        Ok(Self { has_tables, vertices: vertices as usize, ..Self::joined(&lists) })
     }
 
     /// The longest steps that keep the tolerance, for the spans in `which`, and none for the rest.
@@ -105,7 +93,7 @@ impl ParameterLists {
             .iter()
             .zip(&lists)
             .for_each(|(index, list)| counts[*index as usize] = list.len() as u32);
-        Self { starts: running_sum(counts.into_iter()), parameters: lists.concat() }
+        Self::joined(&[(counts, lists.concat())])
     }
 }
 

@@ -87,7 +87,7 @@ impl Sampling {
                 };
                 (1.5 * roots * stride as f64 / tolerance.distance.sqrt()).ceil() + spans + ends
             }
-            Self::Listed(listed) => listed.parameters.len() as f64,
+            Self::Listed(listed) => listed.vertices as f64,
         }
     }
 

@@ -1,6 +1,6 @@
 //! What a tessellation is asked to do.
 
-use super::{Curves, ParameterLists, Sampling, Tolerance};
+use super::{Curves, ParameterLists, Sampling, Spacing, Tolerance};
 use crate::error::ensure;
 use crate::{Error, Limits, Result};
 
@@ -10,11 +10,12 @@ enum SamplingRule {
     Segments(u32),
     Steps(u32),
     Spacing(f64),
+    Pitch(f64),
 }
 
 /// Where the vertices go, and what comes with them.
 ///
-/// Under every rule, a curve and its reverse get the same vertices, bit for bit.
+/// Under every rule but a pitch, a curve and its reverse get the same vertices, bit for bit.
 ///
 /// ```
 /// let few_and_directed = respline::Tessellate::tolerance(0.25).compact(true).tangents(true);
@@ -28,6 +29,7 @@ pub struct Tessellate {
     corner: Option<f64>,
     /// [`Tolerance::required`], if it is not the tolerance itself.
     pub(crate) required_tolerance: Option<f64>,
+    has_tables: bool,
     pub(crate) tangents: bool,
     pub(crate) parameters: bool,
 }
@@ -39,6 +41,7 @@ impl Tessellate {
             compact: false,
             corner: None,
             required_tolerance: None,
+            has_tables: false,
             tangents: false,
             parameters: false,
         }
@@ -65,13 +68,19 @@ impl Tessellate {
         Self::new(SamplingRule::Spacing(distance))
     }
 
+    /// A vertex at every multiple of `distance` along each curve, for dots and labels. The last vertex is
+    /// the curve's end, so the last step may be shorter.
+    pub fn pitch(distance: f64) -> Self {
+        Self::new(SamplingRule::Pitch(distance))
+    }
+
     /// With a tolerance, spends more time to make fewer segments. The guarantee is the same.
     pub fn compact(self, compact: bool) -> Self {
         Self { compact, ..self }
     }
 
-    /// With a spacing, keeps a vertex wherever two spans meet at a turn of more than `degrees`, and
-    /// spaces each stretch between such corners evenly.
+    /// With a spacing or a pitch, keeps a vertex wherever two spans meet at a turn of more than `degrees`, and
+    /// spaces each stretch between such corners by itself.
     pub fn keep_corners(self, degrees: f64) -> Self {
         Self { corner: Some(degrees), ..self }
     }
@@ -96,6 +105,9 @@ impl Tessellate {
             SamplingRule::Spacing(d) => {
                 ensure!(d > 0.0 && d.is_finite(), "the spacing must be finite and above 0, not {d}")
             }
+            SamplingRule::Pitch(d) => {
+                ensure!(d > 0.0 && d.is_finite(), "the pitch must be finite and above 0, not {d}")
+            }
             SamplingRule::Segments(n) => {
                 ensure!(n > 0, "the number of segments must be at least 1")
             }
@@ -107,8 +119,8 @@ impl Tessellate {
         );
         if let Some(degrees) = self.corner {
             ensure!(
-                matches!(self.rule, SamplingRule::Spacing(_)),
-                "keeping corners goes only with a spacing"
+                self.by_length().is_some(),
+                "keeping corners goes only with a spacing or a pitch"
             );
             ensure!(
                 (0.0..=180.0).contains(&degrees),
@@ -132,6 +144,20 @@ impl Tessellate {
     /// The tolerance, if that is the rule.
     pub(crate) fn guaranteed_tolerance(&self) -> Option<f64> {
         if let SamplingRule::Tolerance(tolerance) = self.rule { Some(tolerance) } else { None }
+    }
+
+    /// The rule, if it goes by arc length.
+    pub(crate) fn by_length(&self) -> Option<Spacing> {
+        let (SamplingRule::Spacing(distance) | SamplingRule::Pitch(distance)) = self.rule else {
+            return None;
+        };
+        let is_fixed = matches!(self.rule, SamplingRule::Pitch(_));
+        Some(Spacing { distance, is_fixed, corner: self.corner })
+    }
+
+    /// Leaves it to a fast back end to find the parameters at even distances.
+    pub(crate) fn with_tables(self) -> Self {
+        Self { has_tables: true, ..self }
     }
 
     /// The rule for curves whose control points the host may never see.
@@ -162,8 +188,11 @@ impl Tessellate {
             SamplingRule::Steps(count) => {
                 Sampling::Listed(ParameterLists::steps(curves, count, limits)?)
             }
-            SamplingRule::Spacing(distance) => {
-                Sampling::Listed(ParameterLists::spacing(curves, distance, self.corner, limits)?)
+            SamplingRule::Spacing(distance) | SamplingRule::Pitch(distance) => {
+                let is_fixed = matches!(self.rule, SamplingRule::Pitch(_));
+                let spacing = Spacing { distance, is_fixed, corner: self.corner };
+                let lists = ParameterLists::spacing(curves, spacing, self.has_tables, limits)?;
+                Sampling::Listed(lists)
             }
         })
     }
