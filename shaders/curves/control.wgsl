@@ -39,6 +39,11 @@ fn weight(span: Span, i: u32) -> f32 {
     return 1.0;
 }
 
+// Where a span's list starts in `extras`.
+fn list_of(index: u32) -> u32 {
+    return params.lists + extras[params.list_starts + index];
+}
+
 // The span as it was given.
 fn span_at(index: u32) -> Span {
     let record = spans[index];

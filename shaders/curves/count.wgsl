@@ -160,8 +160,10 @@ fn count(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) 
     }
     let span = canonical(span_at(index));
     var steps = params.steps;
-    if has(span, LISTED) {
-        steps = extras[params.list_starts + index + 1u] - extras[params.list_starts + index] - u32(has(span, LAST));
+    if has(span, SPACED) {
+        steps = extras[list_of(index)] + extras[list_of(index) + 1u];
+    } else if has(span, LISTED) {
+        steps = list_of(index + 1u) - list_of(index) - u32(has(span, LAST));
     } else if RULE != EQUAL && has(span, GENERAL) {
         steps = whole(general_steps(span));
     } else if RULE == TOLERANCE {

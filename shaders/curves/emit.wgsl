@@ -18,15 +18,15 @@ fn span_of(vertex: u32) -> u32 {
 
 // The mean of the control points first..=first + degree, as an offset from the span's start.
 // Each is mixed into the mean of those before it (Woźny and Chudy): convex steps, as in De
-// Casteljau's algorithm, but with no array to hold.
-fn mean(span: Span, first: u32, degree: u32, t: f32) -> vec3<f32> {
+// Casteljau's algorithm, but with no array to hold. `s` is 1 − t.
+fn mean(span: Span, first: u32, degree: u32, t: f32, s: f32) -> vec3<f32> {
     let start = control(span, 0u);
     var share = 1.0;
     var sum = control(span, first) - start;
     for (var k = 1u; k <= degree; k++) {
         let gain = f32(degree - k + 1u) * weight(span, first + k) / (f32(k) * weight(span, first + k - 1u));
         let ahead = share * t * gain;
-        share = ahead / max((1.0 - t) + ahead, 1e-37);
+        share = ahead / max(s + ahead, 1e-37);
         sum += share * ((control(span, first + k) - start) - sum);
     }
     return sum;
@@ -42,7 +42,7 @@ fn tangent(span: Span, t: f32) -> vec3<f32> {
     let n = span.degree;
     var direction = vec3(0.0);
     if t > 0.0 && t < 1.0 {
-        direction = turned(mean(span, 1u, n - 1u, t) - mean(span, 0u, n - 1u, t));
+        direction = turned(mean(span, 1u, n - 1u, t, 1.0 - t) - mean(span, 0u, n - 1u, t, 1.0 - t));
     }
     for (var i = 1u; i <= n && largest(direction) < 1e-35; i++) {
         direction = turned(select(control(span, n) - control(span, n - i), control(span, i) - control(span, 0u), t < 0.5));
@@ -76,18 +76,25 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups) g
             let i = params.base + slot - first;
             let from_origin = select(i, steps - i, span.is_reversed);
             var t = select(f32(from_origin) * step, 1.0, from_origin == steps);
-            if has(span, LISTED) {
-                t = bitcast<f32>(extras[params.lists + extras[params.list_starts + index] + i]);
+            if has(span, SPACED) {
+                t = spaced_parameter(span, c, i);
+            } else if has(span, LISTED) {
+                t = bitcast<f32>(extras[list_of(index) + i]);
             } else if RULE == COMPACT && !has(span, GENERAL) && i != 0u && i != steps {
                 t = with_part(vec3(0.0), 0u, vertices[slot * PARTS]).x;
             }
-            let s = 1.0 - t;
+            var s = 1.0 - t;
+            // The host may count it back from the end.
+            if has(span, GENERAL) && t < 0.0 {
+                s = -t;
+                t += 1.0;
+            }
             var point = c.start + t * (s * (s * c.a + t * c.b) + t * t * c.end);
             if has(span, GENERAL) {
-                point = c.start + mean(span, 0u, span.degree, t);
+                point = c.start + mean(span, 0u, span.degree, t, s);
             }
             // Ends are copied, so that neighbours meet bit for bit.
-            point = select(select(point, c.start, t == 0.0), last_point, t == 1.0);
+            point = select(select(point, c.start, t == 0.0), last_point, s == 0.0);
             let placed = turned(point) + shift();
             for (var part = 0u; part < PARTS; part++) {
                 vertices[slot * PARTS + part] = part_of(placed, part);

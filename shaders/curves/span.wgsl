@@ -46,6 +46,8 @@ const CLOSED = 1024u;
 const LISTED = 2048u;
 // It chose them on the span's reverse.
 const LISTED_IN_REVERSE = 4096u;
+// Its list is a table of distances, for `spacing.wgsl`.
+const SPACED = 8192u;
 
 // The rule.
 const EQUAL = 0u;

@@ -21,6 +21,9 @@ pub(super) const JOBS: &[NamedJob] = &[
         let curves = Curves::from_iter(mixed::<3>(size.curves / 4, 100.0, size.picture)?);
         lines(gpu, curves, Tessellate::tolerance(TOLERANCE).compact(true))
     }),
+    ("curves-spacing", |gpu, size| {
+        lines(gpu, cubics(size.curves / 20, 100.0, size.picture)?, Tessellate::spacing(2.0))
+    }),
     ("strokes-mesh", |gpu, size| strokes(gpu, Size { curves: size.curves / 20, ..size }, true)),
     ("strokes-list", |gpu, size| strokes(gpu, Size { curves: size.curves / 50, ..size }, false)),
 ];

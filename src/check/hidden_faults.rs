@@ -25,6 +25,7 @@ fn a_fault_in_any_family_of_shader_fails_its_job() {
         ("mips-srgb", "return pixel;", "return pixel * 0.98;"),
         ("signal-sinc", "total += sum;", "total += sum * 1.0001;"),
         ("curves-cubic", "0.25 * max(length(c.c2)", "0.125 * max(length(c.c2)"),
+        ("curves-spacing", "let wanted = share *", "let wanted = 0.99 * share *"),
         ("strokes-mesh", "dot(arriving, leaving) >= pen.miter", "false"),
         ("strokes-list", "corner < 3u", "corner < 2u"),
         ("paint-strokes", "let side = 0.5 * (start.radius", "let side = 0.2 + 0.5 * (start.radius"),

@@ -31,7 +31,9 @@ impl Engine {
         result: &mut Polylines,
     ) -> Result<()> {
         result.start(curves, options);
-        self.sample_curves(curves, options, options.sampling(curves, &self.limits)?, result)
+        let is_reference = matches!(self.executor, Executor::Reference);
+        let rule = if is_reference { *options } else { options.with_tables() };
+        self.sample_curves(curves, options, rule.sampling(curves, &self.limits)?, result)
     }
 
     /// Fills a result that has been started.
@@ -63,7 +65,8 @@ impl Engine {
 
     /// Measures polylines against the curves in f64. With a tolerance, it is the largest distance
     /// from a curve to its polyline, by dense sampling, once each vertex is found to be on its
-    /// curve. With any other rule, it is the largest distance of a vertex from its exact place.
+    /// curve. With any other rule, it is the largest distance of a vertex from its exact place. For a
+    /// spacing or a pitch, that place is found by measuring the curve again, by other means.
     pub fn compare_polylines(
         &self,
         curves: &Curves,
@@ -78,6 +81,7 @@ impl Engine {
         );
         let sampling = options.compact(false).sampling(curves, &self.limits)?;
         sampling.check(curves, &self.limits)?;
-        Ok(reference::curves::tessellate::compare(curves, &sampling, polylines))
+        let spacing = options.by_length();
+        Ok(reference::curves::tessellate::compare(curves, &sampling, spacing, polylines))
     }
 }

@@ -98,6 +98,7 @@ pub(super) fn cubic<S: Simd, const D: usize>(
 }
 
 /// The mean of the control points `first..=first + degree`, as offsets from the span's start.
+/// It is given t and 1 − t.
 ///
 /// Each point is mixed into the mean of those before it (Woźny and Chudy). As in De Casteljau's
 /// algorithm every step is a convex combination, but there are n of them and not n²/2.
@@ -107,7 +108,7 @@ fn mean<S: Simd, const D: usize>(
     span: &Bezier,
     first: usize,
     degree: usize,
-    t: Floats<S>,
+    [t, rest]: [Floats<S>; 2],
 ) -> [Floats<S>; D] {
     let mut share = splat(simd, 1.0);
     let mut mean = [t; D];
@@ -116,7 +117,7 @@ fn mean<S: Simd, const D: usize>(
         let gain = (degree - k + 1) as f64 / k as f64 * span.weight(first + k)
             / span.weight(first + k - 1);
         let ahead = share * t * gain as f32;
-        share = ahead / (-t + 1.0 + ahead).max(1e-37);
+        share = ahead / (rest + ahead).max(1e-37);
         let point = span.offset(first + k);
         for axis in 0..D {
             mean[axis] = share.mul_add(-mean[axis] + point[axis] as f32, mean[axis]);
@@ -136,7 +137,9 @@ pub(super) fn general<S: Simd, const D: usize>(
 ) {
     for first in (0..count).step_by(Floats::<S>::LEN) {
         let t = steps.vector(simd, first, span.is_reversed).min(1.0);
-        let mut points = mean::<S, D>(simd, span, 0, span.degree(), t);
+        let is_from_end = t.simd_lt(0.0);
+        let shares = [is_from_end.select(t + 1.0, t), is_from_end.select(-t, -t + 1.0)];
+        let mut points = mean::<S, D>(simd, span, 0, span.degree(), shares);
         (0..D).for_each(|axis| points[axis] += span.control(0)[axis] as f32);
         store::<S, D>(&points, &mut out[first * D..]);
     }
@@ -155,8 +158,8 @@ pub(super) fn tangents<S: Simd, const D: usize>(
     for first in (0..count).step_by(Floats::<S>::LEN) {
         // The tangent runs between the two curves of one degree less.
         let t = Steps::Listed(along).vector(simd, first, false);
-        let behind = mean::<S, D>(simd, bezier, 0, degree, t);
-        let mut direction = mean::<S, D>(simd, bezier, 1, degree, t);
+        let behind = mean::<S, D>(simd, bezier, 0, degree, [t, -t + 1.0]);
+        let mut direction = mean::<S, D>(simd, bezier, 1, degree, [t, -t + 1.0]);
         let mut largest = splat(simd, 0.0);
         let mut square = splat(simd, 0.0);
         for axis in 0..D {

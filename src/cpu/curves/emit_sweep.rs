@@ -143,7 +143,10 @@ impl Emitter<'_> {
             let vertices = end - *start as usize;
             let steps = vertices - usize::from(span.has(Span::LAST));
             let is_reversed = is_reversed::<D>(curves, index);
-            let forward = |t: &f32| if is_reversed { 1.0 - t } else { *t };
+            let forward = |t: &f32| {
+                let t = if *t < 0.0 { 1.0 + t } else { *t };
+                if is_reversed { 1.0 - t } else { t }
+            };
             along.clear();
             match (sampling.listed(index, span), sampling) {
                 (Some(list), _) => along.extend(list[..steps].iter().map(forward)),

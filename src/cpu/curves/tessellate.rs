@@ -2,7 +2,7 @@
 
 use super::count_sweep::{self, Task};
 use super::emit_sweep::Emitter;
-use crate::curve::{Curves, LEAST_TOLERANCE, Polylines, Sampling};
+use crate::curve::{Curves, LEAST_TOLERANCE, ParameterLists, Polylines, Sampling};
 use crate::parallel;
 use crate::{Limits, Result};
 use fearless_simd::Level;
@@ -23,6 +23,10 @@ pub(crate) fn tessellate(
 ) -> Result<()> {
     if let Some(tolerance) = sampling.tolerance().filter(|it| it.required < LEAST_TOLERANCE) {
         curves.check_tolerance(tolerance.required)?;
+    }
+    if let Sampling::Listed(tables @ ParameterLists { has_tables: true, .. }) = sampling {
+        let listed = Sampling::Listed(super::spacing::parameters(level, curves, tables)?);
+        return tessellate(level, curves, &listed, limits, result);
     }
     let spans = curves.spans.len();
     let is_compact = matches!(sampling, Sampling::Compact(..));

@@ -1,6 +1,6 @@
 //! A batch's spans, packed for the device, in parts if it is too large for one.
 
-use crate::curve::{Curves, Placement, Sampling, Span};
+use crate::curve::{Curves, Placement, Sampling, Span, has_table};
 use bytemuck::{Pod, Zeroable};
 use std::ops::Range;
 
@@ -8,6 +8,8 @@ use std::ops::Range;
 pub(super) const LISTED: u32 = 1 << 11;
 /// It chose them on the span's reverse.
 const LISTED_IN_REVERSE: u32 = 1 << 12;
+/// Its list is a table of distances.
+pub(super) const SPACED: u32 = 1 << 13;
 
 /// `SpanRecord` in `span.wgsl`: a [`Span`] and its placement.
 #[repr(C)]
@@ -106,6 +108,7 @@ impl<'a> PackedSpans<'a> {
         cursor: &mut Cursor,
         words: usize,
     ) {
+        let has_tables = matches!(sampling, Sampling::Listed(listed) if listed.has_tables);
         for record in &mut self.spans {
             if self.lists.len() >= words {
                 break;
@@ -115,7 +118,12 @@ impl<'a> PackedSpans<'a> {
                 let is_reversed = curves.bezier(cursor.span).canonical().is_reversed;
                 record.info |= LISTED | if is_reversed { LISTED_IN_REVERSE } else { 0 };
                 let rest = &list[cursor.listed..];
-                let taken = &rest[..rest.len().min(words - self.lists.len())];
+                let mut taken = &rest[..rest.len().min(words - self.lists.len())];
+                // A table is short, and is never split. The weights leave room for it.
+                if has_tables && has_table(&curves.spans[cursor.span]) {
+                    record.info |= SPACED;
+                    taken = list;
+                }
                 self.lists.extend_from_slice(bytemuck::cast_slice(taken));
                 if taken.len() < rest.len() {
                     record.info &= !Span::LAST;

@@ -38,7 +38,7 @@ impl RecordedJob {
         topology: Topology,
         pens: &[Pen],
     ) -> Result<()> {
-        let sampling = options.unchecked_sampling(curves, &Limits::default())?;
+        let sampling = options.with_tables().unchecked_sampling(curves, &Limits::default())?;
         let input = PackedSpans::whole(curves, &sampling, 0..curves.spans.len());
         let Tessellate { tangents, parameters, .. } = *options;
         let variant = Variant { topology, tangents, parameters, ..Variant::default() };

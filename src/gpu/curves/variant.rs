@@ -1,7 +1,7 @@
 //! The variants of the curve shaders.
 
 use super::buffers::CurveBuffer;
-use super::input::LISTED;
+use super::input::{LISTED, SPACED};
 use crate::curve::Span;
 use crate::gpu::occupancy::Occupancy;
 use crate::gpu::shader::Binding::{self, Params, Read, Write};
@@ -65,8 +65,9 @@ impl Variant {
         read: &[CurveBuffer],
         written: &[CurveBuffer],
     ) -> Stage {
-        let flags =
-            (self.flags & (Span::RATIONAL | Span::GENERAL | LISTED)) | Span::FIRST | Span::LAST;
+        let flags = (self.flags & (Span::RATIONAL | Span::GENERAL | LISTED | SPACED))
+            | Span::FIRST
+            | Span::LAST;
         let point = if self.is_3d { wgsl!("curves/point_3d") } else { wgsl!("curves/point_2d") };
         let rule = match self.rule {
             StepRule::Equal => "EQUAL",
@@ -119,7 +120,9 @@ impl Variant {
                 &[SpanOffsets, Vertices, Tangents, Parameters, Indices],
             )
         };
-        let files = [&[wgsl!("curves/control"), wgsl!("curves/emit")], attributes].concat();
+        let files =
+            [&[wgsl!("curves/control"), wgsl!("curves/spacing"), wgsl!("curves/emit")], attributes]
+                .concat();
         let stage = self.stage("emit", &files, &[Points, Spans, Extras], written);
         let shader = (stage.shader.number("RUN", self.vertices_an_invocation(occupancy)))
             .constant("TANGENTS", self.tangents)
@@ -199,7 +202,7 @@ pub(in crate::gpu) fn shader_variants(all: bool) -> Vec<(String, Shader)> {
     let with_options = |variant: Variant, options: u32| {
         let has = |option: u32| options >> option & 1 == 1;
         let flags = [0, Span::GENERAL, Span::GENERAL | Span::RATIONAL][(options >> 4) as usize];
-        let flags = flags | if has(3) { LISTED } else { 0 };
+        let flags = flags | if has(3) { LISTED | SPACED } else { 0 };
         Variant { tangents: has(0), parameters: has(1), is_3d: has(2), flags, ..variant }
     };
     let mut variants = vec![

@@ -1,4 +1,5 @@
 //! Polylines and strokes.
 
+mod spacing;
 pub(crate) mod stroke;
 pub(crate) mod tessellate;

@@ -1,7 +1,7 @@
 //! Tessellation one vertex at a time, and the measurement of anyone's polylines.
 
 use crate::curve::{
-    Bezier, Curves, ParameterLists, Point, Polylines, Sampling, Span, Tolerance,
+    Bezier, Curves, ParameterLists, Point, Polylines, Sampling, Spacing, Span, Tolerance,
     distance_to_segment,
 };
 use crate::parallel;
@@ -46,7 +46,8 @@ pub(crate) fn tessellate(
             let put = |floats: &mut [f32], values: &[f64]| {
                 floats.iter_mut().zip(values).for_each(|(float, value)| *float = *value as f32)
             };
-            put(vertex.coordinates, &bezier.evaluate(t).0);
+            put(vertex.coordinates, &bezier.point_from_either_end(t));
+            let t = if t < 0.0 { 1.0 + t } else { t };
             let t = if bezier.is_reversed { 1.0 - t } else { t };
             if !vertex.tangents.is_empty() {
                 put(vertex.tangents, &curves.bezier(index).tangent(t));
@@ -119,14 +120,22 @@ fn compare_curve(curves: &Curves, sampling: &Sampling, curve: usize, got: &[Poin
 
 /// With a tolerance, how far the curves are from the polylines, and the vertices from the curves.
 /// With any other rule, how far each vertex is from its exact position.
-pub(crate) fn compare(curves: &Curves, sampling: &Sampling, got: &Polylines) -> Difference {
+pub(crate) fn compare(
+    curves: &Curves,
+    sampling: &Sampling,
+    spacing: Option<Spacing>,
+    got: &Polylines,
+) -> Difference {
     let compare = |curve: usize| {
         let widen = |vertex: &[f32]| {
             std::array::from_fn(|axis| vertex.get(axis).map_or(0.0, |x| f64::from(*x)))
         };
         let vertices: Vec<Point> =
             got.get(curve).unwrap_or_default().chunks(got.dimensions()).map(widen).collect();
-        compare_curve(curves, sampling, curve, &vertices)
+        match spacing {
+            Some(spacing) => super::spacing::compare(curves, spacing, curve, &vertices),
+            None => compare_curve(curves, sampling, curve, &vertices),
+        }
     };
     Difference::worst(parallel::map(parallel::shares(curves.len()), |share| {
         Difference::worst(share.map(compare))
