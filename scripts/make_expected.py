@@ -7,13 +7,15 @@ compared with fresh ones.
 
 import json
 import sys
+from collections.abc import Callable
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
-from scipy import interpolate, ndimage, signal, special
+from scipy import integrate, interpolate, ndimage, optimize, signal, special
 
 Case = dict[str, Any]
 Floats = NDArray[np.float64]
@@ -172,6 +174,51 @@ def nurbs() -> list[Case]:
     ]
 
 
+def measures() -> list[Case]:
+    """Rational Bézier curves in space: each one's length and box, a point a third of the way along,
+    and the nearest to a position."""
+
+    def case(degree: int, spread: float) -> Case:
+        points = random.uniform(-50, 50, (degree + 1, 3)).round(2)
+        weights = (spread ** random.uniform(-1, 1, degree + 1)).round(3)
+        position = random.uniform(-30, 30, 3).round(2)
+        homogeneous = np.column_stack([points * weights[:, None], weights])
+        whole = interpolate.BPoly(homogeneous[:, None], [0, 1])
+        rate = whole.derivative()
+
+        def at(t: Any) -> Floats:
+            return whole(t)[..., :3] / whole(t)[..., 3:]
+
+        def velocity(t: float) -> Floats:
+            return (rate(t)[:3] - at(t) * rate(t)[3]) / whole(t)[3]
+
+        def length(end: float) -> float:
+            return integrate.quad(lambda t: np.linalg.norm(velocity(t)), 0, end, epsrel=1e-12)[0]
+
+        def extremes(slope: Callable[[float], float]) -> Floats:
+            steps = pairwise(np.linspace(0, 1, 201))
+            roots = [optimize.brentq(slope, a, b) for a, b in steps if slope(a) * slope(b) < 0]
+            return at(np.array([0, 1, *roots]))
+
+        turns = np.vstack([extremes(lambda t, i=axis: velocity(t)[i]) for axis in range(3)])
+        near = extremes(lambda t: (at(t) - position) @ velocity(t))
+        total = length(1)
+        third = optimize.brentq(lambda t: length(t) - total / 3, 0, 1)
+        found = {
+            "points": points,
+            "weights": weights,
+            "position": position,
+            "length": [total],
+            "bounds": [turns.min(0), turns.max(0)],
+            "third": [at(third), velocity(third) / np.linalg.norm(velocity(third))],
+            "nearest": near[np.linalg.norm(near - position, axis=1).argmin()],
+        }
+        return {key: listed(np.array(values)) for key, values in found.items()}
+
+    random = np.random.RandomState(8)
+    return [case(degree, spread) for degree in (1, 2, 3, 3, 5, 12) for spread in (1, 10)]
+
+
 def agree(a: Any, b: Any) -> bool:
     if isinstance(a, dict):
         return a.keys() == b.keys() and all(agree(a[key], b[key]) for key in a)
@@ -184,7 +231,7 @@ def main() -> int:
     expected: dict[str, Any] = {"image": listed(IMAGE.ravel()), **scipy_cases()}
     expected["resize"] += pillow_resizes()
     expected |= {"area-spline": area_spline(), "ewa-lanczos": ewa_lanczos(), "curves": curves()}
-    expected |= {"nurbs": nurbs(), "sinc": sinc()}
+    expected |= {"nurbs": nurbs(), "sinc": sinc(), "measures": measures()}
     text = json.dumps(expected, separators=(",", ":")).replace("},", "},\n") + "\n"
     if "--check" not in sys.argv:
         TARGET.write_text(text)

@@ -3,11 +3,11 @@
 //! Every family becomes Bézier spans here, in f64.
 
 mod arc;
-mod arc_length;
 mod batch;
 mod bezier;
 mod families;
 pub(crate) mod knot_slopes;
+mod measure;
 mod nurbs;
 mod parameter_lists;
 #[cfg(feature = "files")]
@@ -18,25 +18,27 @@ mod polylines;
 mod sampling;
 mod slices;
 mod slope_spline;
-mod spacing;
 mod stroke;
 mod tessellate;
 mod tolerance_floor;
 
 #[cfg(feature = "files")]
 pub(crate) use arc::EndpointArc;
-pub(crate) use arc_length::integrate;
 pub use batch::Curves;
 pub(crate) use batch::{Placement, Span};
 pub(crate) use bezier::{
     Bezier, LEAST_TOLERANCE, Point, add_scaled, cross, distance_to_segment, dot, length, subtract,
 };
+pub(crate) use measure::arc_length::Ruler;
+pub use measure::queries::CurvePoint;
+pub(crate) use measure::spacing::{Spacing, has_table};
 pub(crate) use parameter_lists::{MOST_OF_THE_REST, ParameterLists};
 pub use path::PathBuilder;
 pub use polylines::Polylines;
 pub(crate) use polylines::Vertices;
 pub(crate) use sampling::{Sampling, Tolerance};
 pub use slices::Coordinate;
+pub(crate) use slices::{check_with_gaps, is_gap};
 pub use slope_spline::{SlopeKind, SlopeSpline};
 pub(crate) use stroke::mesh::{MeshPart, MeshSize};
 pub use stroke::mesh::{StrokeMesh, StrokeVertex};
@@ -93,7 +95,7 @@ impl Chain {
 }
 
 #[inline]
-fn is_in_range(coordinates: &[f64]) -> bool {
+pub(crate) fn is_in_range(coordinates: &[f64]) -> bool {
     // Without its sign, a float's bits order as it does, and NaN's come last.
     let margin = |x: &f64| LARGEST.to_bits().wrapping_sub(x.abs().to_bits());
     coordinates.iter().fold(0, |signs, x| signs | margin(x)).cast_signed() >= 0
@@ -105,7 +107,7 @@ fn out_of_range(place: std::fmt::Arguments, point: &[f64]) -> Error {
 }
 
 #[inline]
-fn in_space<const D: usize>(point: &[f64; D]) -> Point {
+pub(crate) fn in_space<const D: usize>(point: &[f64; D]) -> Point {
     const { assert!(D == 2 || D == 3, "a point has two or three coordinates") };
     std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0))
 }
@@ -259,7 +261,7 @@ impl Curve {
         self.weights().get(points.start + span..points.end + span).unwrap_or_default()
     }
 
-    fn span(&self, index: usize) -> Bezier<'_> {
+    pub(crate) fn span(&self, index: usize) -> Bezier<'_> {
         let coordinates =
             bezier::Coordinates::Double(self.points[self.range(index)].as_flattened());
         Bezier::new(coordinates, 3, self.span_weights(index))

@@ -114,6 +114,21 @@ impl Polylines {
         self.parameters.floats.items()
     }
 
+    /// Each of these repeats its first vertex.
+    #[cfg(feature = "polygons")]
+    pub(crate) fn of_loops(loops: &[Vec<[f64; 2]>], limits: &Limits) -> Result<Self> {
+        let mut polylines = Self::default();
+        polylines.coordinates.start(2);
+        polylines.offsets.push(0);
+        for vertices in loops {
+            let coordinates = vertices.iter().chain(vertices.first()).flatten();
+            let (out, _) = polylines.grow(vertices.len() + 1, limits)?;
+            out.coordinates.iter_mut().zip(coordinates).for_each(|(out, x)| *out = *x as f32);
+            polylines.offsets.push(polylines.vertices as u32);
+        }
+        Ok(polylines)
+    }
+
     /// Empties it, for these curves.
     pub(crate) fn start(&mut self, curves: &Curves, options: &Tessellate) {
         let dimensions = curves.dimensions();

@@ -1,9 +1,10 @@
-//! Adding whole slices of single spans to a batch.
+//! Adding whole slices of spans or points to a batch.
 
 use super::{Curves, LARGEST, Span, out_of_range};
 use crate::Result;
 use crate::error::ensure;
 use std::array::from_fn;
+use std::ops::Range;
 
 mod sealed {
     pub trait Sealed: Copy + Default + Into<f64> {
@@ -57,6 +58,19 @@ fn check<T: Coordinate, const D: usize, const N: usize>(
     let index = points.iter().position(|point| !T::are_in_range(point)).unwrap_or_default();
     let place = format_args!("{field}[{}][{}]", index / N, index % N);
     Err(out_of_range(place, &points[index].map(Into::into)))
+}
+
+pub(crate) fn is_gap<T: Coordinate, const D: usize>(point: &[T; D]) -> bool {
+    point.iter().any(|x| (*x).into().is_nan())
+}
+
+/// Fails unless each point is a gap or in range.
+pub(crate) fn check_with_gaps<T: Coordinate, const D: usize>(points: &[[T; D]]) -> Result<()> {
+    const { assert!(D == 2 || D == 3, "a point has two or three coordinates") };
+    match points.iter().position(|point| !T::are_in_range(point) && !is_gap(point)) {
+        Some(i) => Err(out_of_range(format_args!("points[{i}]"), &points[i].map(Into::into))),
+        None => Ok(()),
+    }
 }
 
 fn hermite_as_cubic<T: Coordinate, const D: usize>(span: &[[T; D]; 4]) -> [[f64; D]; 4] {
@@ -129,6 +143,39 @@ impl Curves {
         Ok(())
     }
 
+    /// Adds a curve of straight lines for each run of points between gaps, and returns their numbers. A gap
+    /// is a point with a NaN. A run of one point is a line of no length, which a round or square cap shows as a dot.
+    ///
+    /// ```
+    /// let mut curves = respline::Curves::new();
+    /// let added = curves.push_polyline(&[[0.0, 1.0], [1.0, 3.0], [2.0, f32::NAN], [3.0, 2.0]])?;
+    /// assert_eq!(added, 0..2);
+    /// # Ok::<(), respline::Error>(())
+    /// ```
+    pub fn push_polyline<T: Coordinate, const D: usize>(
+        &mut self,
+        points: &[[T; D]],
+    ) -> Result<Range<usize>> {
+        check_with_gaps(points)?;
+        let first = self.len();
+        for run in points.split(is_gap).filter(|run| !run.is_empty()) {
+            if let [point] = run {
+                self.push_checked(&[[*point; 2]]);
+                continue;
+            }
+            self.admit(D);
+            let (start, last) = (self.control_points() as u32, run.len() as u32 - 2);
+            let flag = |is_set: bool, flag: u32| if is_set { flag } else { 0 };
+            self.firsts.push(self.spans.len() as u32);
+            self.spans.extend((0..=last).map(|i| Span {
+                first: start.wrapping_add(i),
+                info: 1 | flag(i == 0, Span::FIRST) | flag(i == last, Span::LAST),
+            }));
+            self.push_coordinates_of(run);
+        }
+        Ok(first..self.len())
+    }
+
     fn push_checked<T: Coordinate, const D: usize, const N: usize>(
         &mut self,
         spans: &[[[T; D]; N]],
@@ -138,7 +185,10 @@ impl Curves {
         }
         self.admit(D);
         self.push_single_spans(spans.len(), N as u32);
-        let points = spans.as_flattened();
+        self.push_coordinates_of(spans.as_flattened());
+    }
+
+    fn push_coordinates_of<T: Coordinate, const D: usize>(&mut self, points: &[[T; D]]) {
         if D == self.dimensions() {
             T::append(points.as_flattened(), self);
         } else {

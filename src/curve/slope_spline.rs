@@ -44,9 +44,7 @@ fn monotone_slopes(points: &[[f64; 2]]) -> Vec<f64> {
 
 /// The roots of `a·t² + b·t + c` between 0 and 1, in order.
 fn roots(a: f64, b: f64, c: f64) -> Vec<f64> {
-    // This form stays exact as `a` vanishes, and gives no root where all three do.
-    let q = -0.5 * (b + (b * b - 4.0 * a * c).sqrt().copysign(b));
-    let mut roots: Vec<f64> = [q / a, c / q].into_iter().filter(|t| 0.0 < *t && *t < 1.0).collect();
+    let mut roots: Vec<f64> = super::measure::roots::quadratic_roots(a, b, c).collect();
     roots.sort_by(f64::total_cmp);
     roots.dedup();
     roots
