@@ -21,7 +21,7 @@ impl Scene {
         let projections = self.projections(view)?;
         let encoding = PaintTarget::new(format).encoding()?;
         let mut picture = Image::new(view.size[0], view.size[1], 4)?;
-        reference::paint::paint(self, &projections, encoding, &mut picture);
+        reference::paint::paint(self, &projections, encoding, &mut picture)?;
         Ok(picture)
     }
 

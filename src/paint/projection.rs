@@ -1,7 +1,7 @@
 //! The whole map from a group's points to the picture, in f64.
 
 use super::view::Lens;
-use super::{Clip, Style, Units, View};
+use super::{Clip, Placed, Style, Units, View};
 use crate::curve::{Point, add_scaled, cross, dot, length};
 use crate::error::ensure;
 use crate::{Affine, Result};
@@ -60,14 +60,18 @@ impl Transform {
 /// A box with its sides along the axes.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Bounds {
-    low: Point,
-    high: Point,
+    pub low: Point,
+    pub high: Point,
 }
 
 impl Bounds {
     pub fn around(points: impl IntoIterator<Item = Point>) -> Self {
         let empty = Self { low: [f64::INFINITY; 3], high: [f64::NEG_INFINITY; 3] };
-        points.into_iter().fold(empty, |Self { low, high }, point| Self {
+        empty.with(points)
+    }
+
+    pub fn with(self, points: impl IntoIterator<Item = Point>) -> Self {
+        points.into_iter().fold(self, |Self { low, high }, point| Self {
             low: from_fn(|axis| low[axis].min(point[axis])),
             high: from_fn(|axis| high[axis].max(point[axis])),
         })
@@ -90,8 +94,8 @@ impl Bounds {
 /// How far a shape's paint can be from its curves: `pixels + world / w`.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Margin {
-    pixels: f64,
-    world: f64,
+    pub pixels: f64,
+    pub world: f64,
 }
 
 impl Margin {
@@ -166,6 +170,39 @@ impl Projection {
         });
         ensure!(fits_f32(rows.as_flattened()), "its transform and the view's overflow f32");
         Ok(Self { rows, scale: self.scale * group.scale, ..*self })
+    }
+
+    /// This, for the points of an outline's copy. `place_copy` in `paint/flatten.wgsl` is its twin.
+    pub fn placing(&self, placed: &Placed) -> Self {
+        let [[a, b, x], [c, d, y]] = placed.transform.rows;
+        let anchor = self.project([x, y, 0.0]);
+        let size = anchor[3] * self.pixel_ratio;
+        // What a step along x, and one along y, add to each row.
+        let steps = match placed.outline.units {
+            Units::World => self.rows.map(|row| [row[0], row[1]]),
+            Units::Pixels => [[size, 0.0], [0.0, size], [0.0; 2], [0.0; 2]],
+        };
+        let row = |i: usize| {
+            let [across, down] = steps[i];
+            [across * a + down * c, across * b + down * d, 0.0, anchor[i]]
+        };
+        Self { rows: from_fn(row), ..*self }
+    }
+
+    /// The same, with x and y measured from a position in the view.
+    pub fn centred_on(&self, position: [f64; 2]) -> Self {
+        let [x, y] = from_fn(|axis| position[axis] - self.half_size[axis]);
+        let [across, down, q, w] = self.rows;
+        let rows = [from_fn(|i| across[i] - x * w[i]), from_fn(|i| down[i] - y * w[i]), q, w];
+        let [of_x, of_y, of_q, of_one] = self.depth;
+        let depth = [of_x, of_y, of_q, of_one + of_x * x + of_y * y];
+        let moved = |[a, b, c]: Point| [a, b, c - a * x - b * y];
+        Self {
+            rows,
+            depth,
+            clip: self.clip.map(|clip| Clip { sides: clip.sides.map(moved) }),
+            ..*self
+        }
     }
 
     pub fn project(&self, point: Point) -> [f64; 4] {

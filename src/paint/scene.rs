@@ -1,31 +1,11 @@
-//! Shapes in the order that they are painted, and a record of what changed.
+//! A scene's shapes and groups, and a record of what changed.
 
+use super::picking::Extents;
 use super::projection::fits_f32;
-use super::{Clip, Projection, Style, Transform, View};
+use super::{Clip, Geometry, Order, Projection, Shape, Stamp, Style, Transform, View};
 use crate::error::{ensure, invalid};
 use crate::{Affine, Curves, Error, Result};
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering};
-
-/// Names one edit of one scene. Where two stamps are equal, so is what they are on.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Stamp(u64);
-
-impl Stamp {
-    pub fn new() -> Self {
-        static NEXT: AtomicU64 = AtomicU64::new(1);
-        Self(NEXT.fetch_add(1, Ordering::Relaxed))
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Shape {
-    /// Its curves in the scene's store.
-    pub curves: Range<usize>,
-    pub curves_stamp: Stamp,
-    pub style: Style,
-    pub style_stamp: Stamp,
-}
 
 #[derive(Clone, Copy, Debug)]
 struct Group {
@@ -56,6 +36,10 @@ pub struct Scene {
     /// New curves go at its end. Those that they replace stay until they are the greater part.
     pub(crate) store: Curves,
     pub(crate) shapes: Vec<Shape>,
+    pub(crate) order: Order,
+    /// The numbers of the shapes that have been removed.
+    pub(super) unused_numbers: Vec<usize>,
+    pub(super) extents: Extents,
     /// The spans in the store that no shape has.
     unused_spans: usize,
     groups: Vec<Group>,
@@ -72,7 +56,7 @@ impl Scene {
         Self::default()
     }
 
-    /// The number of shapes.
+    /// The number of shapes, with those that are hidden or [removed](Self::remove). Every shape's number is under it.
     pub fn len(&self) -> usize {
         self.shapes.len()
     }
@@ -87,33 +71,51 @@ impl Scene {
         let added = self.len()..self.len() + curves.len();
         self.admit(added.clone(), styles)?;
         let first = self.stored(curves)?.start;
-        let stamp = self.shapes_stamp;
-        self.shapes.extend((first..).zip(styles.iter().cycle()).take(curves.len()).map(
-            |(curve, style)| Shape {
-                curves: curve..curve + 1,
-                curves_stamp: stamp,
-                style: style.clone(),
-                style_stamp: stamp,
-            },
-        ));
+        self.add(
+            (first..first + curves.len()).map(|curve| Geometry::Stored(curve..curve + 1)),
+            styles,
+        );
         Ok(added)
     }
 
-    /// Adds the curves as one shape, such as a path with holes. Returns its number.
+    /// Adds the curves as one shape, such as a path with holes. Returns its number, which is the next
+    /// one unless a shape has been [removed](Self::remove).
     pub fn push_shape(&mut self, curves: &Curves, style: Style) -> Result<usize> {
-        let added = self.len();
+        let added = self.unused_numbers.last().copied().unwrap_or(self.len());
         self.admit(added..added + 1, std::slice::from_ref(&style))?;
-        let curves = self.stored(curves)?;
-        let stamp = self.shapes_stamp;
-        self.shapes.push(Shape { curves, curves_stamp: stamp, style, style_stamp: stamp });
+        let geometry = Geometry::Stored(self.stored(curves)?);
+        if self.unused_numbers.pop().is_none() {
+            self.add([geometry], &[style]);
+        } else {
+            let shape = &mut self.shapes[added];
+            (shape.style, shape.is_hidden, shape.style_stamp) = (style, false, self.shapes_stamp);
+            self.replace([(added, geometry)]);
+            self.order.push(added..added + 1);
+        }
         Ok(added)
+    }
+
+    /// Adds shapes on top, with styles that have been admitted.
+    pub(super) fn add(&mut self, all: impl IntoIterator<Item = Geometry>, styles: &[Style]) {
+        let (first, stamp) = (self.len(), Stamp::new());
+        self.shapes.extend(all.into_iter().zip(styles.iter().cycle()).map(|(geometry, style)| {
+            Shape {
+                geometry,
+                curves_stamp: stamp,
+                style: style.clone(),
+                is_hidden: false,
+                style_stamp: stamp,
+            }
+        }));
+        self.order.push(first..self.len());
+        self.shapes_stamp = stamp;
     }
 
     /// Gives each shape from `first` on one of these curves, in place of what it had.
     pub fn set_curves(&mut self, first: usize, curves: &Curves) -> Result<()> {
         let shapes = self.existing(first..first.saturating_add(curves.len()))?;
         let stored = self.stored(curves)?;
-        self.replace(shapes.zip(stored.map(|curve| curve..curve + 1)));
+        self.replace(shapes.zip(stored.map(|curve| Geometry::Stored(curve..curve + 1))));
         Ok(())
     }
 
@@ -121,14 +123,20 @@ impl Scene {
     pub fn set_shape(&mut self, shape: usize, curves: &Curves) -> Result<()> {
         self.existing(shape..shape.saturating_add(1))?;
         let stored = self.stored(curves)?;
-        self.replace([(shape, stored)]);
+        self.replace([(shape, Geometry::Stored(stored))]);
         Ok(())
     }
 
     /// Gives these shapes one style for all, or one each.
     pub fn set_styles(&mut self, shapes: Range<usize>, styles: &[Style]) -> Result<()> {
         self.admit(self.existing(shapes.clone())?, styles)?;
+        for (shape, style) in self.shapes[shapes.clone()].iter().zip(styles.iter().cycle()) {
+            if let Geometry::Copy(_) = shape.geometry {
+                style.check_for_copy()?;
+            }
+        }
         self.shapes_stamp = Stamp::new();
+        shapes.clone().for_each(|shape| self.extents.forget(shape));
         for (shape, style) in self.shapes[shapes].iter_mut().zip(styles.iter().cycle()) {
             shape.style = style.clone();
             shape.style_stamp = self.shapes_stamp;
@@ -163,11 +171,14 @@ impl Scene {
         self.change_group(group, |group| group.clip = corners)
     }
 
-    /// Keeps only the first `len` shapes.
+    /// Keeps only the shapes whose numbers are under `len`.
     pub fn truncate(&mut self, len: usize) {
         let removed = self.shapes.drain(len.min(self.len())..);
         self.unused_spans +=
-            removed.map(|shape| self.store.spans_of(shape.curves).len()).sum::<usize>();
+            removed.map(|shape| shape.geometry.stored_spans(&self.store)).sum::<usize>();
+        self.order.truncate(len);
+        self.extents.truncate(len);
+        self.unused_numbers.retain(|shape| *shape < len);
         self.shapes_stamp = Stamp::new();
         self.tidy();
     }
@@ -193,17 +204,21 @@ impl Scene {
         }
     }
 
-    fn existing(&self, shapes: Range<usize>) -> Result<Range<usize>> {
+    pub(super) fn existing(&self, shapes: Range<usize>) -> Result<Range<usize>> {
         let count = self.len();
         ensure!(
             shapes.start <= shapes.end && shapes.end <= count,
             "the scene has {count} shapes, so it has no shapes {shapes:?}"
         );
+        if !self.unused_numbers.is_empty() {
+            let removed = shapes.clone().find(|shape| self.order.place(*shape).is_none());
+            removed.map_or(Ok(()), |shape| Err(invalid!("shape {shape} has been removed")))?;
+        }
         Ok(shapes)
     }
 
     /// Checks the styles for these shapes, and makes their groups.
-    fn admit(&mut self, shapes: Range<usize>, styles: &[Style]) -> Result<()> {
+    pub(super) fn admit(&mut self, shapes: Range<usize>, styles: &[Style]) -> Result<()> {
         if shapes.end > Self::MOST_SHAPES {
             let most = Self::MOST_SHAPES;
             return Err(Error::TooLarge(format!(
@@ -233,13 +248,14 @@ impl Scene {
         Ok(first..self.store.len())
     }
 
-    /// Gives each of these shapes its curves in the store.
-    fn replace(&mut self, changes: impl IntoIterator<Item = (usize, Range<usize>)>) {
-        for (index, curves) in changes {
+    /// Gives each of these shapes its curves, in the edit that has the scene's stamp.
+    pub(super) fn replace(&mut self, changes: impl IntoIterator<Item = (usize, Geometry)>) {
+        for (index, geometry) in changes {
             let shape = &mut self.shapes[index];
-            let old = std::mem::replace(&mut shape.curves, curves);
-            self.unused_spans += self.store.spans_of(old).len();
+            let old = std::mem::replace(&mut shape.geometry, geometry);
+            self.unused_spans += old.stored_spans(&self.store);
             shape.curves_stamp = self.shapes_stamp;
+            self.extents.forget(index);
         }
         self.tidy();
     }
@@ -249,14 +265,19 @@ impl Scene {
             return;
         }
         let mut store = Curves::new();
-        for run in self.shapes.chunk_by_mut(|shape, next| shape.curves.end == next.curves.start) {
-            let curves = run[0].curves.start..run[run.len() - 1].curves.end;
-            let moved = |curve: usize| curve - curves.start + store.len();
-            for shape in run {
-                shape.curves = moved(shape.curves.start)..moved(shape.curves.end);
+        // Curves that follow each other are copied together. These wait for that.
+        let mut run = 0..0;
+        for shape in &mut self.shapes {
+            let Geometry::Stored(curves) = &mut shape.geometry else { continue };
+            if curves.start != run.end {
+                store.append(&self.store, run);
+                run = curves.start..curves.start;
             }
-            store.append(&self.store, curves);
+            let start = store.len() + run.len();
+            run.end = curves.end;
+            *curves = start..start + curves.len();
         }
+        store.append(&self.store, run);
         self.store = store;
         self.unused_spans = 0;
     }
@@ -274,7 +295,7 @@ impl Scene {
 
     /// Fails if a shape is of a kind that a camera cannot paint.
     pub(crate) fn check_for_camera(&self) -> Result<()> {
-        match self.shapes.iter().position(|shape| shape.style.has_pixel_dashes()) {
+        match self.order.shapes().find(|shape| self.shapes[*shape].style.has_pixel_dashes()) {
             None => Ok(()),
             Some(shape) => Err(invalid!(
                 "shape {shape} has dashes in pixels, and under a camera they must be in world units"

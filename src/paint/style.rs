@@ -1,6 +1,7 @@
 //! How a shape is painted.
 
 use super::Colour;
+use crate::curve::is_in_range;
 use crate::error::ensure;
 use crate::{Result, Stroke};
 use std::sync::Arc;
@@ -66,6 +67,7 @@ pub struct Style {
     pub(crate) width_units: Units,
     pub(crate) group: u32,
     pub(crate) dash_offset: f64,
+    pub(crate) baseline: Option<f64>,
     variation: Option<Arc<Variation>>,
 }
 
@@ -74,7 +76,15 @@ impl Style {
 
     fn new(mark: Mark, colour: Colour) -> Self {
         let width_units = Units::Pixels;
-        Self { mark, colour, width_units, group: 0, dash_offset: 0.0, variation: None }
+        Self {
+            mark,
+            colour,
+            width_units,
+            group: 0,
+            dash_offset: 0.0,
+            baseline: None,
+            variation: None,
+        }
     }
 
     /// A solid stroke, with its width in pixels.
@@ -85,6 +95,11 @@ impl Style {
     /// A fill of one colour. Open curves are closed by a line.
     pub fn fill(rule: FillRule, colour: impl Into<Colour>) -> Self {
         Self::new(Mark::Fill(rule), colour.into())
+    }
+
+    /// Makes a fill the area between each open curve and the line at this y, as in an area chart.
+    pub fn baseline(self, y: f64) -> Self {
+        Self { baseline: Some(y), ..self }
     }
 
     /// Sets what the widths are measured in. The pen stays round: a transform that stretches one
@@ -199,6 +214,10 @@ impl Style {
         Self::check_group(self.group)?;
         self.colour.check()?;
         ensure!(self.dash_offset.is_finite(), "the dash offset is {}", self.dash_offset);
+        if let Some(y) = self.baseline {
+            ensure!(self.is_fill(), "a stroke has no baseline");
+            ensure!(is_in_range(&[y]), "the baseline is {y}; it must be a coordinate");
+        }
         let Mark::Stroke(stroke) = self.mark else {
             ensure!(!self.is_measured(), "a fill has no dashes, widths or colours along it");
             return Ok(());

@@ -7,7 +7,7 @@ mod scanlines;
 mod stroke;
 
 use crate::paint::{Encoding, Mark, Projection, Shape};
-use crate::{FillRule, Image, Scene, parallel};
+use crate::{FillRule, Image, Result, Scene, parallel};
 
 /// In pixels from the middle of the view.
 type Vector = [f64; 2];
@@ -21,21 +21,26 @@ struct Region {
     colour: [f64; 4],
 }
 
-fn regions(scene: &Scene, shape: &Shape, view: &Projection, encoding: Encoding) -> Vec<Region> {
+fn regions(
+    scene: &Scene,
+    shape: &Shape,
+    view: &Projection,
+    encoding: Encoding,
+) -> Result<Vec<Region>> {
     let style = &shape.style;
-    let flatten = |curve: usize| polyline::flatten(&scene.store, curve, style, view);
-    let lines: Vec<_> = shape.curves.clone().map(flatten).collect();
-    match style.mark {
+    let (batch, curves) = shape.curves(&scene.store)?;
+    let flatten = |curve: usize| polyline::flatten(&batch, curve, style, view);
+    let lines: Vec<_> = curves.clone().map(flatten).collect();
+    Ok(match style.mark {
         Mark::Stroke(pen) => stroke::regions(&lines, style, pen, view, encoding),
         Mark::Fill(rule) => {
-            let outlines = lines.iter().map(|line| fill::outline(line, view)).collect();
-            vec![Region {
-                outlines,
-                rule,
-                colour: style.colour.premultiplied(encoding).map(f64::from),
-            }]
+            let outline =
+                |(line, curve)| fill::outline(line, &fill::feet(&batch, curve, style), view);
+            let outlines = lines.iter().zip(curves).map(outline).collect();
+            let colour = style.colour.premultiplied(encoding).map(f64::from);
+            vec![Region { outlines, rule, colour }]
         }
-    }
+    })
 }
 
 pub(crate) fn paint(
@@ -43,10 +48,13 @@ pub(crate) fn paint(
     projections: &[Projection],
     encoding: Encoding,
     picture: &mut Image<f32>,
-) {
-    let shapes = parallel::map(&scene.shapes, |shape| {
-        let view = &projections[shape.style.group as usize];
-        (regions(scene, shape, view, encoding), view.clip)
-    });
+) -> Result<()> {
+    let shown =
+        scene.order.shapes().map(|shape| &scene.shapes[shape]).filter(|shape| !shape.is_hidden);
+    let shapes = parallel::try_map(shown, |shape| {
+        let view = shape.projection(&projections[shape.style.group as usize]);
+        Ok((regions(scene, shape, &view, encoding)?, view.clip))
+    })?;
     scanlines::paint(&shapes, picture);
+    Ok(())
 }
