@@ -38,7 +38,7 @@ fn vertex(@builtin(vertex_index) index: u32, @builtin(instance_index) batch: u32
     let local = select(area.xy, area.zw, vec2(has(index, 1u), has(index, 2u)));
     let point = s.start + local.x * s.direction + local.y * vec2(-s.direction.y, s.direction.x);
     let position = vec4(point / frame.half_size * vec2(1.0, -1.0), 0.5, 1.0);
-    return Quad(position, shapes[s.shape].colour, vec4(s.start, s.direction), vec4(joined.onward, s.radii), vec4(s.length, s.turns, s.recession, 0.0), vec4(s.positions, s.depths), vec4(s.flags, s.shape, s.phase, vertex), point);
+    return Quad(position, colour_of(shapes[s.shape]), vec4(s.start, s.direction), vec4(joined.onward, s.radii), vec4(s.length, s.turns, s.recession, 0.0), vec4(s.positions, s.depths), vec4(s.flags, s.shape, s.phase, vertex), point);
 }
 
 fn joined_in(quad: Quad) -> Joined {

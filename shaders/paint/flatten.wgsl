@@ -288,16 +288,21 @@ fn flatten_span(index: u32) -> u32 {
     return least;
 }
 
-// The shape that a span belongs to.
-fn shape_of(index: u32) -> u32 {
-    var found = 0u;
-    for (var bit = firstLeadingBit(frame.shapes) + 1u; bit > 0u; bit--) {
-        let later = found + (1u << (bit - 1u));
-        if later < frame.shapes && span_offsets[later] <= index {
-            found = later;
-        }
+// Makes the group's projection one from the points of a copy's outline.
+fn place_copy() {
+    let at = vec3(float_at(shape.extras), float_at(shape.extras + 1u), 0.0);
+    let rest = vec3(float_at(shape.extras + 2u), float_at(shape.extras + 3u), 0.0);
+    let unit = exponent(max(max(abs(at), abs(group.origin)), vec3(1e-19))) - 34;
+    let offset = wide_difference(wide_sum(to_wide(at, unit), to_wide(rest, unit)), wide_origin(unit));
+    let anchor = group.projection * vec4(to_float(offset) * ldexp(vec3(1.0), unit), 1.0);
+    // What a step along x, and one along y, add.
+    var steps = mat2x4(group.projection[0], group.projection[1]);
+    if has(shape.flags, COPY_IN_PIXELS) {
+        steps = (anchor.w * frame.pixel_ratio) * mat2x4(vec4(1.0, 0.0, 0.0, 0.0), vec4(0.0, 1.0, 0.0, 0.0));
     }
-    return found;
+    let along_x = steps * vec2(float_at(shape.extras + 4u), float_at(shape.extras + 5u));
+    let along_y = steps * vec2(float_at(shape.extras + 6u), float_at(shape.extras + 7u));
+    group = GroupRecord(mat4x4(along_x, along_y, vec4(0.0), anchor), vec3(0.0), group.scale, vec3(0.0), group.stretch);
 }
 
 @compute @workgroup_size(64)
@@ -325,10 +330,20 @@ fn flatten(@builtin(global_invocation_id) id: vec3<u32>, @builtin(num_workgroups
             return;
         }
     }
-    let shape_index = shape_of(index);
-    shape = shapes[shape_index];
-    group = groups[shape.group];
-    span = spans[shape.first_span + index - span_offsets[shape_index]];
+    let shape_index = load_span(index);
+    if (span.info & DEGREE) == 0u {
+        if run.number != WRITE {
+            vertex_offsets[index] = 0u;
+        }
+        return;
+    }
+    if HAS_COPIES && has(shape.flags, COPY) {
+        place_copy();
+    }
+    if HAS_DISTANCES && has(shape.flags, MEASURED_ON_DEVICE) {
+        span.start = select(distance_after(max(index, 1u) - 1u), vec2(0u), has(span.info, OPENS | STARTS_LOOP));
+        span.end = distance_after(index);
+    }
     tag = (shape_index << 8u) | select(0u, FILLED, has(shape.flags, FILL));
     let least = flatten_span(index);
     if run.number != WRITE {

@@ -1,4 +1,4 @@
-// Distances along a span. The host measured its ends in f64. Each halving shares out the distance
+// Distances along a span. The host or `measure.wgsl` measured its ends. Each halving shares out the distance
 // between them, so a point keeps its distance at any zoom, and neighbouring parts agree.
 
 // Four-point Gauss–Legendre nodes and weights on [0, 1].

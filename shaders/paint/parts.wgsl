@@ -10,7 +10,7 @@ struct PaintSpan {
     end: vec2<u32>,
 }
 
-// `PaintSpan.info` is the degree and these.
+// `PaintSpan.info` is the degree and these. A span of degree 0 is an empty slot of a ring.
 const DEGREE = 3u;
 const HAS_Z = 4u;
 // Each point is followed by what f32 left out of it.
@@ -24,9 +24,10 @@ const STARTS_LOOP = 256u;
 const CLOSES = 512u;
 const SPANS_BACK_SHIFT = 10u;
 
+@group(0) @binding(2) var<storage, read_write> shapes: array<ShapeRecord>;
 @group(0) @binding(7) var<storage, read> groups: array<GroupRecord>;
 @group(0) @binding(8) var<storage, read> spans: array<PaintSpan>;
-@group(0) @binding(9) var<storage, read> points: array<f32>;
+@group(0) @binding(9) var<storage, read> points: array<u32>;
 
 // The invocation's span, with its shape and group.
 var<private> span: PaintSpan;
@@ -50,13 +51,32 @@ struct Place {
 const DEEPEST = 31u;
 const LARGEST_PART = 1024.0;
 
+// Makes a span of the frame the invocation's, and returns its shape's number.
+fn load_span(index: u32) -> u32 {
+    let number = shape_of(index);
+    shape = shapes[number];
+    group = groups[shape.group];
+    var slot = index - span_offsets[number];
+    if has(shape.flags, RING) {
+        let slots = points[shape.extras + EXTRA_SLOTS];
+        slot += points[shape.extras + EXTRA_HEAD];
+        slot -= select(0u, slots, slot >= slots);
+    }
+    span = spans[shape.first_span + slot];
+    return number;
+}
+
+fn float_at(index: u32) -> f32 {
+    return bitcast<f32>(points[index]);
+}
+
 // A control point, or with `is_rest` what f32 left out of it.
 fn stored(index: u32, is_rest: bool) -> vec3<f32> {
     let dimensions = 2u + u32(has(span.info, HAS_Z));
     let first = span.first + dimensions * (index * (1u + u32(has(span.info, HAS_REST))) + u32(is_rest));
-    var point = vec3(points[first], points[first + 1u], 0.0);
+    var point = vec3(float_at(first), float_at(first + 1u), 0.0);
     if has(span.info, HAS_Z) {
-        point.z = points[first + 2u];
+        point.z = float_at(first + 2u);
     }
     return point;
 }
@@ -88,9 +108,13 @@ fn raised(end: Wide, next: Wide) -> Wide {
     return sum;
 }
 
+fn wide_origin(unit: vec3<i32>) -> Wide {
+    return wide_sum(to_wide(group.origin, unit), to_wide(group.origin_rest, unit));
+}
+
 fn whole_span(unit: vec3<i32>) -> Part {
     let degree = span.info & DEGREE;
-    let origin = wide_sum(to_wide(group.origin, unit), to_wide(group.origin_rest, unit));
+    let origin = wide_origin(unit);
     let start = control(0u, unit, origin);
     let end = control(degree, unit, origin);
     return Part(raised(start, start), raised(start, control(1u, unit, origin)), raised(end, control(degree - 1u, unit, origin)), raised(end, end));
@@ -206,10 +230,15 @@ fn is_large(hull: mat4x4<f32>, sides: u32) -> bool {
     return !(is_shallow(hull) && extent(hull) <= max(LARGEST_PART, shape.reach * radius_at(nearest) / nearest));
 }
 
+// The power of 2 that the unit of `sides_of` is.
+fn sides_unit(unit: vec3<i32>) -> i32 {
+    return max(max(unit.x, unit.y), unit.z) + 30;
+}
+
 // The sides of a part's control polygon as columns, in the group's space. They are exact before they are
 // rounded, so they give directions also for a part that is far smaller than a pixel.
 fn sides_of(part: Part, unit: vec3<i32>) -> mat3x3<f32> {
     // Only their ratios matter, and this keeps their squares in range.
-    let scale = ldexp(vec3(1.0), max(unit - max(max(unit.x, unit.y), unit.z) - 30, vec3(-126)));
+    let scale = ldexp(vec3(1.0), max(unit - sides_unit(unit), vec3(-126)));
     return mat3x3(to_float(wide_difference(part.b, part.a)) * scale, to_float(wide_difference(part.c, part.b)) * scale, to_float(wide_difference(part.d, part.c)) * scale);
 }

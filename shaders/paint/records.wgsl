@@ -12,17 +12,21 @@ struct Frame {
     half_size: vec2<f32>,
     tolerance: f32,
     pixel_ratio: f32,
+    // With the gaps in their order.
     shapes: u32,
     spans: u32,
     // The vertices that there is room for.
     capacity: u32,
     // Under perspective, q is 1 / w. Otherwise it is the depth.
     has_perspective: u32,
+    // Where the distances that the device measures start, after the vertex offsets.
+    distances: u32,
 }
 
+// From here on, a shape's number is its place in the order of painting.
 struct ShapeRecord {
-    // Premultiplied.
-    colour: vec4<f32>,
+    // For `colour_of`.
+    colour: vec2<u32>,
     // Half the greatest width.
     radius: f32,
     // The least cosine between two directions that are mitred.
@@ -37,10 +41,29 @@ struct ShapeRecord {
     widths: u32,
     // The dash pattern's phase at a curve's start, where 2³² is a whole turn.
     phase: u32,
-    // The pattern's turns along the longest curve.
+    // The pattern's turns in a whole distance.
     turns: f32,
     first_span: u32,
-    spans: u32,
+    // Where it has more words among the control points, if it is a copy, is measured or is a ring.
+    extras: u32,
+    // The share of a whole distance that its longest curve has.
+    longest: f32,
+}
+
+// A copy's extras are floats: where its origin goes, what f32 left out of that, and the columns of its linear map.
+// Those of another shape are these.
+const EXTRA_PHASE = 0u;
+const EXTRA_TURNS = 1u;
+// If the device measures it, a whole distance is 2 to this power.
+const EXTRA_POWER = 2u;
+// The slot of a ring's first span, and the number of its slots.
+const EXTRA_HEAD = 3u;
+const EXTRA_SLOTS = 4u;
+
+// Premultiplied. Each channel has 5 bits of exponent and 11 of mantissa.
+fn colour_of(shape: ShapeRecord) -> vec4<f32> {
+    let codes = (shape.colour.xxyy >> vec4(0u, 16u, 0u, 16u)) & vec4(0xffffu);
+    return select(bitcast<vec4<f32>>((codes << vec4(12u)) + (111u << 23u)), vec4(0.0), codes == vec4(0u));
 }
 
 // `ShapeRecord.flags`. They leave the bits of a vertex's flags free.
@@ -53,6 +76,11 @@ const WORLD_WIDTH = 0x2000u;
 const PIXEL_DASHES = 0x4000u;
 const MEASURED = 0x8000u;
 const STARTS_IN_DASH = 0x10000u;
+const MEASURED_ON_DEVICE = 0x20000u;
+// Its spans go on at the start of their room.
+const RING = 0x40000u;
+const COPY = 0x80000u;
+const COPY_IN_PIXELS = 0x100000u;
 
 struct GroupRecord {
     // From a point less the origin, to w·(x, y, q, 1).
@@ -67,7 +95,7 @@ struct GroupRecord {
 }
 
 // A vertex is x, y and a tag; then q under a camera; then, if any shape is measured, two words of
-// distance along the curve, where 2⁶⁰ is the shape's longest; and then for tiles with any stroke, the
+// distance along the curve, where 2⁶⁰ is a whole; and then for tiles with any stroke, the
 // curve's bearings at both ends of the segment that starts here.
 const HAS_BEARINGS = HAS_STROKES && !IS_DIRECT;
 const TAG_WORD = 2u;

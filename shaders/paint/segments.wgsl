@@ -87,7 +87,7 @@ fn segment_at(vertex: u32) -> Segment {
     if HAS_DISTANCES && has(s.flags, MEASURED) {
         let first = to_distance(distance_of(vertex));
         let share = max(to_float(wide_difference(to_distance(distance_of(vertex + 1u)), first)).x / WHOLE, 0.0);
-        s.positions = to_float(first).x / WHOLE + vec2(0.0, share);
+        s.positions = (to_float(first).x / WHOLE + vec2(0.0, share)) / shape.longest;
         let turns = shape.turns * select(1.0, groups[shape.group].stretch / frame.pixel_ratio, has(s.flags, PIXEL_DASHES));
         s.phase = shape.phase + phase_at(distance_of(vertex), turns);
         s.turns = share * turns;

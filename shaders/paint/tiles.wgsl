@@ -49,7 +49,7 @@ fn add_piece(y: u32, entry: Entry) -> f32 {
 
 fn add_ink(y: u32, s: Segment, opacity: f32, samples: f32) {
     let share = share_before(s, pixels[y].centre);
-    var colour = shape.colour;
+    var colour = colour_of(shape);
     if HAS_DISTANCES && shape.colours != 0u && samples > 0.0 {
         colour = value_at(shape.colours, position_at(s, share));
     }
@@ -99,7 +99,7 @@ fn add_pieces(visit: Visit) {
 fn finish_shape(y: u32, backdrop: i32, plane: vec3<f32>, clip: Clip) -> Mask {
     let pixel = pixels[y];
     var samples = pixel.coverage.stroked;
-    var colour = shape.colour;
+    var colour = colour_of(shape);
     var depth = pixel.depth;
     if is_fill() {
         samples = samples_filled(pixel.coverage, backdrop, has(shape.flags, EVEN_ODD));
