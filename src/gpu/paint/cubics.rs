@@ -2,8 +2,8 @@
 
 use super::conic::Conic;
 use super::packed_groups::Metric;
-use super::records::{PaintSpan, split};
-use crate::curve::{Bezier, Curves, Point, Span, add_scaled, integrate, length, subtract};
+use super::records::PaintSpan;
+use crate::curve::{Bezier, Curves, Point, Ruler, Span, add_scaled, length, subtract};
 use crate::paint::{Bounds, Margin, Plane, Projection};
 use std::ops::Range;
 
@@ -27,6 +27,7 @@ pub(super) enum Measure<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Recipe<'a> {
     pub is_fill: bool,
+    pub baseline: Option<f64>,
     pub measure: Measure<'a>,
     pub fit: Fit<'a>,
 }
@@ -48,22 +49,10 @@ pub(super) struct Cubics {
 
 impl Measure<'_> {
     fn length(&self, span: &Bezier, part: Range<f64>) -> f64 {
-        let size = |offset: Point| match self {
-            Self::Screen(metric) => metric.length(offset),
-            _ => length(offset),
-        };
-        match (self, span.degree(), span.is_rational()) {
-            (Self::Nothing, ..) => 0.0,
-            (_, 1, false) => size(span.offset(1)),
-            (_, 3, false) => {
-                let [a, b, c] = [0, 1, 2].map(|i| subtract(span.control(i + 1), span.control(i)));
-                let speed = |t: f64| {
-                    let inner = add_scaled(b.map(|x| 2.0 * t * x), a, 1.0 - t);
-                    3.0 * size(add_scaled(c.map(|x| t * t * x), inner, 1.0 - t))
-                };
-                integrate(speed, part)
-            }
-            _ => integrate(|t| size(span.evaluate(t).1), part),
+        match self {
+            Self::Nothing => 0.0,
+            Self::World => Ruler::mapped_length(span, part, |offset| offset),
+            Self::Screen(metric) => Ruler::mapped_length(span, part, |offset| metric.apply(offset)),
         }
     }
 }
@@ -136,7 +125,12 @@ impl Cubics {
             }
             last = span;
         }
-        if recipe.is_fill && last.control(last.degree()) != start {
+        if let Some(y) = recipe.baseline.filter(|_| !is_closed) {
+            for [x, _, z] in [last.control(last.degree()), start] {
+                self.add(first, &[[x, y, z]], 0.0);
+            }
+        }
+        if recipe.is_fill && self.points.last() != Some(&start) {
             self.add(first, &[start], 0.0);
         }
         let end = self.spans.len() - 1;
@@ -219,20 +213,12 @@ impl Cubics {
 
     /// Writes the points in as few floats as hold them, and the distances as shares of the longest.
     fn encode(&mut self) {
-        let mut layout = 0;
-        for point in &self.points {
-            let is_single = point.iter().all(|x| f64::from(*x as f32) == *x);
-            layout |= if point[2] == 0.0 { 0 } else { PaintSpan::HAS_Z };
-            layout |= if is_single { 0 } else { PaintSpan::HAS_REST };
-        }
+        let has_z = self.points.iter().any(|point| point[2] != 0.0);
+        let has_rest = self.points.as_flattened().iter().any(|x| f64::from(*x as f32) != *x);
+        let layout = PaintSpan::layout(has_z, has_rest);
         let stride = PaintSpan::floats_per_point(layout);
-        let dimensions = PaintSpan::dimensions(layout);
         self.floats.clear();
-        for point in &self.points {
-            for part in &split(*point)[..stride / dimensions] {
-                self.floats.extend(part.iter().take(dimensions));
-            }
-        }
+        PaintSpan::encode(layout, &self.points, &mut self.floats);
         let scale = if self.longest > 0.0 { PaintSpan::WHOLE / self.longest } else { 0.0 };
         let mut distance = 0;
         for (span, reached) in self.spans.iter_mut().zip(&self.reached) {

@@ -112,9 +112,9 @@ impl Drawing {
         }
         let buffers = [
             flattening.frame.buffer(),
-            packed.records.buffer(),
+            &flattening.shapes.buffer,
             packed.groups.records.buffer(),
-            packed.styles.tables.buffer(),
+            packed.tables().buffer(),
             &flattening.vertices.buffer,
             &flattening.plan.buffer,
             packed.groups.clips.buffer(),

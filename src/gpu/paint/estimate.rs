@@ -1,8 +1,9 @@
 //! The host's guess at a frame's vertices and entries, from a few of its spans. It sizes the buffers
 //! before the device has counted.
 
-use super::packed_scene::PackedScene;
+use super::packed_scene::{PackedScene, PackedShape};
 use super::records::{PaintSpan, PaintState, TILE};
+use crate::curve::{length, subtract};
 use crate::paint::{Bounds, Projection};
 use crate::{Scene, Style};
 
@@ -92,15 +93,17 @@ impl Seen<'_> {
     }
 }
 
-/// About the most vertices and entries that a span needs. Its shape's pattern of dashes has so many turns.
+/// About the most vertices and entries that a span needs.
 fn needs_of(
     span: &PaintSpan,
     floats: &[f32],
     style: &Style,
-    turns: f32,
     view: &Projection,
     tolerance: f64,
 ) -> [f64; 2] {
+    if span.degree() == 0 {
+        return [0.0; 2];
+    }
     let points = [0, 1, 2, 3].map(|i| span.control(floats, i.min(span.degree())));
     let is_hidden = view.hides(&Bounds::around(points), view.margin(style));
     if is_hidden && !style.is_fill() {
@@ -115,10 +118,15 @@ fn needs_of(
     let seen = Seen { pixels: &pixels[..=span.degree()], style, view, nearest };
     // A fill keeps its chords beside the view.
     let vertices = if is_hidden { 2.0 } else { seen.vertices(tolerance) };
-    let share = span.end.saturating_sub(span.start) as f64 / PaintSpan::WHOLE;
-    let in_turn = style.dash_pattern().map_or(0, |dashes| dashes.lengths.len() / 2);
-    let zoom = if style.has_pixel_dashes() { view.stretch() / view.pixel_ratio } else { 1.0 };
-    [vertices, seen.entries(vertices, share * f64::from(turns) * zoom * in_turn as f64)]
+    let along = |points: [[f64; 3]; 4]| -> f64 {
+        points.windows(2).map(|two| length(subtract(two[1], two[0]))).sum()
+    };
+    let dashes = style.dash_pattern().map_or(0.0, |dashes| {
+        let size =
+            if style.has_pixel_dashes() { along(pixels) / view.pixel_ratio } else { along(points) };
+        size / dashes.period * (dashes.lengths.len() / 2) as f64
+    });
+    [vertices, seen.entries(vertices, dashes)]
 }
 
 impl Estimate {
@@ -134,11 +142,10 @@ impl Estimate {
         let mut places = (0..count).map(place).peekable();
         let mut before = 0;
         self.samples.clear();
-        for (shape, record) in packed.records.items().iter().enumerate() {
-            let end = before + record.spans as usize;
+        for (shape, PackedShape { layout, .. }) in packed.shapes.iter().enumerate() {
+            let end = before + layout.spans as usize;
             while let Some(place) = places.next_if(|place| *place < end) {
-                self.samples
-                    .push(Sample { shape, span: record.first_span as usize + place - before });
+                self.samples.push(Sample { shape, span: layout.span((place - before) as u32) });
             }
             before = end;
         }
@@ -153,11 +160,11 @@ impl Estimate {
         counted: Option<PaintState>,
     ) -> Needs {
         let of_sample = |sample: &Sample| {
-            let style = &scene.shapes[sample.shape].style;
-            let view = &packed.groups.groups[style.group as usize].projection;
-            let span = &packed.spans.mirror.items()[sample.span];
-            let turns = packed.records.items()[sample.shape].turns;
-            needs_of(span, packed.floats.mirror.items(), style, turns, view, tolerance)
+            let shape = &scene.shapes[sample.shape];
+            let view =
+                shape.projection(&packed.groups.groups[shape.style.group as usize].projection);
+            let span = &packed.spans().items()[sample.span];
+            needs_of(span, packed.floats().items(), &shape.style, &view, tolerance)
         };
         let sums =
             self.samples.iter().map(of_sample).fold([0.0; 2], |[a, b], [c, d]| [a + c, b + d]);

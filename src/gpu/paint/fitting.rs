@@ -3,6 +3,7 @@
 use super::cubics::Fit;
 use crate::curve::{Curves, Span};
 use crate::paint::{Bounds, Projection, Shape};
+use std::ops::Range;
 
 /// The share of the tolerance by which cubics may miss the spans that they stand for.
 const FIT_SHARE: f64 = 0.1;
@@ -27,17 +28,26 @@ pub(super) struct Fitted {
 impl Fitted {
     /// Nothing, if all of the shape's spans are cubics.
     #[inline]
-    pub fn of(store: &Curves, shape: &Shape) -> Option<Box<Self>> {
+    pub fn of(store: &Curves, curves: Range<usize>) -> Option<Box<Self>> {
         if store.general.is_empty() {
             return None;
         }
-        let spans = store.spans_of(shape.curves.clone());
+        let spans = store.spans_of(curves);
         let general = spans.filter(|span| store.spans[*span].has(Span::GENERAL));
         let beziers = general.map(|span| store.bezier(span));
         let mut points =
             beziers.flat_map(|span| (0..=span.degree()).map(move |i| span.control(i))).peekable();
         points.peek()?;
         Some(Box::new(Self { bounds: Bounds::around(points), fitting: Fitting::InView }))
+    }
+
+    /// How closely a whole shape's cubics must follow it, in its own units. It is infinite if that is out of view.
+    pub fn whole_tolerance(&self, shape: &Shape, projection: &Projection, tolerance: f64) -> f64 {
+        if projection.hides(&self.bounds, projection.margin(&shape.style)) {
+            return f64::INFINITY;
+        }
+        let needed = FIT_SHARE * tolerance / projection.magnification(&self.bounds);
+        needed.max(self.bounds.diagonal() / LARGEST_FITTED_WHOLE / 10.0)
     }
 
     /// The fit that [`Self::adapt`] chose.

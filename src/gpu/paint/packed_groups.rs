@@ -16,9 +16,14 @@ pub(super) struct Metric {
 }
 
 impl Metric {
-    pub fn length(&self, offset: Point) -> f64 {
+    pub fn apply(&self, offset: Point) -> Point {
         let [x, y] = self.rows.map(|row| crate::curve::dot(row, offset));
-        (x * x + y * y).sqrt()
+        [x, y, 0.0]
+    }
+
+    /// The longest that a curve can be, if it travels so far along each axis.
+    pub fn longest(&self, travel: Point) -> f64 {
+        (0..3).map(|axis| travel[axis] * self.rows[0][axis].hypot(self.rows[1][axis])).sum()
     }
 
     /// Whether the two give the same lengths.

@@ -5,7 +5,7 @@ use super::estimate::Estimate;
 use super::flattening::Flattening;
 use super::packed_scene::PackedScene;
 use super::passes::{Parameters, Sizes, TileSizes};
-use super::records::PaintState;
+use super::records::{PaintState, ShapeSource};
 use super::shaders::{DIRECT_BINDINGS, FLATTEN_BINDINGS, Variant};
 use super::statistics::PaintStatistics;
 use super::target::PaintTarget;
@@ -123,6 +123,7 @@ impl Painter {
             has_distances: contents.has_distances,
             has_fills: contents.has_fills,
             has_strokes: contents.has_strokes,
+            has_copies: contents.flags & ShapeSource::COPY != 0,
             has_clips: self.packed.groups.has_clips,
             tests_depth: view.has_camera() && self.target.has_depth(),
             has_float_layer: self.target.needs_float_layer(),
@@ -132,7 +133,8 @@ impl Painter {
         let sizes = Sizes {
             variant,
             view: view.size,
-            shapes: contents.shapes,
+            shapes: scene.order.slots().len(),
+            is_measuring: contents.flags & ShapeSource::MEASURED_ON_DEVICE != 0,
             spans: contents.spans,
             capacity: self.flattening.reserve(gpu, variant, needs.vertices)?,
             tiles: TileSizes::new(gpu, variant, view.size, needs)?,

@@ -16,7 +16,10 @@ const PARAMS_WORDS: usize = PARAMS_BYTES / 4;
 pub(super) struct Sizes {
     pub variant: Variant,
     pub view: [u32; 2],
+    /// The slots of the order.
     pub shapes: usize,
+    /// Whether the device measures any shape.
+    pub is_measuring: bool,
     pub spans: usize,
     /// The vertices that there is room for.
     pub capacity: usize,

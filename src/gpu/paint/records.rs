@@ -29,27 +29,26 @@ pub(in crate::gpu) struct Frame {
     pub spans: u32,
     pub capacity: u32,
     pub has_perspective: u32,
+    pub distances: u32,
+    pub padding: [u32; 3],
 }
 
+/// Of a `ShapeRecord` in `paint/records.wgsl`, which only the device makes.
+pub(super) const SHAPE_BYTES: usize = 64;
+
+/// `paint/begin.wgsl` explains the fields.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub(in crate::gpu) struct ShapeRecord {
-    pub colour: [f32; 4],
-    pub radius: f32,
-    pub miter: f32,
-    pub reach: f32,
-    pub flags: u32,
-    pub group: u32,
-    pub dashes: u32,
-    pub colours: u32,
-    pub widths: u32,
-    pub phase: u32,
-    pub turns: f32,
+pub(in crate::gpu) struct ShapeSource {
+    pub colour: [u32; 2],
+    pub style: u32,
+    pub extras: u32,
     pub first_span: u32,
     pub spans: u32,
 }
 
-impl ShapeRecord {
+/// The flags.
+impl ShapeSource {
     pub const FILL: u32 = 0x100;
     pub const EVEN_ODD: u32 = 0x200;
     pub const ROUND_JOIN: u32 = 0x400;
@@ -59,6 +58,10 @@ impl ShapeRecord {
     pub const PIXEL_DASHES: u32 = 0x4000;
     pub const MEASURED: u32 = 0x8000;
     pub const STARTS_IN_DASH: u32 = 0x10000;
+    pub const MEASURED_ON_DEVICE: u32 = 0x20000;
+    pub const RING: u32 = 0x40000;
+    pub const COPY: u32 = 0x80000;
+    pub const COPY_IN_PIXELS: u32 = 0x100000;
 }
 
 #[repr(C)]
@@ -94,6 +97,9 @@ impl PaintSpan {
     /// The distance along a shape's longest curve.
     pub const WHOLE: f64 = (1_u64 << 60) as f64;
 
+    /// A span of degree 0, which has no vertices.
+    pub const EMPTY: Self = Self { first: 0, info: 0, start: 0, end: 0 };
+
     pub fn degree(&self) -> usize {
         (self.info & Self::DEGREE) as usize
     }
@@ -104,6 +110,21 @@ impl PaintSpan {
 
     pub fn floats_per_point(info: u32) -> usize {
         Self::dimensions(info) * (1 + usize::from(info & Self::HAS_REST != 0))
+    }
+
+    /// The flags for points that have these needs.
+    pub fn layout(has_z: bool, has_rest: bool) -> u32 {
+        u32::from(has_z) * Self::HAS_Z + u32::from(has_rest) * Self::HAS_REST
+    }
+
+    /// Appends points in the layout that these flags give.
+    pub fn encode(layout: u32, points: &[Point], floats: &mut Vec<f32>) {
+        let dimensions = Self::dimensions(layout);
+        for point in points {
+            for part in &split(*point)[..Self::floats_per_point(layout) / dimensions] {
+                floats.extend(part.iter().take(dimensions));
+            }
+        }
     }
 
     /// Reads a control point back.

@@ -6,9 +6,10 @@ use crate::gpu::shader::{Shader, wgsl};
 use wgpu::{CompareFunction, DepthBiasState, DepthStencilState, TextureFormat};
 
 pub(super) const FLATTEN_BINDINGS: [Binding; 10] =
-    [Params, Uniform, Read, Write, Write, Write, Write, Read, Read, Read];
-pub(super) const COUNTS_BINDINGS: [Binding; 8] =
-    [Params, Uniform, Read, Write, Write, Write, Write, Write];
+    [Params, Uniform, Write, Write, Write, Write, Write, Read, Read, Read];
+pub(super) const BEGIN_BINDINGS: [Binding; 9] =
+    [Params, Uniform, Write, Write, Write, Read, Read, Read, Read];
+pub(super) const FINISH_BINDINGS: [Binding; 5] = [Params, Uniform, Read, Write, Write];
 pub(super) const ROWS_BINDINGS: [Binding; 9] =
     [Params, Uniform, Write, Read, Read, Read, Read, Write, Write];
 pub(super) const ROUNDS_BINDINGS: [Binding; 5] = [Params, Uniform, Write, Read, Write];
@@ -23,6 +24,7 @@ pub(in crate::gpu) struct Variant {
     pub has_distances: bool,
     pub has_fills: bool,
     pub has_strokes: bool,
+    pub has_copies: bool,
     pub has_clips: bool,
     /// Whether it is drawn against the caller's depth buffer.
     pub tests_depth: bool,
@@ -72,7 +74,8 @@ impl Variant {
         self.shader(name, &[&common, files].concat(), bindings)
     }
 
-    pub fn flatten(&self) -> Shader {
+    /// A shader with an invocation for each span.
+    fn of_spans(&self, name: &'static str, file: &'static str) -> Shader {
         let files = [
             wgsl!("invocation"),
             wgsl!("paint/wide"),
@@ -80,14 +83,34 @@ impl Variant {
             wgsl!("paint/state"),
             wgsl!("paint/parts"),
             wgsl!("paint/lengths"),
-            wgsl!("paint/flatten"),
+            file,
         ];
-        self.shader("paint", &files, &FLATTEN_BINDINGS).entry("flatten")
+        self.shader(name, &files, &FLATTEN_BINDINGS).constant("HAS_COPIES", self.has_copies)
     }
 
-    pub fn counts(&self, entry: &'static str) -> Shader {
-        let files = [wgsl!("invocation"), wgsl!("paint/state"), wgsl!("paint/counts")];
-        Self::default().shader("paint", &files, &COUNTS_BINDINGS).entry(entry)
+    pub fn flatten(&self) -> Shader {
+        self.of_spans("paint", wgsl!("paint/flatten")).entry("flatten")
+    }
+
+    pub fn measure(&self, entry: &'static str) -> Shader {
+        Self::default().of_spans("paint measure", wgsl!("paint/measure")).entry(entry)
+    }
+
+    pub fn longest(&self) -> Shader {
+        let files = [wgsl!("invocation"), wgsl!("paint/state"), wgsl!("paint/longest")];
+        Self::default().shader("paint longest", &files, &FLATTEN_BINDINGS)
+    }
+
+    pub fn begin(&self) -> Shader {
+        Self::default().shader(
+            "paint begin",
+            &[wgsl!("invocation"), wgsl!("paint/begin")],
+            &BEGIN_BINDINGS,
+        )
+    }
+
+    pub fn finish(&self) -> Shader {
+        Self::default().shader("paint finish", &[wgsl!("paint/finish")], &FINISH_BINDINGS)
     }
 
     pub fn rows(&self) -> Shader {
@@ -189,7 +212,7 @@ pub(in crate::gpu) fn variants() -> Vec<(String, Shader)> {
     let strokes = Variant { has_strokes: true, ..Variant::default() };
     let fills = Variant { has_fills: true, ..Variant::default() };
     let both = Variant { has_fills: true, ..strokes };
-    let rich = |plain| Variant { has_distances: true, has_clips: true, ..plain };
+    let rich = |plain| Variant { has_distances: true, has_copies: true, has_clips: true, ..plain };
     let camera = |flat| Variant { has_camera: true, has_float_layer: true, ..flat };
     let deep = |flat| Variant { tests_depth: true, ..camera(flat) };
     let depth = DepthStencilState {
@@ -202,11 +225,13 @@ pub(in crate::gpu) fn variants() -> Vec<(String, Shader)> {
     let stages = |shader: Shader| ["vertex", "fragment"].map(|entry| shader.clone().entry(entry));
     let mut common = stages(composite_flat()).to_vec();
     common.extend([
-        both.counts("begin"),
-        both.counts("finish"),
+        both.begin(),
+        both.longest(),
+        both.finish(),
         both.rounds(),
         both.rounds().entry("report"),
     ]);
+    common.extend(["lengths", "sum_blocks", "add_totals"].map(|entry| both.measure(entry)));
     common.extend([strokes.marks("touch"), both.marks("touch"), both.marks("carry")]);
     let mut all: Vec<_> = common.into_iter().map(|shader| ("paint".into(), shader)).collect();
     for (name, variant) in [

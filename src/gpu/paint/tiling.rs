@@ -103,9 +103,9 @@ impl Tiling {
         let buffers = [
             flattening.frame.buffer(),
             &flattening.plan.buffer,
-            packed.records.buffer(),
+            &flattening.shapes.buffer,
             packed.groups.records.buffer(),
-            packed.styles.tables.buffer(),
+            packed.tables().buffer(),
             &flattening.vertices.buffer,
             &self.cursors.buffer,
             &self.entries.buffer,

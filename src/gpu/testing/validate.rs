@@ -8,7 +8,7 @@ use crate::gpu::model::network::{FeatureLayout, LayerParams};
 use crate::gpu::model::upscale::ModelParams;
 use crate::gpu::network::layers::{LayerStepParams, StashParams, Tensor};
 use crate::gpu::network::planes::PlanesParams;
-use crate::gpu::paint::records::{Frame, GroupRecord, PaintSpan, PaintState, ShapeRecord};
+use crate::gpu::paint::records::{Frame, GroupRecord, PaintSpan, PaintState, ShapeSource};
 use crate::gpu::resize::separable::FilterParams;
 use crate::gpu::scan::ScanLevel;
 use crate::gpu::shader::Shader;
@@ -262,23 +262,10 @@ fn host_structs_have_the_layouts_of_the_shaders() {
             shapes,
             spans,
             capacity,
-            has_perspective
+            has_perspective,
+            distances
         }),
-        layout!(ShapeRecord {
-            colour,
-            radius,
-            miter,
-            reach,
-            flags,
-            group,
-            dashes,
-            colours,
-            widths,
-            phase,
-            turns,
-            first_span,
-            spans
-        }),
+        layout!(ShapeSource { colour, style, extras, first_span, spans }),
         layout!(GroupRecord { projection, origin, scale, origin_rest, stretch }),
         layout!(PaintSpan { first, info, start, end }),
         layout!(PaintState {
