@@ -43,21 +43,22 @@ fn a_change_uploads_only_itself_and_creates_nothing() {
         (easel.painter.statistics().uploaded_bytes(), objects)
     };
     let (first, objects) = frame(&scene, flat(SIZE));
-    assert!(first > 300 * (32 + 24 + 64) && objects[3] > 0);
+    assert!(first > 300 * (32 + 24 + 24) && objects[3] > 0);
     let mut expect =
         |scene: &Scene, view: View, bytes: usize| assert_eq!(frame(scene, view), (bytes, objects));
     expect(&scene, flat(SIZE), 0);
+    // Its record, and a style that no other shape has.
     scene.set_styles(299..300, &[thin([255, 0, 0])]).unwrap();
-    expect(&scene, flat(SIZE), 64);
+    expect(&scene, flat(SIZE), 24 + 32);
     scene.set_curves(280, &cubics(10, 2)).unwrap();
     expect(&scene, flat(SIZE), 10 * 32);
     scene.set_curves(0, &cubics(300, 3)).unwrap();
     expect(&scene, flat(SIZE), 300 * 32);
     scene.set_transform(1, Affine::translation(3.0, 0.0)).unwrap();
     expect(&scene, flat(SIZE), 96);
-    // The curve, its span, its shape, and the new counts.
+    // The curve, its span, its shape, its place in the order, and the new counts.
     scene.push_curves(&cubics(1, 4), &[thin([0, 0, 255])]).unwrap();
-    expect(&scene, flat(SIZE), 32 + 24 + 64 + 64 + 2 * 12);
+    expect(&scene, flat(SIZE), 32 + 24 + 24 + 4 + 80 + 2 * 12);
     expect(&scene, View::new(SIZE, Affine::scaling(2.0, 2.0)), 2 * 96);
 }
 
@@ -75,7 +76,7 @@ fn moving_dashes_and_a_rebuilt_scene_upload_little() {
         easel.paint(&scene, &View::new(SIZE, Affine::scaling(zoom, zoom)));
         uploads.push(easel.painter.statistics().uploaded_bytes());
     }
-    assert_eq!(uploads[1..], [0, 64, 96]);
+    assert_eq!(uploads[1..], [0, 20, 96]);
 }
 
 #[test]
@@ -150,5 +151,5 @@ fn an_exact_circle_uploads_what_four_cubics_do() {
         easel.painter.statistics().uploaded_bytes()
     });
     // Thirteen points in f64, four spans and a shape.
-    assert_eq!(uploaded[1] - uploaded[0], 13 * 16 + 4 * 24 + 64);
+    assert_eq!(uploaded[1] - uploaded[0], 13 * 16 + 4 * 24 + 28);
 }
