@@ -9,6 +9,7 @@
 //! | Resample a signal | [`Engine::resample`], [`Engine::stream`], [`Engine::read_signal`] |
 //! | Interpolate a table | [`Interpolant`] |
 //! | Turn curves into polylines or triangles | [`Curve`], [`Engine::tessellate`], [`Engine::stroke_mesh`] |
+//! | Measure curves, and find points on them | [`Curves::lengths`], [`Curves::at_distances`], [`Curves::nearest`] |
 //! | Paint strokes and fills in your renderer | [`Scene`], [`Gpu::painter`] |
 //! | Record into your own encoder | [`Gpu::plan_resize`], [`Gpu::plan_mips`], [`Gpu::plan_curves`], [`Gpu::plan_stroke_mesh`] |
 //! | Prove and time a GPU; score one image against another | [`Check`]; [`Similarity`] |
@@ -27,6 +28,7 @@
 //! - `image`: calls that take the `image` crate's buffers, with no codec.
 //! - `files`: the module of that name, for batches of image files, and JSON, SVG and CSV.
 //! - `networks`: loading a [`Network`], with no image codec.
+//! - `polygons`: triangles of fills, outlines of strokes, and offsets. `files` includes it.
 //! - `cli`: all of those, and the `respline` command.
 //! - `avif`, `heic` and `jxl`: `files` with those codecs. They and `cli` are the default.
 //! - `kurbo` and `lyon`: calls that add those crates' paths to [`Curves`].
@@ -58,6 +60,8 @@ mod model;
 mod network;
 mod paint;
 mod parallel;
+#[cfg(feature = "polygons")]
+mod polygon;
 mod raster;
 mod reference;
 mod signal;
@@ -67,8 +71,8 @@ pub use affine::Affine;
 pub use check::{Check, CheckReport, JobReport};
 pub use cpu::InstructionSet;
 pub use curve::{
-    Cap, Coordinate, Curve, Curves, Join, PathBuilder, Polylines, SlopeKind, SlopeSpline, Stroke,
-    StrokeMesh, StrokeVertex, Tessellate,
+    Cap, Coordinate, Curve, CurvePoint, Curves, Join, PathBuilder, Polylines, SlopeKind,
+    SlopeSpline, Stroke, StrokeMesh, StrokeVertex, Tessellate,
 };
 pub use difference::Difference;
 #[cfg(feature = "image")]
@@ -84,7 +88,9 @@ pub use image;
 pub use kernel::{Edge, FourPointCubic, Kernel, PhaseTable};
 pub use limits::Limits;
 pub use network::{Network, Precision};
-pub use paint::{Colour, FillRule, Scene, Style, Units, View};
+pub use paint::{Colour, FillRule, Outline, Scene, Style, Units, View};
+#[cfg(feature = "polygons")]
+pub use polygon::FillMesh;
 pub use raster::{
     Alpha, Filter, Fit, Image, ImageView, ImageViewMut, Light, Model, Resize, Sample, Transfer,
     Warp,

@@ -13,6 +13,8 @@ mod network;
 mod offload;
 mod paint;
 mod plan;
+#[cfg(feature = "polygons")]
+mod polygons;
 mod resize;
 mod rows;
 mod signal;
