@@ -1,7 +1,7 @@
 //! What a drawing has beside its curves: the page, groups, names and paints.
 
 use super::colour::Colour;
-use crate::Affine;
+use crate::{Affine, Curve};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -79,6 +79,21 @@ pub(super) struct Shape {
     pub layer: Option<Arc<str>>,
     /// None for a curve of JSON that states no paints.
     pub appearance: Option<Appearance>,
+    pub clip: Option<Arc<ClipPath>>,
+}
+
+/// What is inside any of some shapes, and inside another clip too.
+#[derive(Debug)]
+pub(super) struct ClipPath {
+    pub shapes: Vec<ClipShape>,
+    pub within: Option<Arc<ClipPath>>,
+}
+
+#[derive(Debug)]
+pub(super) struct ClipShape {
+    pub curves: Vec<Curve>,
+    pub rule: &'static str,
+    pub within: Option<Arc<ClipPath>>,
 }
 
 #[derive(Clone, Debug)]

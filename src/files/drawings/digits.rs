@@ -3,7 +3,7 @@
 use crate::Affine;
 
 /// `x`, to the 14 digits that a few operations on numbers as large as `size` leave right.
-fn tidy(x: f64, size: f64) -> f64 {
+pub(super) fn tidy(x: f64, size: f64) -> f64 {
     // Powers of ten are exact up to 22, and so the quotient prints as its few digits.
     let digits = 14.0 - size.log10().ceil();
     if !(0.0..=22.0).contains(&digits) {

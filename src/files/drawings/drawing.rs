@@ -51,6 +51,7 @@ impl Drawing {
                 is_copy: false,
                 layer: None,
                 appearance: None,
+                clip: None,
             })))
         })
     }

@@ -1,6 +1,7 @@
 //! A drawing's polylines, in f64.
 
 use super::Drawing;
+use super::clipping::clipped;
 use super::pieces::{Origin, Piece, extent};
 use crate::curve::two_digits_up;
 use crate::{Curve, Curves, Difference, Engine, Error, Polylines, Result, Tessellate};
@@ -10,7 +11,9 @@ use std::collections::HashMap;
 /// A [`Drawing`]'s polylines, kept in pieces that are relative to origins of their own.
 #[derive(Debug)]
 pub struct FlatDrawing<'a> {
-    pub(super) drawing: &'a Drawing,
+    drawing: &'a Drawing,
+    /// What its clips leave of the polylines, if it has any.
+    clipped: Option<Drawing>,
     /// The drawing's curves, with any spans that are too long for f32 cut up.
     sources: Cow<'a, [Curve]>,
     options: Tessellate,
@@ -60,7 +63,8 @@ impl Drawing {
             let halved = self.curves.iter().map(|curve| curve.halved(MOST_HALVINGS, &is_short));
             result = attempt(halved.collect(), Origin::Middle);
         }
-        result
+        let flat = result?;
+        Ok(FlatDrawing { clipped: clipped(&flat, engine, options)?, ..flat })
     }
 }
 
@@ -124,6 +128,7 @@ impl<'a> FlatDrawing<'a> {
             .collect();
         Ok(Self {
             drawing,
+            clipped: None,
             sources,
             options,
             pieces,
@@ -134,8 +139,16 @@ impl<'a> FlatDrawing<'a> {
         })
     }
 
+    /// The drawing that has a curve for each polyline.
+    pub(super) fn drawing(&self) -> &Drawing {
+        self.clipped.as_ref().unwrap_or(self.drawing)
+    }
+
     /// The number of vertices in all the polylines.
     pub fn vertex_count(&self) -> usize {
+        if let Some(clipped) = &self.clipped {
+            return clipped.curves.iter().map(|curve| curve.control_points().len()).sum();
+        }
         self.polylines.vertex_count() - (self.pieces.len() - self.drawing.curves.len())
     }
 
@@ -150,13 +163,21 @@ impl<'a> FlatDrawing<'a> {
         &[]
     }
 
-    /// See [`Engine::compare_polylines`].
+    /// See [`Engine::compare_polylines`]. The polylines are compared as they are before any clip cuts them.
     pub fn compare(&self, engine: &Engine) -> Result<Difference> {
         engine.compare_polylines(&self.curves, &self.options, &self.polylines)
     }
 
+    /// Those of a curve of [`Self::drawing`].
+    pub(super) fn vertices(&self, curve: usize) -> Box<dyn Iterator<Item = [f64; 3]> + '_> {
+        match &self.clipped {
+            Some(clipped) => Box::new(clipped.curves[curve].control_points().iter().copied()),
+            None => Box::new(self.whole_vertices(curve)),
+        }
+    }
+
     /// A curve's vertices, with their origins added. The ends of its pieces are its own, in f64.
-    pub(super) fn vertices(&self, curve: usize) -> impl Iterator<Item = [f64; 3]> {
+    fn whole_vertices(&self, curve: usize) -> impl Iterator<Item = [f64; 3]> {
         let first = self.pieces.partition_point(|piece| piece.curve < curve);
         let pieces =
             (first..).zip(&self.pieces[first..]).take_while(move |(_, piece)| piece.curve == curve);

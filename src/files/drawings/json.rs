@@ -311,7 +311,7 @@ pub(super) fn read(text: &str, options: &DrawingOptions) -> Result<Drawing> {
 
 pub(super) fn write<W: Write>(flat: &FlatDrawing, out: &mut W) -> std::io::Result<()> {
     out.write_all(b"{\"polylines\": [")?;
-    write_list(out, flat.drawing.curves.iter().enumerate(), ",", |out, (index, curve)| {
+    write_list(out, flat.drawing().curves.iter().enumerate(), ",", |out, (index, curve)| {
         out.write_all(b"\n[")?;
         write_list(out, flat.vertices(index), ",", |out, vertex| match vertex.map(Number) {
             [x, y, _] if curve.dimensions() == 2 => write!(out, "[{x},{y}]"),
@@ -321,7 +321,7 @@ pub(super) fn write<W: Write>(flat: &FlatDrawing, out: &mut W) -> std::io::Resul
     })?;
     out.write_all(b"\n]")?;
     if flat.has_labels {
-        labels::write(flat.drawing, out)?;
+        labels::write(flat.drawing(), out)?;
     }
     out.write_all(b"}\n")
 }

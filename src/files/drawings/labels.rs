@@ -84,6 +84,7 @@ impl Label {
                 is_copy: false,
                 layer: text("layer")?.map(Arc::from),
                 appearance: states_paints.then_some(appearance),
+                clip: None,
             },
         })
     }

@@ -1,5 +1,6 @@
 //! Curves in from JSON and SVG, and polylines out.
 
+mod clipping;
 mod colour;
 mod contents;
 mod digits;

@@ -57,6 +57,7 @@ impl FromStr for LengthUnit {
 pub struct DrawingOptions {
     pub(super) unit: Option<LengthUnit>,
     pub(super) painted_only: bool,
+    pub(super) clips: bool,
 }
 
 impl DrawingOptions {
@@ -69,5 +70,11 @@ impl DrawingOptions {
     /// Leaves out the shapes that have neither fill nor stroke, or are wholly transparent.
     pub fn painted_only(self, painted_only: bool) -> Self {
         Self { painted_only, ..self }
+    }
+
+    /// Keeps an SVG's clip paths and nested viewports, and has [`tessellate`](super::Drawing::tessellate) cut
+    /// the polylines by them. The drawing's curves stay whole.
+    pub fn clip(self, clips: bool) -> Self {
+        Self { clips, ..self }
     }
 }

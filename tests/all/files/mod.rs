@@ -1,6 +1,7 @@
 //! Files, mostly through the command.
 
 mod bands;
+mod clips;
 mod command;
 mod json;
 pub mod svg;

@@ -18,12 +18,12 @@ fn page(attributes: &str, content: &str) -> String {
     )
 }
 
-fn svg(content: &str) -> String {
+pub fn svg(content: &str) -> String {
     page(r#"width="100" height="100""#, content)
 }
 
 /// The run, and what it wrote to a file with this extension.
-fn convert(input: &str, extension: &str, options: &str) -> (Ran, String) {
+pub fn convert(input: &str, extension: &str, options: &str) -> (Ran, String) {
     let folder = Folder::new();
     folder.write("in", input);
     let ran = folder.run(&format!("tessellate in -o out.{extension} {options}"));
@@ -31,11 +31,11 @@ fn convert(input: &str, extension: &str, options: &str) -> (Ran, String) {
     (ran, String::from_utf8(folder.read(&format!("out.{extension}"))).unwrap())
 }
 
-fn to_json(input: &str, options: &str) -> Value {
+pub fn to_json(input: &str, options: &str) -> Value {
     serde_json::from_str(&convert(input, "json", options).1).unwrap()
 }
 
-fn to_svg(input: &str, options: &str) -> String {
+pub fn to_svg(input: &str, options: &str) -> String {
     convert(input, "svg", options).1
 }
 
@@ -56,7 +56,7 @@ pub fn render(svg: &str) -> tiny_skia::Pixmap {
 }
 
 #[track_caller]
-fn assert_same_look(before: &str, after: &str) {
+pub fn assert_same_look(before: &str, after: &str) {
     let (before, after) = (render(before), render(after));
     assert_eq!((before.width(), before.height()), (after.width(), after.height()));
     let far = before.data().iter().zip(after.data()).filter(|(a, b)| a.abs_diff(**b) > 64).count();

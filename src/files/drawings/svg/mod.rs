@@ -2,6 +2,7 @@
 
 mod appearance;
 mod cascade;
+mod clip_paths;
 mod copies;
 mod css;
 mod gradients;

@@ -2,7 +2,7 @@
 
 use crate::curve::EndpointArc;
 use crate::files::drawings::digits;
-use crate::{Curve, Result};
+use crate::{Curve, Curves, Result};
 
 type Point = [f64; 2];
 
@@ -116,25 +116,9 @@ impl Outline {
 
     /// The least and the greatest corner of the box around its curves.
     pub fn bounds(&self) -> [Point; 2] {
-        /// Steps in a span. Each holds at most one extreme that matters.
-        const STEPS: usize = 16;
-        let mut bounds = [[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]];
-        for (curve, axis) in self.curves.iter().flat_map(|curve| [(curve, 0), (curve, 1)]) {
-            let steps = STEPS * curve.spans();
-            let rises = |t: f64| curve.derivative(t)[axis] > 0.0;
-            for step in 0..steps {
-                let [start, end] = [step, step + 1].map(|step| step as f64 / steps as f64);
-                let (mut low, mut high) = (start, end);
-                while rises(low) != rises(high) && high - low > 1e-9 / steps as f64 + f64::EPSILON {
-                    let middle = low.midpoint(high);
-                    *(if rises(middle) == rises(low) { &mut low } else { &mut high }) = middle;
-                }
-                for value in [start, low, end].map(|t| curve.point(t)[axis]) {
-                    bounds[0][axis] = bounds[0][axis].min(value);
-                    bounds[1][axis] = bounds[1][axis].max(value);
-                }
-            }
-        }
-        bounds
+        let all = Curves::from_iter(&self.curves).bounds().into_iter();
+        all.fold([[f64::INFINITY; 2], [f64::NEG_INFINITY; 2]], |[low, high], [least, most]| {
+            [[0, 1].map(|i| low[i].min(least[i])), [0, 1].map(|i| high[i].max(most[i]))]
+        })
     }
 }

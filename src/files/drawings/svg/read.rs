@@ -2,6 +2,7 @@
 
 use super::appearance::{ContextPaints, Painted};
 use super::cascade::{self, Cascade, Markers};
+use super::clip_paths::{self, ClipPaths, Clipped};
 use super::copies::{self, Circular};
 use super::gradients::Gradients;
 use super::lengths::Length;
@@ -14,7 +15,7 @@ use super::warnings::Warnings;
 use super::xml::{self, Node};
 use super::{shapes, values};
 use crate::files::drawings::contents::{Appearance, Compositing, Item, Names, Page, Shape};
-use crate::files::drawings::{Drawing, DrawingOptions, LengthUnit, digits};
+use crate::files::drawings::{Drawing, DrawingOptions, LengthUnit};
 use crate::{Affine, Curve, Limits, Result};
 use std::rc::Rc;
 use std::sync::Arc;
@@ -30,7 +31,9 @@ struct Context<'a> {
     map: Affine,
     /// The size that percentages refer to.
     viewport: [f64; 2],
+    /// The viewports around it, if clips are not kept; and else its clip.
     clips: Vec<Clip>,
+    clip: clip_paths::Clip,
     layer: Option<Arc<str>>,
     /// Inside a copy, the names of the outermost `<use>` or marked shape that has an id, if any has.
     copied_for: Option<Arc<Names>>,
@@ -43,12 +46,24 @@ struct Context<'a> {
 
 impl Context<'_> {
     /// Moves into a viewport. `place` leads from its space to the present one.
-    fn enter(&mut self, viewport: Viewport, place: Affine) {
+    fn enter(&mut self, viewport: Viewport, place: Affine, keeps_clips: bool) -> Result<()> {
         let outer = place.then(self.map);
-        let clip = outer.inverse().ok().filter(|_| self.style.properties.clips_viewport);
-        self.clips.extend(clip.map(|map| Clip { map, size: viewport.size }));
+        match outer.inverse().ok().filter(|_| self.style.properties.clips_viewport) {
+            Some(_) if keeps_clips => {
+                self.clip = clip_paths::with_viewport(self.clip.take(), viewport.size, outer)?;
+            }
+            inverse => self.clips.extend(inverse.map(|map| Clip { map, size: viewport.size })),
+        }
         self.map = viewport.fit.then(outer);
         self.viewport = viewport.content_size;
+        Ok(())
+    }
+
+    /// Applies the element's clip path, once it has been transformed. A shape gives the box around it.
+    fn narrow(&mut self, paths: &mut ClipPaths, bounds: Option<[[f64; 2]; 2]>) -> Result<()> {
+        let element = Clipped { map: self.map, viewport: self.viewport, bounds };
+        self.clip = paths.narrowed(self.clip.take(), &self.style, element)?;
+        Ok(())
     }
 
     fn start_copy(&mut self, names: &Arc<Names>, paints: ContextPaints) {
@@ -87,6 +102,7 @@ struct Reader<'a> {
     frame: Frame,
     painted_only: bool,
     gradients: Gradients,
+    clip_paths: ClipPaths<'a>,
     tasks: Vec<Task<'a>>,
     drawing: Drawing,
 }
@@ -117,10 +133,11 @@ pub(in crate::files::drawings) fn read(
         frame: Frame::new(root, &style, unit, &warnings)?,
         painted_only: options.painted_only,
         gradients: Gradients::default(),
+        clip_paths: ClipPaths::new(&cascade, limits, options.clips),
         tasks: Vec::new(),
         drawing: Drawing::default(),
     };
-    reader.root(root, style);
+    reader.root(root, style)?;
     while let Some(task) = reader.tasks.pop() {
         reader.run(task)?;
     }
@@ -141,7 +158,7 @@ fn meets_conditions(node: Node) -> bool {
 }
 
 impl<'a> Reader<'a> {
-    fn root(&mut self, root: Node<'a>, style: Style<'a>) {
+    fn root(&mut self, root: Node<'a>, style: Style<'a>) -> Result<()> {
         let Viewport { size, fit, content_size } = self.frame.viewport;
         // Its own transform is in pixels, and by default about its middle.
         let pixel = self.frame.pixel();
@@ -155,6 +172,7 @@ impl<'a> Reader<'a> {
             map: Affine::scaling(pixel, pixel),
             viewport: content_size,
             clips: Vec::new(),
+            clip: None,
             layer: None,
             copied_for: None,
             is_copy: false,
@@ -166,8 +184,10 @@ impl<'a> Reader<'a> {
         context.map = if has_transform { fit.then(to_pixels).then(context.map) } else { fit };
         if context.style.properties.is_displayed {
             context.style.properties.warn_of_effects(self.cascade.warnings);
+            context.narrow(&mut self.clip_paths, None)?;
             self.group(None, root.children(), context);
         }
+        Ok(())
     }
 
     fn run(&mut self, task: Task<'a>) -> Result<()> {
@@ -175,7 +195,8 @@ impl<'a> Reader<'a> {
             Task::Element(node, outer) => return self.element(node, &outer),
             Task::Marker(node, viewport, place, context) => {
                 let mut context = Context::clone(&context);
-                context.enter(viewport, place);
+                context.enter(viewport, place, self.clip_paths.are_kept)?;
+                context.narrow(&mut self.clip_paths, None)?;
                 self.group(None, node.children(), context);
             }
             Task::Shape(mut shape, curves) => {
@@ -243,8 +264,7 @@ impl<'a> Reader<'a> {
             cascade.warnings.left_out("transform-box on a group");
         }
         context.transform([0.0; 2], context.viewport);
-        self.container(node, context, outer.used_size.unwrap_or_default());
-        Ok(())
+        self.container(node, context, outer.used_size.unwrap_or_default())
     }
 
     fn container(
@@ -252,7 +272,7 @@ impl<'a> Reader<'a> {
         node: Node<'a>,
         mut context: Context<'a>,
         used_size: [Option<Length>; 2],
-    ) {
+    ) -> Result<()> {
         let (cascade, tag) = (self.cascade, xml::tag(node));
         let names = Arc::new(xml::names(node));
         let is_top = node.parent_element().is_some_and(|parent| parent.parent_element().is_none());
@@ -261,6 +281,10 @@ impl<'a> Reader<'a> {
             context.layer = names.label().or(names.get(Names::ID)).map(Arc::from);
         }
         let kept = is_kept.then(|| Names::clone(&names));
+        // That of a `<use>` moves with its x and y.
+        if tag != "use" {
+            context.narrow(&mut self.clip_paths, None)?;
+        }
         let style = &context.style.properties;
         let ruler = context.style.ruler(context.viewport);
         let [x, y] = ruler.pair([style.x, style.y]);
@@ -277,6 +301,7 @@ impl<'a> Reader<'a> {
                 let paints = painted.paints(&mut self.gradients);
                 context.start_copy(&names, paints);
                 context.map = Affine::translation(x, y).then(context.map);
+                context.narrow(&mut self.clip_paths, None)?;
                 self.group(kept, target.into_iter(), Context { used_size: Some(size), ..context });
             }
             "svg" | "symbol" => {
@@ -288,7 +313,8 @@ impl<'a> Reader<'a> {
                     context.enter(
                         Viewport::new(node, size, cascade.warnings),
                         Affine::translation(x, y),
-                    );
+                        self.clip_paths.are_kept,
+                    )?;
                     self.group(kept, node.children(), context);
                 }
             }
@@ -306,6 +332,7 @@ impl<'a> Reader<'a> {
             }
             _ => self.group(kept, node.children(), context),
         }
+        Ok(())
     }
 
     fn shape(&mut self, node: Node<'a>, mut context: Context<'a>) -> Result<()> {
@@ -317,6 +344,9 @@ impl<'a> Reader<'a> {
         } else {
             let [low, high] = outline.bounds();
             context.transform(low, [high[0] - low[0], high[1] - low[1]]);
+        }
+        if context.style.properties.clip_path.is_some() && !outline.curves.is_empty() {
+            context.narrow(&mut self.clip_paths, Some(outline.bounds()))?;
         }
         let (style, map) = (&context.style.properties, context.map);
         let is_flattened = map.is_finite() && map.inverse().is_err();
@@ -352,19 +382,15 @@ impl<'a> Reader<'a> {
             self.tasks.extend(markers.drain(..).rev());
         }
         if is_wanted {
-            let place = |curve: Curve| {
-                curve.mapped(|[x, y, z]| {
-                    let [x, y] = digits::apply(map, [x, y]);
-                    [x, y, z]
-                })
-            };
-            let curves: Vec<Curve> =
-                outline.curves.into_iter().map(place).collect::<Result<_>>()?;
+            let curves = clip_paths::placed(outline.curves, map)?;
             if context.clips.iter().any(|clip| !holds(clip, &curves, &appearance)) {
-                cascade.warnings.left_out("clipping to a marker, a symbol or an inner svg");
+                cascade
+                    .warnings
+                    .left_out("clipping to a marker, a symbol or an inner svg (see --clip)");
             }
-            let Context { is_copy, layer, .. } = context;
-            let shape = Shape { curves: 0..0, names, is_copy, layer, appearance: Some(appearance) };
+            let Context { is_copy, layer, clip, .. } = context;
+            let shape =
+                Shape { curves: 0..0, names, is_copy, layer, appearance: Some(appearance), clip };
             self.tasks.push(Task::Shape(Box::new(shape), curves));
         }
         self.tasks.extend(markers.into_iter().rev());

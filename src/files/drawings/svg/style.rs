@@ -76,6 +76,7 @@ const BLEND_MODES: [&str; 17] = [
 properties! {
     // Inherited.
     true {
+        "clip-rule" => clip_rule: &'static str = "nonzero", |text| keyword(text, &["nonzero", "evenodd"]);
         "color" => colour: Colour = Colour::BLACK, Colour::parse;
         "color-scheme" => is_dark: bool = false, |text| Some(text.contains("dark") && !text.contains("light"));
         "color-interpolation" => is_linear: bool = false, |text| is_not(text, &["auto", "srgb"]);
@@ -125,7 +126,7 @@ properties! {
 
         "animation" | "animation-name" => is_animated: bool = false, |text| is_not(text, &["none"]);
         "background-image" => has_image: bool = false, |text| is_not(text, &["none"]);
-        "clip-path" => is_clipped: bool = false, |text| is_not(text, &["none"]);
+        "clip-path" => clip_path: Option<Rc<str>> = None, |text| Some(is_not(text, &["none"])?.then(|| text.into()));
         "d" => has_path_in_css: bool = false, |_| Some(true);
         "filter" => is_filtered: bool = false, |text| is_not(text, &["none"]);
         "mask" | "mask-image" => is_masked: bool = false, |text| is_not(text, &["none"]);
@@ -242,7 +243,6 @@ impl Properties {
         let effects = [
             (self.is_animated, "animation"),
             (self.has_image, "images"),
-            (self.is_clipped, "clipping"),
             (self.is_filtered, "filters"),
             (self.is_masked, "masks"),
             (self.has_path_in_css, "path data in CSS"),

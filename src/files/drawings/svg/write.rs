@@ -31,7 +31,7 @@ struct Space {
 }
 
 pub(in crate::files::drawings) fn write(flat: &FlatDrawing, out: &mut impl Write) -> Result<()> {
-    let drawing = flat.drawing;
+    let drawing = flat.drawing();
     write!(out, "{OPEN}")?;
     let names = drawing.items.iter().filter_map(|item| match item {
         Item::OpenGroup(names, _) => Some(names),
@@ -95,7 +95,7 @@ fn write_page(page: &Page, out: &mut impl Write) -> Result<Space> {
 
 /// For curves that came with no page: a frame that fits them, and black lines for those with no paints.
 fn write_frame(flat: &FlatDrawing, out: &mut impl Write) -> Result<Space> {
-    let count = flat.drawing.curves.len();
+    let count = flat.drawing().curves.len();
     let (mut low, mut high) = if count == 0 {
         ([0.0; 2], [1.0; 2])
     } else {
@@ -114,7 +114,7 @@ fn write_frame(flat: &FlatDrawing, out: &mut impl Write) -> Result<Space> {
     let [x, y] = map.apply(low).map(|x| Number(x - extent / 50.0));
     let size = [0, 1].map(|i| high[i] - low[i] + extent / 25.0);
     let [w, h] = size.map(Number);
-    let [width, height] = size.map(|side| match flat.drawing.unit {
+    let [width, height] = size.map(|side| match flat.drawing().unit {
         Some(unit) => format!("{}{unit}", Number(side)),
         None => (side / extent * 800.0).round().to_string(),
     });
@@ -149,7 +149,7 @@ fn write_shape(
     let mut map = space.map;
     if let Some(appearance) = &shape.appearance {
         map = write_appearance(appearance, space, out)?;
-        if appearance.stroke.is_none() && flat.drawing.page.is_none() {
+        if appearance.stroke.is_none() && flat.drawing().page.is_none() {
             write!(out, r#" stroke="none""#)?;
         }
     }
@@ -160,7 +160,7 @@ fn write_shape(
             let [x, y] = digits::apply(map, [x, y]).map(Number);
             write!(out, "{x},{y}")
         })?;
-        out.write_all(if flat.drawing.curves[curve].is_closed() { b"Z" } else { b"" })?;
+        out.write_all(if flat.drawing().curves[curve].is_closed() { b"Z" } else { b"" })?;
     }
     if shape.is_copy || *shape.names == Names::default() {
         return writeln!(out, r#""/>"#);
