@@ -4,6 +4,7 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod edits;
 mod fills;
 mod frames;
 mod with_lyon;
@@ -72,6 +73,7 @@ fn main() {
             }
         }
     }
+    edits::run(&report, &gpu);
     fills::run(&mut report, &gpu);
     report.summarise();
 }

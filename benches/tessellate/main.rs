@@ -5,8 +5,10 @@
 
 #[path = "../common/mod.rs"]
 mod common;
+mod fill;
 mod flatten;
 mod gpu;
+mod measure;
 mod scene;
 mod stroke;
 
@@ -19,12 +21,14 @@ type Comparison = fn(&mut Report, &'static str, &Scene);
 
 fn main() {
     let mut report = Report::from_arguments();
-    let groups: [(&str, Comparison); 5] = [
+    let groups: [(&str, Comparison); 7] = [
         ("cpu-curves", flatten::against_lyon),
         ("cpu-compact", flatten::against_kurbo),
         ("cpu-collect", flatten::collected),
         ("cpu-mesh", stroke::mesh),
         ("cpu-list", stroke::list),
+        ("cpu-measure", measure::against_kurbo),
+        ("cpu-spacing", measure::spacing),
     ];
     for (group, compare) in groups {
         for name in Scene::NAMES {
@@ -37,6 +41,7 @@ fn main() {
             }
         }
     }
+    fill::against_lyon(&mut report);
     if report.wants("growth", "") {
         flatten::growth(&report);
     }
