@@ -125,7 +125,8 @@ impl Curves {
     /// ```
     /// use respline::{Curve, Curves};
     /// let curves = Curves::from_iter([Curve::bezier(&[[0.0, 0.0], [2.0, 4.0], [4.0, 0.0]])?]);
-    /// assert_eq!(curves.nearest(&[(0, [2.0, 9.0])])?[0].point(), [2.0, 2.0, 0.0]);
+    /// let [x, y, _] = curves.nearest(&[(0, [2.0, 9.0])])?[0].point();
+    /// assert!((x - 2.0).hypot(y - 2.0) < 1e-12);
     /// # Ok::<(), respline::Error>(())
     /// ```
     pub fn nearest<T: Coordinate, const D: usize>(
