@@ -151,8 +151,12 @@ impl Tessellate {
         let (SamplingRule::Spacing(distance) | SamplingRule::Pitch(distance)) = self.rule else {
             return None;
         };
+        Some(self.spacing_of(distance))
+    }
+
+    fn spacing_of(&self, distance: f64) -> Spacing {
         let is_fixed = matches!(self.rule, SamplingRule::Pitch(_));
-        Some(Spacing { distance, is_fixed, corner: self.corner })
+        Spacing { distance, is_fixed, corner: self.corner }
     }
 
     /// Leaves it to a fast back end to find the parameters at even distances.
@@ -189,8 +193,7 @@ impl Tessellate {
                 Sampling::Listed(ParameterLists::steps(curves, count, limits)?)
             }
             SamplingRule::Spacing(distance) | SamplingRule::Pitch(distance) => {
-                let is_fixed = matches!(self.rule, SamplingRule::Pitch(_));
-                let spacing = Spacing { distance, is_fixed, corner: self.corner };
+                let spacing = self.spacing_of(distance);
                 let lists = ParameterLists::spacing(curves, spacing, self.has_tables, limits)?;
                 Sampling::Listed(lists)
             }

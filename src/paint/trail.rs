@@ -1,7 +1,7 @@
 //! A shape's curves, kept so that they can grow at the end and shrink at the front.
 
 use super::Stamp;
-use crate::curve::{Bezier, Point, Span, knot_slopes, subtract};
+use crate::curve::{Bezier, Point, Span, is_gap, knot_slopes, subtract};
 use crate::error::ensure;
 use crate::{Curves, Result};
 use std::collections::VecDeque;
@@ -210,7 +210,6 @@ impl Trail {
 
     /// Along a monotone spline. A point with a NaN is a gap.
     pub fn push_monotone(&mut self, points: &[Point], stamp: Stamp) -> Result<()> {
-        let is_gap = |point: &Point| point.iter().any(|x| x.is_nan());
         let mut before = self.tip().map(|tip| tip.end()[0]);
         for (index, point) in points.iter().enumerate() {
             let x = Some(point[0]).filter(|_| !is_gap(point));
