@@ -12,7 +12,7 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
         return Ok(ExitCode::from(2));
     };
     let engine = Engine::new(Backend::Auto)?;
-    let resize = Resize::scale(factor.to_string_lossy().parse()?).model(Model::Best);
+    let resize = Resize::scale(factor.to_string_lossy().parse()?).model(Model::Auto);
     let batch = Batch::new([input], output, resize);
     let summary = batch.run(&engine, |event| {
         match event {

@@ -30,6 +30,17 @@ impl Engine {
         resize: &Resize,
     ) -> Result<ResizePlan<T>> {
         let geometry = resize.geometry(width, height, &self.limits)?;
+        self.plan_geometry([width, height], channels, resize, geometry)
+    }
+
+    /// With the resize's filter and model. Unlike a crop, this geometry may reach past the image.
+    pub(crate) fn plan_geometry<T: Sample>(
+        &self,
+        [width, height]: [u32; 2],
+        channels: usize,
+        resize: &Resize,
+        geometry: Geometry,
+    ) -> Result<ResizePlan<T>> {
         let input = [width as usize, height as usize];
         let output = geometry.size();
         let filter = &resize.filter;

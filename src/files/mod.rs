@@ -9,6 +9,8 @@ mod tables;
 mod text;
 
 pub use drawings::{Drawing, DrawingOptions, FlatDrawing, LengthUnit};
-pub use images::{Batch, Comparison, Compression, Event, ImageFormat, Summary};
+pub use images::{
+    Batch, Channels, ColourMatrix, Comparison, Compression, Depth, Event, ImageFormat, Summary,
+};
 pub use tables::{DateOrder, Decimal, Interpolated, OutputRows, Table, TableOptions};
 pub use text::read_path_list;

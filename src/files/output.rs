@@ -16,6 +16,9 @@ pub(super) fn is_standard_stream(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
+/// What errors call it.
+pub(super) const STANDARD_OUTPUT: &str = "standard output";
+
 /// Has `write` fill a file with no name, and sends that to standard output if all went well.
 pub(super) fn write_to_standard_output(
     write: impl FnOnce(&mut BufWriter<&File>) -> Result<()>,

@@ -51,7 +51,7 @@ impl BuiltIn {
         let scale = ((wanted - 0.05).ceil() as usize).clamp(LEAST_SCALE, MOST_SCALE);
         let row = match model {
             Model::Fast => 0,
-            Model::Best => 1,
+            Model::Best | Model::Auto => 1,
             Model::Jpeg => 2,
         };
         let column = scale - LEAST_SCALE;

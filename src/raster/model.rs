@@ -17,6 +17,9 @@ pub enum Model {
     Best,
     /// For sources that were compressed as JPEG, at a quality from 30 to 95.
     Jpeg,
+    /// In a batch of files, [`Jpeg`](Self::Jpeg) for each that was compressed hard, and
+    /// [`Best`](Self::Best) for the others. Pixels that come from no file get `Best`.
+    Auto,
 }
 
 /// What a resize has besides its kernel.
@@ -97,7 +100,8 @@ impl FromStr for Model {
             "fast" => Ok(Self::Fast),
             "best" => Ok(Self::Best),
             "jpeg" => Ok(Self::Jpeg),
-            _ => Err(invalid!("unknown model '{text}'; use fast, best or jpeg")),
+            "auto" => Ok(Self::Auto),
+            _ => Err(invalid!("unknown model '{text}'; use auto, fast, best or jpeg")),
         }
     }
 }
@@ -108,6 +112,7 @@ impl fmt::Display for Model {
             Self::Fast => "fast",
             Self::Best => "best",
             Self::Jpeg => "jpeg",
+            Self::Auto => "auto",
         })
     }
 }

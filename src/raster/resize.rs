@@ -190,8 +190,7 @@ impl Resize {
 
     /// The model or network that runs. A built-in model runs only if it has something to upscale.
     pub(crate) fn learned_for(&self, grids: &[Grid; 2]) -> Option<&Learned> {
-        // A crop in decimal fractions can be a rounding error smaller than its output.
-        let grows = grids.iter().any(|grid| grid.step() < 1.0 - 1e-12);
+        let grows = grids.iter().any(|grid| enlarges(grid.step()));
         self.learned.as_ref().filter(|learned| grows || matches!(learned, Learned::Network(_)))
     }
 
@@ -301,7 +300,24 @@ impl Resize {
     }
 }
 
+/// A crop in decimal fractions can be a rounding error smaller than its output.
+fn enlarges(step: f64) -> bool {
+    step < 1.0 - 1e-12
+}
+
 impl Geometry {
+    /// Source pixels for each of the output's, along the output's axes.
+    #[cfg(feature = "files")]
+    pub fn steps(&self) -> [f64; 2] {
+        let [[a, b, _], [c, d, _]] = self.map().rows;
+        [a.hypot(c), b.hypot(d)]
+    }
+
+    #[cfg(feature = "files")]
+    pub fn enlarges(&self) -> bool {
+        self.steps().into_iter().any(enlarges)
+    }
+
     /// The map from output to source, with pixel centres at whole numbers.
     pub fn map(&self) -> Affine {
         let by_corners = match self {

@@ -4,10 +4,7 @@ mod check;
 mod common;
 mod compare;
 mod interpolate;
-mod model;
-mod progress;
 mod resize;
-mod tally;
 mod tessellate;
 
 use clap::{CommandFactory, Parser, Subcommand};
@@ -16,7 +13,7 @@ use respline::{Backend, Engine};
 use std::io::Write;
 use std::process::ExitCode;
 
-/// Resamples images and signals, and tessellates curves, on the GPU or on SIMD.
+/// Resize and upscale images and video, tessellate curves and resample signals, on the GPU or on SIMD.
 ///
 /// Exit status: 0 all done, 1 some input or check failed, 2 wrong usage.
 #[derive(Parser)]
@@ -28,7 +25,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Resize image files and folders
+    /// Resize or upscale images, folders of them, and Y4M video
     Resize(Box<resize::Arguments>),
     /// Turn the curves of a JSON or SVG file into polylines
     Tessellate(tessellate::Arguments),

@@ -5,6 +5,7 @@ use moxcms::{
     Chromaticity, CicpProfile, ColorPrimaries, ColorProfile, MatrixCoefficients,
     TransferCharacteristics,
 };
+use std::sync::LazyLock;
 
 pub(super) type Matrix = [[f64; 3]; 3];
 
@@ -34,6 +35,16 @@ pub(super) struct Colour {
     pub png_chunks: Vec<([u8; 4], Vec<u8>)>,
     /// Those of linear floats.
     pub primaries: Option<Primaries>,
+}
+
+/// A profile with sRGB's curve.
+pub(super) fn srgb_profile(is_grey: bool) -> Option<&'static [u8]> {
+    static PROFILES: LazyLock<[Option<Vec<u8>>; 2]> = LazyLock::new(|| {
+        let (colour, mut grey) = (ColorProfile::new_srgb(), ColorProfile::new_gray_with_gamma(1.0));
+        grey.gray_trc.clone_from(&colour.green_trc);
+        [colour, grey].map(|profile| profile.encode().ok())
+    });
+    PROFILES[usize::from(is_grey)].as_deref()
 }
 
 fn are_srgb(primaries: &Primaries) -> bool {

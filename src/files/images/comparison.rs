@@ -1,8 +1,8 @@
 //! Comparing two image files.
 
-use super::codec::{Compression, Decoding, Delivery, Encoding};
-use super::errors::catching_codec_panics;
-use super::format::{ImageFormat, InputFormat};
+use super::codec::{Decoding, Delivery, Encoding};
+use super::errors::{catching_codec_panics, unsupported};
+use super::format::{ImageFormat, Opened};
 use super::picture::{Description, Frame, Picture};
 use super::pixels::{Layout, Pixels};
 use super::placed::in_frame;
@@ -90,12 +90,7 @@ impl Comparison {
         }
         let pixels = Pixels::U8(grey);
         format.check_size(pixels.layout())?;
-        let encoding = Encoding {
-            quality: None,
-            lossless: true,
-            compression: Compression::Fast,
-            background: [255; 3],
-        };
+        let encoding = Encoding { lossless: true, ..Encoding::default() };
         write_whole(path, overwrite, |out| {
             format.encode(
                 pixels.into(),
@@ -122,7 +117,9 @@ fn read_upright(
     limits: &Limits,
     warnings: &Warnings,
 ) -> Result<(Vec<Frame>, Description)> {
-    let (format, input) = InputFormat::open(path)?;
+    let Opened::Image(format, input) = Opened::new(path)? else {
+        return Err(unsupported("comparing video"));
+    };
     let mut frames = 0.0;
     let admit = &mut |Layout { width, height, .. }: Layout, _: Delivery| {
         frames += 1.0;

@@ -1,12 +1,12 @@
 //! Image formats, and telling them apart.
 
 use super::errors::unsupported;
-use crate::error::invalid;
+use crate::error::{ensure, invalid};
 use crate::files::output::{extension, is_standard_stream};
 use crate::{Error, Result};
 use std::fmt::{self, Display};
 use std::fs::File;
-use std::io::{BufReader, Read, Seek};
+use std::io::{BufReader, Cursor, Read, Seek};
 use std::path::Path;
 use std::str::FromStr;
 
@@ -45,6 +45,7 @@ pub(super) enum InputFormat {
     JpegXl,
 }
 
+pub(super) const Y4M_MARK: &str = "YUV4MPEG2";
 const RAW_EXTENSIONS: &str = "3fr arw cr2 cr3 crw dcr dng erf iiq kdc mef mos mrw nef nrw orf pef raf rw2 rwl sr2 srf srw x3f";
 const OTHER_EXTENSIONS: &str = "heic heif hif jxl";
 
@@ -53,9 +54,15 @@ fn is_listed(list: &str, path: &Path) -> bool {
     list.split(' ').any(|known| known == extension)
 }
 
-/// Whether the name is that of an image which is not written.
-pub(super) fn has_unwritten_extension(path: &Path) -> bool {
-    is_listed(RAW_EXTENSIONS, path) || is_listed(OTHER_EXTENSIONS, path)
+/// Also of an image that is not written, or not read.
+pub(super) fn has_image_extension(path: &Path) -> bool {
+    ImageFormat::from_path(path).is_some()
+        || is_listed(RAW_EXTENSIONS, path)
+        || is_listed(OTHER_EXTENSIONS, path)
+}
+
+pub(super) fn is_named_as_video(path: &Path) -> bool {
+    extension(path) == "y4m"
 }
 
 /// The marks of formats that are not read, and that a folder's listing passes over.
@@ -140,12 +147,62 @@ impl Signature {
     }
 }
 
+/// What a path holds.
+pub(super) enum Opened {
+    Image(InputFormat, Input),
+    Video(Stream),
+}
+
+/// Y4M, which is read once from its start to its end.
+pub(super) struct Stream {
+    pub bytes: Box<dyn Read + Send>,
+    /// None for a pipe.
+    pub len: Option<u64>,
+}
+
+impl Opened {
+    /// Tells the format from the content. `-` is standard input.
+    pub fn new(path: &Path) -> Result<Self> {
+        let starts_video = |stream: &mut dyn Read, head: &mut Vec<u8>| {
+            stream
+                .take(Y4M_MARK.len() as u64)
+                .read_to_end(head)
+                .map(|_| head == Y4M_MARK.as_bytes())
+        };
+        let mut head = Vec::new();
+        let mut file = if is_standard_stream(path) {
+            let is_video = starts_video(&mut std::io::stdin(), &mut head)?;
+            let mut whole = Cursor::new(head).chain(std::io::stdin());
+            if is_video {
+                return Ok(Self::Video(Stream { bytes: Box::new(whole), len: None }));
+            }
+            // Decoders go back and forth, so an image is first copied to a file with no name.
+            let mut copy = tempfile::tempfile()?;
+            std::io::copy(&mut whole, &mut copy)?;
+            copy
+        } else {
+            // Opening a pipe would wait for a writer.
+            ensure!(path.metadata()?.is_file(), "it is not a regular file");
+            let mut file = File::open(path)?;
+            if starts_video(&mut file, &mut head)? {
+                let len = Some(file.metadata()?.len());
+                return Ok(Self::Video(Stream {
+                    bytes: Box::new(Cursor::new(head).chain(file)),
+                    len,
+                }));
+            }
+            file
+        };
+        file.rewind()?;
+        let mut input = BufReader::with_capacity(1 << 16, file);
+        Ok(Self::Image(InputFormat::of(&mut input, path)?, input))
+    }
+}
+
 impl InputFormat {
-    /// Opens an image file, and tells its format from its content. `-` is standard input.
-    pub fn open(path: &Path) -> Result<(Self, Input)> {
-        let mut input = BufReader::with_capacity(1 << 16, open_seekable(path)?);
-        crate::error::ensure!(input.get_ref().metadata()?.len() > 0, "the file is empty");
-        let signature = Signature::of(&mut input)?;
+    fn of(input: &mut Input, path: &Path) -> Result<Self> {
+        ensure!(input.get_ref().metadata()?.len() > 0, "the file is empty");
+        let signature = Signature::of(input)?;
         input.rewind()?;
         let named = ImageFormat::from_path(path);
         match signature {
@@ -155,13 +212,13 @@ impl InputFormat {
             {
                 Err(unsupported("camera raw"))
             }
-            Signature::Image(format) => Ok((format, input)),
+            Signature::Image(format) => Ok(format),
             Signature::CameraRaw => Err(unsupported("camera raw")),
             Signature::Other(name) => Err(unsupported(name)),
             Signature::Unknown { could_be_tga: true }
                 if named == Some(ImageFormat::Tga) || is_standard_stream(path) =>
             {
-                Ok((Self::Written(ImageFormat::Tga), input))
+                Ok(Self::Written(ImageFormat::Tga))
             }
             Signature::Unknown { .. } => Err(invalid!(
                 "it is not a PNG, JPEG, WebP, TIFF, GIF, BMP, OpenEXR, AVIF, HEIC, JPEG XL or TGA image"
@@ -204,19 +261,6 @@ impl Display for InputFormat {
             Self::JpegXl => f.pad("JPEG XL"),
         }
     }
-}
-
-/// Decoders go back and forth, so standard input is first copied to a file with no name.
-fn open_seekable(path: &Path) -> Result<File> {
-    if is_standard_stream(path) {
-        let mut copy = tempfile::tempfile()?;
-        std::io::copy(&mut std::io::stdin().lock(), &mut copy)?;
-        copy.rewind()?;
-        return Ok(copy);
-    }
-    // Opening a pipe would wait for a writer.
-    crate::error::ensure!(path.metadata()?.is_file(), "it is not a regular file");
-    Ok(File::open(path)?)
 }
 
 impl ImageFormat {

@@ -1,6 +1,7 @@
 //! What an image file holds, once it is opened.
 
 use super::colour::Colour;
+use super::loss::Loss;
 use super::metadata::Metadata;
 use super::metadata::openexr::ExrAttributes;
 use super::pixels::{Layout, Pixels};
@@ -43,6 +44,7 @@ pub(super) struct Description {
     pub is_multiband: bool,
     /// Whether it came from a lossless WebP, and so goes into one.
     pub lossless_webp: bool,
+    pub loss: Loss,
     pub exr: Option<ExrAttributes>,
     pub gif: Option<GifSize>,
 }

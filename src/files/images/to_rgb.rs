@@ -4,6 +4,7 @@ use super::errors::damaged;
 use super::pixels::Layout;
 use super::rows::{Rows, mapped};
 use super::warnings::Warnings;
+use super::ycbcr::from_ycbcr;
 use crate::raster::SampleType;
 use crate::{Result, Transfer};
 use moxcms::{ColorProfile, DataColorSpace, TransformF32Executor};
@@ -151,14 +152,6 @@ impl ColourSpace {
             Ok(())
         })
     }
-}
-
-/// Luma runs from 0 to 1, and the others from −½ to ½.
-#[inline]
-pub(super) fn from_ycbcr([y, cb, cr]: [f32; 3], [in_red, in_green, in_blue]: [f32; 3]) -> [f32; 3] {
-    let red = y + cr * (2.0 - 2.0 * in_red);
-    let blue = y + cb * (2.0 - 2.0 * in_blue);
-    [red, (y - in_red * red - in_blue * blue) / in_green, blue]
 }
 
 fn from_lab(lightness: f32, a: f32, b: f32) -> [f32; 3] {

@@ -1,12 +1,16 @@
 //! Finding a batch's inputs, and naming its outputs.
 
+use super::name::NamePattern;
 use super::options::Batch;
+use super::probe::output_size;
 use crate::error::{ensure, invalid};
-use crate::files::images::format::{ImageFormat, InputFormat, Signature, has_unwritten_extension};
+use crate::files::images::format::{
+    ImageFormat, InputFormat, Signature, has_image_extension, is_named_as_video,
+};
 use crate::files::output::{extension, is_standard_stream};
-use crate::{Error, Result};
-use std::collections::HashMap;
+use crate::{Error, Limits, Result};
 use std::collections::hash_map::Entry;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use walkdir::WalkDir;
 
@@ -25,10 +29,15 @@ pub(super) struct Listing {
     pub passed_over: usize,
 }
 
-pub(super) fn list(batch: &Batch) -> Result<Listing> {
+pub(super) fn list(batch: &Batch, limits: &Limits) -> Result<Listing> {
     let mut listing = Listing::default();
     let out = &batch.output;
+    let check_unnamed = || {
+        ensure!(batch.name.is_none(), "--name goes with an output folder, not with one output");
+        Ok(())
+    };
     if is_standard_stream(out) {
+        check_unnamed()?;
         let input = match batch.inputs.as_slice() {
             [input] if is_standard_stream(input) || !input.is_dir() => input.clone(),
             _ => return Err(invalid!("standard output takes one image, not several or a folder")),
@@ -45,21 +54,19 @@ pub(super) fn list(batch: &Batch) -> Result<Listing> {
             .is_some_and(|last| std::path::is_separator(char::from(*last)));
     if let ([input], false) = (batch.inputs.as_slice(), names_folder)
         && !input.is_dir()
-        && (ImageFormat::from_path(out).is_some() || has_unwritten_extension(out))
+        && (has_image_extension(out) || is_named_as_video(out))
     {
-        let format: ImageFormat = extension(out).parse()?;
+        check_unnamed()?;
+        let format = (!is_named_as_video(out)).then(|| extension(out).parse()).transpose()?;
         if let Some((asked, _)) = batch.format {
+            let named = format.map_or("Y4M".into(), |format: ImageFormat| format.to_string());
             ensure!(
-                asked == format,
-                "--format says {asked}, but {} is named as {format}",
+                Some(asked) == format,
+                "--format says {asked}, but {} is named as {named}",
                 out.display()
             );
         }
-        listing.files.push(Conversion {
-            input: input.clone(),
-            output: out.clone(),
-            format: Some(format),
-        });
+        listing.files.push(Conversion { input: input.clone(), output: out.clone(), format });
         return Ok(listing);
     }
     ensure!(
@@ -80,6 +87,9 @@ pub(super) fn list(batch: &Batch) -> Result<Listing> {
             listing.add(batch, input.clone(), &name)
         }
     }
+    if let Some(pattern) = &batch.name {
+        listing.rename(pattern, batch, limits);
+    }
     listing.files = without_clashes(listing.files)?;
     Ok(listing)
 }
@@ -99,8 +109,7 @@ fn below(base: &Path, path: &Path) -> Result<PathBuf> {
 /// By its name, or else by its content.
 fn is_image(path: &Path) -> bool {
     let signature = || Signature::of(&mut std::fs::File::open(path).ok()?).ok();
-    ImageFormat::from_path(path).is_some()
-        || has_unwritten_extension(path)
+    has_image_extension(path)
         || matches!(signature(), Some(Signature::Image(_) | Signature::CameraRaw))
 }
 
@@ -113,12 +122,37 @@ impl Listing {
                 .or(instead.map(|format| (format, format.extensions()[0])));
         if let Some((_, extension)) = format {
             // Only an image's extension is replaced: in `scan.001`, the number is part of the name.
-            if ImageFormat::from_path(name).is_some() || has_unwritten_extension(name) {
+            if has_image_extension(name) {
                 output.set_extension("");
             }
             output.as_mut_os_string().push(format!(".{extension}"));
         }
         self.files.push(Conversion { input, output, format: format.map(|(format, _)| format) });
+    }
+
+    fn rename(&mut self, pattern: &NamePattern, batch: &Batch, limits: &Limits) {
+        for mut file in std::mem::take(&mut self.files) {
+            let size = match pattern.needs_size() {
+                true => output_size(&file.input, batch, limits),
+                false => Ok([0; 2]),
+            };
+            match size {
+                Ok(size) => {
+                    file.output = renamed(&file.output, pattern, size);
+                    self.files.push(file);
+                }
+                Err(error) => self.unreadable.push((file.input.clone(), error.in_file(file.input))),
+            }
+        }
+        // Outputs that an earlier run left beside their inputs are not inputs themselves.
+        if batch.skip_existing {
+            let made: HashSet<PathBuf> = (self.files.iter())
+                .filter(|file| real(&file.output) != real(&file.input))
+                .map(|file| real(&file.output))
+                .collect();
+            self.passed_over +=
+                self.files.extract_if(.., |file| made.contains(&real(&file.input))).count();
+        }
     }
 
     fn add_folder(&mut self, batch: &Batch, folder: &Path, name: &Path) {
@@ -162,6 +196,18 @@ impl Listing {
     }
 }
 
+fn renamed(output: &Path, pattern: &NamePattern, size: [u32; 2]) -> PathBuf {
+    let extension =
+        output.extension().filter(|_| has_image_extension(output) || is_named_as_video(output));
+    let name = if extension.is_some() { output.file_stem() } else { output.file_name() };
+    let name = pattern.fill(name.unwrap_or_default(), size);
+    output.with_file_name(name).with_added_extension(extension.unwrap_or_default())
+}
+
+fn real(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
 /// What tells two names apart, on this system's usual file system.
 fn name_key(path: &Path) -> PathBuf {
     if cfg!(any(windows, target_os = "macos")) {
@@ -174,7 +220,6 @@ fn name_key(path: &Path) -> PathBuf {
 /// Drops inputs that were named twice. Fails if two would share an output, or one's output would
 /// replace another's input.
 fn without_clashes(files: Vec<Conversion>) -> Result<Vec<Conversion>> {
-    let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
     let mut kept: Vec<Conversion> = Vec::new();
     let mut clashes: Vec<String> = Vec::new();
     let mut outputs: HashMap<PathBuf, usize> = HashMap::new();

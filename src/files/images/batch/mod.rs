@@ -1,25 +1,30 @@
 //! Resizing many image files at once.
 
 mod budget;
+mod choice;
 mod listing;
+mod name;
 mod options;
 mod padding;
 mod prepare;
+mod probe;
 mod report;
 mod resized;
 mod steps;
+mod video;
 mod worker;
 
 pub use options::Batch;
 pub use report::{Event, Summary};
 
 use super::warnings::Warnings;
-use crate::{Difference, Engine, Error, InstructionSet, Result};
+use crate::{Engine, Error, InstructionSet, Result};
 use budget::Budget;
+use report::Outcome;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc;
-use worker::{Outcome, Worker};
+use worker::Worker;
 
 /// What a worker has to say about its file.
 enum News {
@@ -39,7 +44,7 @@ impl Batch {
         mut report: impl FnMut(Event) -> ControlFlow<()>,
     ) -> Result<Summary> {
         self.check(&engine.limits)?;
-        let listing = listing::list(self)?;
+        let listing = listing::list(self, &engine.limits)?;
         let mut summary = Summary {
             passed_over: listing.passed_over,
             failed: listing.unreadable.len(),
@@ -107,26 +112,14 @@ impl Batch {
                 }
                 summary.add(&outcome);
                 report(match &outcome {
-                    Ok(Outcome::Written(_)) => Event::Written { input, output },
+                    Ok(Outcome::Written(written)) => {
+                        Event::Written { input, output, model: written.model }
+                    }
                     Ok(Outcome::Skipped) => Event::Skipped { input },
                     Err(error) => Event::Failed { input, error },
                 });
             }
             Ok(summary)
         })
-    }
-}
-
-impl Summary {
-    fn add(&mut self, outcome: &Result<Outcome>) {
-        match outcome {
-            Ok(Outcome::Written(difference)) => {
-                self.written += 1;
-                self.difference =
-                    self.difference.into_iter().chain(*difference).reduce(Difference::worse);
-            }
-            Ok(Outcome::Skipped) => self.skipped += 1,
-            Err(_) => self.failed += 1,
-        }
     }
 }

@@ -1,9 +1,12 @@
 //! What a batch is asked to do.
 
+use super::name::NamePattern;
 use super::padding::Surround;
 use crate::error::ensure;
 use crate::files::images::codec::{Compression, Encoding};
 use crate::files::images::format::ImageFormat;
+use crate::files::images::storage::{Channels, Depth};
+use crate::files::images::ycbcr::ColourMatrix;
 use crate::{Limits, Resize, Result};
 use std::path::PathBuf;
 
@@ -35,7 +38,9 @@ pub struct Batch {
     pub(super) resize: Resize,
     /// The format, and the extension as the user spelt it.
     pub(super) format: Option<(ImageFormat, String)>,
+    pub(super) name: Option<NamePattern>,
     pub(super) encoding: Encoding,
+    pub(super) matrix: Option<ColourMatrix>,
     pub(super) canvas: Option<[u32; 2]>,
     pub(super) surround: Surround,
     pub(super) dpi: Option<f64>,
@@ -53,6 +58,8 @@ impl Batch {
     /// Resizes `inputs`, which are files or folders. `output` is a file if there is one input file
     /// and it has an image extension. Otherwise it is a folder, and names and subfolders are kept.
     /// For one image, `-` stands for standard input or output.
+    ///
+    /// An input that is named, and is not in a folder, may also be a Y4M video. Its frames stream through.
     pub fn new(
         inputs: impl IntoIterator<Item = impl Into<PathBuf>>,
         output: impl Into<PathBuf>,
@@ -64,12 +71,9 @@ impl Batch {
             base: None,
             resize,
             format: None,
-            encoding: Encoding {
-                quality: None,
-                lossless: false,
-                compression: Compression::Fast,
-                background: [255; 3],
-            },
+            name: None,
+            encoding: Encoding::default(),
+            matrix: None,
             canvas: None,
             surround: Surround::default(),
             dpi: None,
@@ -97,6 +101,41 @@ impl Batch {
             format: Some((extension.parse()?, extension.trim_start_matches('.').to_owned())),
             ..self
         })
+    }
+
+    /// Names each output in a folder by a pattern such as `{name}-x4`. `{name}` is the input's name without
+    /// its extension, and `{width}` and `{height}` are the output's. The extension is added; an
+    /// image's extension at the pattern's end sets the [`format`](Self::format).
+    pub fn name(self, pattern: &str) -> Result<Self> {
+        let named = pattern.rsplit_once('.').and_then(|(stem, extension)| {
+            Some((stem, extension, extension.parse::<ImageFormat>().ok()?))
+        });
+        let Some((stem, extension, format)) = named else {
+            return Ok(Self { name: Some(NamePattern::new(pattern)?), ..self });
+        };
+        if let Some((asked, _)) = self.format {
+            ensure!(asked == format, "--format says {asked}, but --name says {format}");
+        }
+        Self { name: Some(NamePattern::new(stem)?), ..self }.format(extension)
+    }
+
+    /// Gives every output these channels. Alpha that goes is blended onto the
+    /// [`background`](Self::background). A file fails if its output's format cannot hold them.
+    pub fn channels(mut self, channels: Channels) -> Self {
+        self.encoding.storage.channels = Some(channels);
+        self
+    }
+
+    /// Gives every output this depth. A file fails if its output's format cannot hold it.
+    pub fn depth(mut self, depth: Depth) -> Self {
+        self.encoding.storage.depth = Some(depth);
+        self
+    }
+
+    /// How a video becomes RGB for a [`Network`](crate::Network), and back. The default is BT.709 from
+    /// a width of 1280 or above a height of 576, and BT.601 below.
+    pub fn matrix(self, matrix: ColourMatrix) -> Self {
+        Self { matrix: Some(matrix), ..self }
     }
 
     /// The quality of JPEG, AVIF and lossy WebP, from 1 to 100. The default is 90.
@@ -184,6 +223,9 @@ impl Batch {
 
     pub(super) fn check(&self, limits: &Limits) -> Result<()> {
         self.resize.check()?;
+        if let Some((format, _)) = self.format {
+            format.check_storage(self.encoding.storage)?;
+        }
         ensure!(
             self.encoding.quality.is_none_or(|q| (1..=100).contains(&q)),
             "the quality must be from 1 to 100"

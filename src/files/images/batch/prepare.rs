@@ -4,19 +4,21 @@ use super::options::Batch;
 use crate::files::images::format::ImageFormat;
 use crate::files::images::metadata::{Change, Exif, Metadata};
 use crate::files::images::picture::{Content, Description, Picture, Window};
+use crate::files::images::pixels::Layout;
 use crate::files::images::placed::in_frame;
+use crate::files::images::rows::{Rows, mapped};
 use crate::files::images::to_rgb::expand_palette;
 use crate::files::images::warnings::Warnings;
 use crate::kernel::Grid;
-use crate::raster::{Geometry, Turn};
-use crate::{Alpha, Edge, Light, Limits, Resize, Result, Transfer};
+use crate::raster::{Geometry, SampleType, Turn};
+use crate::{Alpha, Edge, Light, Resize, Result, Transfer};
 
 /// Returns the picture and the resize of its pixels. Its description and window are then the output's.
 pub(super) fn prepare(
     mut picture: Picture,
     batch: &Batch,
     format: ImageFormat,
-    limits: &Limits,
+    geometry: &Geometry,
     warnings: &Warnings,
 ) -> Result<(Picture, Resize)> {
     if let Content::Frames(frames) = &mut picture.content
@@ -29,8 +31,7 @@ pub(super) fn prepare(
         ));
         frames.truncate(1);
     }
-    let size @ [width, height] = picture.orientation.exchange(picture.stored_size());
-    let geometry = batch.resize.geometry(width, height, limits)?;
+    let size = picture.orientation.exchange(picture.stored_size());
     let description = &mut picture.description;
     if batch.strip {
         let Metadata { resolution, exif, .. } = std::mem::take(&mut description.metadata);
@@ -38,11 +39,13 @@ pub(super) fn prepare(
         description.metadata = Metadata { resolution, exif, ..Metadata::default() };
         description.exr.iter_mut().for_each(|attributes| attributes.strip());
     }
-    let change = change(&geometry, size, picture.orientation, batch.canvas);
+    let change = change(geometry, size, picture.orientation, batch.canvas);
     description.metadata.follow(&change, picture.orientation != Turn::NONE, batch.dpi, warnings);
 
-    let keeps_indices =
-        |palette: &[[u8; 4]]| only_picks_pixels(batch, &geometry) && format.holds(palette);
+    let storage = batch.encoding.storage;
+    let keeps_indices = |palette: &[[u8; 4]]| {
+        only_picks_pixels(batch, geometry) && format.holds(palette) && !storage.is_chosen()
+    };
     if let Some(palette) = description.palette.take_if(|palette| !keeps_indices(palette)) {
         if batch.resize.filter.kernel.is_nearest() && batch.canvas.is_some() {
             warnings.add("its palette is not kept, since it is padded");
@@ -51,11 +54,20 @@ pub(super) fn prepare(
         description.former_palette = Some(palette);
     }
     let mut resize = resize_for(batch.resize.clone(), description, warnings);
+    let layout = picture.content.layout();
+    if layout.sample_type == SampleType::U8
+        && storage.applied_to(layout).sample_type != SampleType::U8
+    {
+        picture.content = picture.content.map(in_sixteen_bits)?;
+        if let Edge::Constant(value) = &mut resize.filter.edge {
+            *value *= 257.0;
+        }
+        description.significant_bits = None;
+    }
     if let Some(window) = picture.window.take() {
-        let layout = picture.content.layout();
         let keeps_window = format == ImageFormat::OpenExr && batch.canvas.is_none();
         if let Some((grids, moved)) =
-            resized_window(window, layout.size(), &geometry).filter(|_| keeps_window)
+            resized_window(window, layout.size(), geometry).filter(|_| keeps_window)
         {
             (resize, picture.window) = (resize.over(grids), Some(moved));
         } else {
@@ -63,6 +75,15 @@ pub(super) fn prepare(
         }
     }
     Ok((picture, resize))
+}
+
+/// For a deeper output, which should have what the resize finds between the codes.
+fn in_sixteen_bits<'a>(rows: Box<dyn Rows + 'a>) -> Box<dyn Rows + 'a> {
+    let layout = Layout { sample_type: SampleType::U16, ..rows.layout() };
+    mapped(rows, layout, |row, out| {
+        out.as_chunks_mut().0.iter_mut().zip(row).for_each(|(out, code)| *out = [*code; 2]);
+        Ok(())
+    })
 }
 
 fn change(
@@ -79,7 +100,7 @@ fn change(
     Change {
         size,
         reframes: orientation != Turn::NONE || !shows_all(a, 0) || !shows_all(d, 1),
-        scale: [a.hypot(c), b.hypot(d)].map(f64::recip),
+        scale: geometry.steps().map(f64::recip),
         transposes: orientation.transposes
             != matches!(geometry, Geometry::Turned { upright: Some((_, turn)), .. } if turn.transposes),
         moves_pixels: orientation != Turn::NONE

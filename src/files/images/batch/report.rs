@@ -1,6 +1,6 @@
 //! What a batch tells its caller.
 
-use crate::{Difference, Error};
+use crate::{Difference, Error, Model, Result};
 use std::path::Path;
 
 /// What happens during a batch. Each file ends in one `Written`, `Skipped` or `Failed`.
@@ -28,6 +28,8 @@ pub enum Event<'a> {
         input: &'a Path,
         /// The file that was written.
         output: &'a Path,
+        /// The built-in model that ran, if one did. For [`Model::Auto`], the one that it chose.
+        model: Option<Model>,
     },
     /// The output was there already.
     #[non_exhaustive]
@@ -43,7 +45,7 @@ pub enum Event<'a> {
         /// What happened.
         message: &'a str,
     },
-    /// A file could not be resized. Nothing was written for it.
+    /// A file could not be resized. Nothing was written for it, but the whole frames of a video.
     #[non_exhaustive]
     Failed {
         /// The file or folder.
@@ -59,6 +61,10 @@ pub enum Event<'a> {
 pub struct Summary {
     /// Outputs that were written.
     pub written: usize,
+    /// Those of them in which a side grew.
+    pub enlarged: usize,
+    /// The frames of those that are videos.
+    pub video_frames: u64,
     /// Inputs whose output was there already.
     pub skipped: usize,
     /// Inputs that failed.
@@ -69,4 +75,33 @@ pub struct Summary {
     pub difference: Option<Difference>,
     /// Whether the GPU failed, and `cpu` finished the batch.
     pub fell_back: bool,
+}
+
+pub(super) enum Outcome {
+    Written(Written),
+    Skipped,
+}
+
+pub(super) struct Written {
+    pub difference: Option<Difference>,
+    pub model: Option<Model>,
+    pub enlarges: bool,
+    /// 0 for an image.
+    pub frames: u64,
+}
+
+impl Summary {
+    pub(super) fn add(&mut self, outcome: &Result<Outcome>) {
+        match outcome {
+            Ok(Outcome::Written(written)) => {
+                self.written += 1;
+                self.enlarged += usize::from(written.enlarges);
+                self.video_frames += written.frames;
+                self.difference =
+                    self.difference.into_iter().chain(written.difference).reduce(Difference::worse);
+            }
+            Ok(Outcome::Skipped) => self.skipped += 1,
+            Err(_) => self.failed += 1,
+        }
+    }
 }

@@ -1,15 +1,19 @@
 //! One file, from its input to its output.
 
 use super::budget::{Budget, Share};
+use super::choice::{choose_model, is_coarse};
 use super::listing::Conversion;
 use super::options::Batch;
 use super::padding::padded;
 use super::prepare::prepare;
+use super::report::{Outcome, Written};
 use super::resized::ResizedRows;
 use super::steps::{Steps, draft_divisor};
+use super::video::convert_video;
+use crate::error::ensure;
 use crate::files::images::codec::{Decoding, Delivery};
 use crate::files::images::errors::catching_codec_panics;
-use crate::files::images::format::{ImageFormat, Input, InputFormat};
+use crate::files::images::format::{ImageFormat, Input, InputFormat, Opened, is_named_as_video};
 use crate::files::images::picture::{Content, Frame, Picture};
 use crate::files::images::pixels::Layout;
 use crate::files::images::rows::Rows;
@@ -29,11 +33,6 @@ pub(super) const THREAD: &str = "respline-batch";
 
 /// A file that passes through in bands is charged for this many of its rows.
 const ROWS_HELD: usize = 256;
-
-pub(super) enum Outcome {
-    Written(Option<Difference>),
-    Skipped,
-}
 
 /// What one file is converted with.
 pub(super) struct Worker<'a> {
@@ -69,13 +68,36 @@ impl Worker<'_> {
         report: &(dyn Fn(f64) -> bool + Sync),
     ) -> Result<Outcome> {
         let batch = self.batch;
-        let limits = &self.engine.limits;
         if !batch.overwrite && file.output.is_file() && !is_standard_stream(&file.output) {
             return self.in_the_way(file);
         }
-        let (found, input) = InputFormat::open(&file.input)?;
+        let written = match Opened::new(&file.input)? {
+            Opened::Image(found, input) => self.convert_image(found, input, file, warnings, report),
+            Opened::Video(stream) => {
+                convert_video(batch, &self.engine, self.budget, stream, file, warnings, report)
+            }
+        };
+        written?.map_or_else(|| self.in_the_way(file), |written| Ok(Outcome::Written(written)))
+    }
+
+    /// None if a file was in the way.
+    fn convert_image(
+        &self,
+        found: InputFormat,
+        input: Input,
+        file: &Conversion,
+        warnings: &Warnings,
+        report: &(dyn Fn(f64) -> bool + Sync),
+    ) -> Result<Option<Written>> {
+        let batch = self.batch;
+        let limits = &self.engine.limits;
+        ensure!(
+            !is_named_as_video(&file.output),
+            "it is {found}, and only Y4M becomes Y4M; ffmpeg makes a video of images"
+        );
         let dates = batch.keep_dates.then(|| dates(input.get_ref())).transpose()?;
         let format = file.format.unwrap_or(found.written_as());
+        format.check_storage(batch.encoding.storage)?;
         if let Some(named) = ImageFormat::from_path(&file.output).filter(|named| *named != format) {
             warnings.add(format!(
                 "it is named as {named} but holds {found}, and the output holds {format}"
@@ -84,7 +106,12 @@ impl Worker<'_> {
 
         let mut share = self.budget.share();
         let picture = self.open(input, found, format, &mut share, warnings)?;
-        let (picture, resize) = prepare(picture, batch, format, limits, warnings)?;
+        let [width, height] = picture.orientation.exchange(picture.stored_size());
+        let geometry = batch.resize.geometry(width, height, limits)?;
+        let is_coarse = || is_coarse(picture.description.loss, &picture.content);
+        let model = choose_model(&batch.resize, &geometry, is_coarse, warnings)?;
+        let (picture, resize) = prepare(picture, batch, format, &geometry, warnings)?;
+        let resize = if let Some(model) = model { resize.model(model) } else { resize };
         let Steps { before, resize, after } = Steps::new(resize, &picture, batch.verify, limits)?;
         let Picture { content, description, window, .. } = picture;
         let layout = content.layout().turned(before);
@@ -114,7 +141,7 @@ impl Worker<'_> {
         }
         .turned(before)?;
 
-        let (content, worst) = match plan {
+        let (content, difference) = match plan {
             Some(plan) if plan.changes_nothing() => (content, None),
             Some(plan) => {
                 let rows = ResizedRows::new(content.into_rows()?, plan, &self.engine);
@@ -141,7 +168,8 @@ impl Worker<'_> {
             true => write_to_standard_output(write).map(|()| true)?,
             false => write_unless_present(&file.output, batch.overwrite, write)?,
         };
-        if is_written { Ok(Outcome::Written(worst)) } else { self.in_the_way(file) }
+        let written = Written { difference, model, enlarges: geometry.enlarges(), frames: 0 };
+        Ok(is_written.then_some(written))
     }
 
     /// About what a network holds while it works on this input. Nothing else holds much.

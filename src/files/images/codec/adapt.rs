@@ -1,14 +1,17 @@
 //! Fitting a picture to what a format can store, and saying what is lost.
 
 use super::carried::carried;
-use crate::files::images::colour::Matrix;
+use super::encoding::Encoding;
+use crate::files::images::colour::{Matrix, srgb_profile};
 use crate::files::images::format::ImageFormat::{
     self, Avif, Bmp, Gif, Jpeg, OpenExr, Png, Tga, Tiff,
 };
 use crate::files::images::metadata::Metadata;
-use crate::files::images::picture::Description;
+use crate::files::images::picture::{Description, Integers};
 use crate::files::images::pixels::Layout;
+use crate::files::images::storage::Depth;
 use crate::files::images::warnings::Warnings;
+use crate::model::LUMA;
 use crate::raster::SampleType;
 use crate::{Alpha, Transfer};
 use std::borrow::Cow;
@@ -42,6 +45,9 @@ pub(super) struct Adapted<'a> {
     /// What the last of two or four stored channels is.
     pub alpha: Alpha,
     pub palette: Option<&'a [[u8; 4]]>,
+    /// What the stored floats are to be written as.
+    pub integers: Option<Integers>,
+    pub is_multiband: bool,
     pub icc: Option<&'a [u8]>,
     pub metadata: Metadata,
     background: [u8; 3],
@@ -58,12 +64,14 @@ impl<'a> Adapted<'a> {
         from: Layout,
         description: &'a Description,
         format: ImageFormat,
-        background: [u8; 3],
+        encoding: &Encoding,
         warnings: &'a Warnings,
     ) -> Self {
+        let Encoding { background, storage, .. } = *encoding;
         let colour = &description.colour;
         let palette = description.palette.as_deref();
-        let integers = description.integers.filter(|_| format != Tiff);
+        let keeps_numbers = format == Tiff && matches!(storage.depth, None | Some(Depth::Float));
+        let integers = description.integers.filter(|_| !keeps_numbers);
         let is_linear = from.sample_type.is_float() && description.integers.is_none();
         let is_data = description.alpha == Alpha::None && from.has_alpha();
         let mut layout = stored_layout(format, from, if is_data { [0; 3] } else { background });
@@ -73,6 +81,7 @@ impl<'a> Adapted<'a> {
         if integers.is_some_and(|integers| integers.bytes == 1) && format != OpenExr {
             layout.sample_type = SampleType::U8;
         }
+        let layout = storage.applied_to(layout);
         let warn = |happens: bool, text: &str| {
             if happens {
                 warnings.add(text);
@@ -94,6 +103,10 @@ impl<'a> Adapted<'a> {
             format != Png && colour.rests_on_png_chunks(format == Avif),
             &format!("the statement of its colour space is dropped: {format} has no place for it"),
         );
+        // Floats with no profile would be taken as linear.
+        let becomes_floats =
+            format == Tiff && layout.sample_type.is_float() && !from.sample_type.is_float();
+        let icc = icc.or_else(|| srgb_profile(is_grey).filter(|_| becomes_floats));
         let primaries = colour.primaries_to_srgb().filter(|_| format != OpenExr && !from.is_grey());
         warn(primaries.is_some(), "its primaries are converted to sRGB's");
 
@@ -129,7 +142,7 @@ impl<'a> Adapted<'a> {
             _ => 0,
         };
         warn(
-            given_bits > bits,
+            given_bits > bits && storage.depth.is_none(),
             &format!("{given_bits} bits are reduced to {bits}: {format} has no more"),
         );
         warn(
@@ -141,7 +154,7 @@ impl<'a> Adapted<'a> {
         );
 
         let alpha = match (format, description.alpha) {
-            (Tiff, alpha) => alpha,
+            (Tiff, alpha) if storage.channels.is_none() => alpha,
             (OpenExr, Alpha::None) => Alpha::None,
             (OpenExr, _) => Alpha::Premultiplied,
             _ => Alpha::Straight,
@@ -158,6 +171,8 @@ impl<'a> Adapted<'a> {
             layout,
             alpha,
             palette,
+            integers: description.integers.filter(|_| format == Tiff && storage.depth.is_none()),
+            is_multiband: description.is_multiband && storage.channels.is_none(),
             icc,
             metadata: carried(description.metadata.clone(), format, warnings),
             background,
@@ -186,8 +201,9 @@ impl<'a> Adapted<'a> {
         }
         if !is_opaque && !to.has_alpha() {
             let ([r, g, b], format) = (self.background, self.format);
+            let holder = if matches!(format, Jpeg) { &format.to_string() } else { "the output" };
             self.warnings.add(format!(
-                "transparency is blended onto #{r:02x}{g:02x}{b:02x}: {format} has no alpha"
+                "transparency is blended onto #{r:02x}{g:02x}{b:02x}: {holder} has no alpha"
             ));
         }
         Cow::Owned(converted)
@@ -205,28 +221,25 @@ impl<'a> Adapted<'a> {
         if let Some(matrix) = &self.primaries {
             colour = matrix.map(|row| (0..3).map(|c| row[c] * colour[c]).sum());
         }
-        for (c, out) in out.chunks_exact_mut(to.sample_type.bytes()).enumerate() {
-            let mut value = last;
-            if !to.has_alpha() || c + 1 < to.channels {
-                value = colour[c];
-                if self.description.alpha == Alpha::Premultiplied && opacity > 0.0 {
-                    value /= opacity;
-                }
-                if let Some(curve) = &self.curve {
-                    value = value.clamp(0.0, 1.0);
-                    value = if to.sample_type.is_float() {
-                        curve.decode(value)
-                    } else {
-                        curve.encode(value)
-                    };
-                }
-                if self.alpha == Alpha::Premultiplied {
-                    value *= opacity;
-                } else if !to.has_alpha() && opacity < 1.0 {
-                    value +=
-                        (f64::from(self.background[c]) / 255.0 - value) * (1.0 - opacity.max(0.0));
-                }
+        if self.description.alpha == Alpha::Premultiplied && opacity > 0.0 {
+            colour = colour.map(|value| value / opacity);
+        }
+        if let Some(curve) = &self.curve {
+            let apply = if to.sample_type.is_float() { Transfer::decode } else { Transfer::encode };
+            colour = colour.map(|value| apply(curve, value.clamp(0.0, 1.0)));
+        }
+        if !to.has_alpha() && opacity < 1.0 {
+            for (value, below) in colour.iter_mut().zip(self.background) {
+                *value += (f64::from(below) / 255.0 - *value) * (1.0 - opacity.max(0.0));
             }
+        } else if self.alpha == Alpha::Premultiplied {
+            colour = colour.map(|value| value * opacity);
+        }
+        if to.is_grey() && colour != [colour[0]; 3] {
+            colour[0] = (0..3).map(|c| LUMA[c] * colour[c]).sum();
+        }
+        for (c, out) in out.chunks_exact_mut(to.sample_type.bytes()).enumerate() {
+            let value = if to.has_alpha() && c + 1 == to.channels { last } else { colour[c] };
             to.sample_type.write(value * to.sample_type.one(), out);
         }
         opacity

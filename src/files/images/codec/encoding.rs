@@ -2,6 +2,7 @@
 
 use crate::error::invalid;
 use crate::files::images::rows::Rows;
+use crate::files::images::storage::Storage;
 use crate::limits::zeroed;
 use crate::{Error, Result, parallel};
 use std::ops::Range;
@@ -37,6 +38,19 @@ pub(in crate::files::images) struct Encoding {
     pub lossless: bool,
     pub compression: Compression,
     pub background: [u8; 3],
+    pub storage: Storage,
+}
+
+impl Default for Encoding {
+    fn default() -> Self {
+        Self {
+            quality: None,
+            lossless: false,
+            compression: Compression::Fast,
+            background: [255; 3],
+            storage: Storage::default(),
+        }
+    }
 }
 
 impl Encoding {

@@ -4,6 +4,7 @@ use super::decoding::Decoding;
 use super::jpeg::segments::{COMMENT, SCAN};
 use crate::files::images::errors::{damaged, unsupported};
 use crate::files::images::format::Input;
+use crate::files::images::loss::{Loss, LossyCodec};
 use crate::files::images::metadata::{Metadata, xmp};
 use crate::files::images::orientation::turn_for;
 use crate::files::images::picture::{Content, Description, Frame, Picture};
@@ -164,9 +165,10 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
         }
         frames.push(Frame { pixels, milliseconds: tick * f64::from(render.duration()) });
     }
-    Ok(Picture::new(
-        Content::Frames(frames),
-        describe(&image, layout, decoding.warnings),
-        Turn::NONE,
-    ))
+    let mut description = describe(&image, layout, decoding.warnings);
+    if image.image_header().metadata.xyb_encoded {
+        let bytes = image.frame_by_keyframe(0).map_or(0, |frame| frame.toc().total_byte_size());
+        description.loss = Loss::Coded { codec: LossyCodec::JpegXl, bytes };
+    }
+    Ok(Picture::new(Content::Frames(frames), description, Turn::NONE))
 }

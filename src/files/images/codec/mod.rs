@@ -24,8 +24,11 @@ pub(super) use encoding::Encoding;
 use super::errors::damaged;
 use super::format::{ImageFormat, Input, InputFormat};
 use super::picture::{Content, Description, Picture, Window};
-use super::pixels::Layout;
+use super::pixels::{Layout, Pixels};
+use super::storage::Storage;
 use super::warnings::Warnings;
+use crate::error::ensure;
+use crate::raster::SampleType;
 use crate::{Error, Result};
 use adapt::Adapted;
 use std::io::{Seek, Write};
@@ -59,6 +62,16 @@ impl InputFormat {
     }
 }
 
+/// The size of these pixels as a JPEG, without its header.
+pub(super) fn jpeg_data_bytes(pixels: &Pixels, encoding: &Encoding) -> Result<usize> {
+    let (description, warnings, mut file) =
+        (Description::default(), Warnings::default(), Vec::new());
+    let image = Adapted::new(pixels.layout(), &description, ImageFormat::Jpeg, encoding, &warnings);
+    jpeg::encode(&image, &mut *Content::from(pixels.clone()).into_rows()?, encoding, &mut file)?;
+    let header = jpeg::segments::segments(&file).list.last().map_or(0, |scan| scan.data);
+    Ok(file.len() - header)
+}
+
 impl ImageFormat {
     /// Whether a still is written without holding all of it.
     pub(super) fn is_written_in_bands(self) -> bool {
@@ -75,6 +88,22 @@ impl ImageFormat {
                 Self::Tiff | Self::Bmp | Self::Tga => alphas().count() == 0,
                 _ => false,
             }
+    }
+
+    /// Refuses channels or a depth that this format would store as others.
+    pub(super) fn check_storage(self, storage: Storage) -> Result<()> {
+        let any = Layout { width: 1, height: 1, channels: 3, sample_type: SampleType::U8 };
+        let asked = storage.applied_to(any);
+        let stored = adapt::stored_layout(self, asked, [255; 3]);
+        ensure!(
+            storage.channels.is_none() || stored.channels == asked.channels,
+            "{self} cannot hold the channels that were asked for; use --format png or tiff"
+        );
+        ensure!(
+            storage.depth.is_none() || stored.sample_type == asked.sample_type,
+            "{self} cannot hold the depth that was asked for; use --format tiff"
+        );
+        Ok(())
     }
 
     /// Refuses an image that this format cannot hold.
@@ -107,8 +136,7 @@ impl ImageFormat {
         out: &mut (impl Write + Seek),
         warnings: &Warnings,
     ) -> Result<()> {
-        let image =
-            &Adapted::new(content.layout(), description, self, encoding.background, warnings);
+        let image = &Adapted::new(content.layout(), description, self, encoding, warnings);
         if self != Self::OpenExr && description.exr.as_ref().is_some_and(|exr| exr.has_more) {
             warnings.add(format!("OpenEXR's attributes are dropped: {self} has no place for them"));
         }

@@ -7,6 +7,7 @@ use super::encoding::{Compression, Encoding, in_bands};
 use crate::Result;
 use crate::files::images::errors::{damaged, from_image_crate, not_written};
 use crate::files::images::format::Input;
+use crate::files::images::loss::{Loss, LossyCodec};
 use crate::files::images::picture::{Content, Description, Frame, Picture};
 use crate::files::images::pixels::{Layout, Pixels};
 use image::metadata::LoopCount;
@@ -27,10 +28,12 @@ fn chunk(name: &[u8], data: &[u8]) -> Vec<u8> {
     [name, &(data.len() as u32).to_le_bytes(), data, &[0][..data.len() % 2]].concat()
 }
 
-fn is_lossy(bytes: &[u8]) -> bool {
-    let in_frame =
-        |data: &[u8]| chunks(data.get(16..).unwrap_or_default()).any(|(name, _)| name == b"VP8 ");
-    chunks(bytes).any(|(name, data)| name == b"VP8 " || (name == b"ANMF" && in_frame(data)))
+/// None if every frame is lossless.
+fn lossy_bytes(body: &[u8]) -> Option<usize> {
+    let in_frames = chunks(body)
+        .filter(|(name, _)| name == b"ANMF")
+        .flat_map(|(_, data)| chunks(data.get(16..).unwrap_or_default()));
+    chunks(body).chain(in_frames).find(|(name, _)| name == b"VP8 ").map(|(_, data)| data.len())
 }
 
 pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Picture> {
@@ -42,7 +45,12 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
         .ok_or_else(|| damaged("it is shorter than its header says"))?;
     let mut decoder =
         image::codecs::webp::WebPDecoder::new(Cursor::new(&bytes)).map_err(from_image_crate)?;
-    let mut description = Description { lossless_webp: !is_lossy(body), ..Description::default() };
+    let lossy_bytes = lossy_bytes(body);
+    let mut description = Description {
+        lossless_webp: lossy_bytes.is_none(),
+        loss: lossy_bytes.map_or(Loss::None, |bytes| Loss::Coded { codec: LossyCodec::Vp8, bytes }),
+        ..Description::default()
+    };
     for (name, data) in chunks(body) {
         match name {
             b"VP8 " | b"VP8L" | b"VP8X" | b"ALPH" | b"ANIM" | b"ANMF" => {}

@@ -4,6 +4,7 @@ use super::boxes::Body;
 use super::items::{Item, Items};
 use super::planes::{Planes, Signal};
 use crate::Result;
+use crate::files::images::loss::{Loss, LossyCodec};
 use crate::files::images::metadata::Resolution;
 use crate::files::images::picture::Description;
 use crate::files::images::warnings::Warnings;
@@ -36,6 +37,12 @@ pub(super) fn describe(
     let mut signal = planes.signal;
     let item = items.get(id)?;
     let first_tile = item.refers_to(b"dimg").next().and_then(|tile| items.all.get(&tile));
+    let tiles = item.refers_to(b"dimg").filter_map(|tile| items.all.get(&tile));
+    let is_av1 = first_tile.unwrap_or(item).kind == *b"av01";
+    description.loss = Loss::Coded {
+        codec: if is_av1 { LossyCodec::Av1 } else { LossyCodec::Hevc },
+        bytes: tiles.chain([item]).map(Item::data_len).sum(),
+    };
     for property in first_tile.into_iter().chain([item]).flat_map(|item| &item.properties) {
         let mut body = property.body;
         match &property.name {

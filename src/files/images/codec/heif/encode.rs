@@ -8,6 +8,7 @@ use crate::files::images::codec::adapt::Adapted;
 use crate::files::images::codec::encoding::{Compression, Encoding};
 use crate::files::images::errors::not_written;
 use crate::files::images::pixels::{Layout, Pixels};
+use crate::files::images::ycbcr::to_ycbcr;
 use crate::raster::SampleType;
 use rav1e::prelude::{ChromaSampling, Config, Context, EncoderConfig, PixelRange, SpeedSettings};
 use std::io::Write;
@@ -102,18 +103,15 @@ pub(in crate::files::images::codec) fn encode(
     let quantizer = quantiser(if encoding.lossless { 100 } else { encoding.quality() });
     let [primaries, transfer] = image.description.colour.code_points(image.icc.is_some());
     let signal = Signal { primaries, transfer, matrix: Signal::BT_601, is_full_range: true };
-    let weights = signal.weights()?.map(f64::from);
+    let weights = signal.weights()?;
     let sample_type = layout.sample_type;
     let read = |channel: usize, pixel: &[u8]| {
         sample_type.read(&pixel[channel * sample_type.bytes()..]) / sample_type.one()
     };
     let middle = if sample_type == SampleType::U8 { 128.0 / 255.0 } else { 512.0 / 1023.0 };
     let ycbcr = |plane: usize, pixel: &[u8]| {
-        let luma: f64 = (0..3).map(|channel| weights[channel] * read(channel, pixel)).sum();
-        let difference = |channel: usize| {
-            middle + (read(channel, pixel) - luma) / (2.0 - 2.0 * weights[channel])
-        };
-        if plane == 0 { luma } else { difference(if plane == 1 { 2 } else { 0 }) }
+        let rgb = [0, 1, 2].map(|channel| read(channel, pixel) as f32);
+        f64::from(to_ycbcr(rgb, weights)[plane]) + if plane == 0 { 0.0 } else { middle }
     };
     let mut colour = match layout.is_grey() {
         true => compress(layout, &pixels, 1, quantizer, encoding, &read)?,

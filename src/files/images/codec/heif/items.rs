@@ -35,6 +35,10 @@ impl<'a> Item<'a> {
         Ok(parts.ok_or_else(|| damaged("a part of it lies past its end"))?.concat())
     }
 
+    pub fn data_len(&self) -> usize {
+        self.parts.iter().flatten().map(|part| part.len()).sum()
+    }
+
     pub fn property(&self, name: &Name) -> Option<Body<'a>> {
         self.properties.iter().find(|property| property.name == *name).map(|property| property.body)
     }

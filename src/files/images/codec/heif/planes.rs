@@ -2,7 +2,7 @@
 
 use crate::files::images::errors::{damaged, unsupported};
 use crate::files::images::pixels::{Layout, Pixels};
-use crate::files::images::to_rgb::from_ycbcr;
+use crate::files::images::ycbcr::{ColourMatrix, code_scale, from_ycbcr};
 use crate::limits::zeroed;
 use crate::raster::{Rect, SampleType};
 use crate::{Result, parallel};
@@ -24,22 +24,21 @@ impl Signal {
 
     /// The shares of red, green and blue in luma. They do not count for the identity and YCgCo.
     pub fn weights(&self) -> Result<[f32; 3]> {
-        let [red, blue] = match (self.matrix, self.primaries) {
-            (1, _) | (12, 1 | 2) => [0.2126, 0.0722],
+        Ok(match (self.matrix, self.primaries) {
+            (1, _) | (12, 1 | 2) => ColourMatrix::Bt709.weights(),
             (Self::IDENTITY | Self::UNSPECIFIED | 5 | Self::BT_601 | Self::YCGCO, _) => {
-                [0.299, 0.114]
+                ColourMatrix::Bt601.weights()
             }
-            (4, _) => [0.30, 0.11],
-            (7, _) => [0.212, 0.087],
-            (9, _) | (12, 9) => [0.2627, 0.0593],
-            (12, 12) => [0.2290, 0.0793],
+            (4, _) => [0.30, 0.59, 0.11],
+            (7, _) => [0.212, 0.701, 0.087],
+            (9, _) | (12, 9) => ColourMatrix::Bt2020.weights(),
+            (12, 12) => [0.2290, 0.6917, 0.0793],
             (code, _) => {
                 return Err(unsupported(&format!(
                     "a picture with the colour matrix {code} of H.273"
                 )));
             }
-        };
-        Ok([red, 1.0 - red - blue, blue])
+        })
     }
 }
 
@@ -87,20 +86,6 @@ impl Planes {
             }
         }
         Ok(())
-    }
-
-    /// A plane's code for zero, and what a code is worth.
-    fn scale(&self, is_colour_difference: bool, is_full_range: bool) -> [f32; 2] {
-        let unit = (1 << (self.bits - 8)) as f32;
-        let span = if is_colour_difference { 224.0 } else { 219.0 };
-        let zero = if is_colour_difference {
-            128.0
-        } else if is_full_range {
-            0.0
-        } else {
-            16.0
-        };
-        [zero * unit, 1.0 / if is_full_range { 256.0 * unit - 1.0 } else { span * unit }]
     }
 
     /// A value for each pixel of a row. Coarse samples lie in the middle of their pixels, and are interpolated.
@@ -151,14 +136,21 @@ impl View {
         let mut pixels = Pixels::new(layout)?;
         let fill_row = |y: usize, out: &mut [u8]| {
             let scale = |plane: usize| {
-                planes.scale(plane > 0 && signal.matrix != Signal::IDENTITY, signal.is_full_range)
+                code_scale(
+                    planes.bits,
+                    plane > 0 && signal.matrix != Signal::IDENTITY,
+                    signal.is_full_range,
+                )
             };
             let rows: Vec<Vec<f32>> = (0..colours)
                 .map(|plane| planes.row(plane, shown.y.start + y, scale(plane)))
                 .collect();
             let alphas = alpha.map(|View { planes, shown }| {
                 let y = shown.y.start + (y as u64 * shown.y.len() as u64 / height as u64) as usize;
-                (planes.row(0, y, planes.scale(false, planes.signal.is_full_range)), &shown.x)
+                (
+                    planes.row(0, y, code_scale(planes.bits, false, planes.signal.is_full_range)),
+                    &shown.x,
+                )
             });
             for (index, (x, out)) in
                 shown.x.clone().zip(out.chunks_exact_mut(layout.pixel_bytes())).enumerate()

@@ -16,6 +16,7 @@ use super::decoding::Decoding;
 use crate::Result;
 use crate::files::images::errors::{damaged, unsupported};
 use crate::files::images::format::Input;
+use crate::files::images::loss::Loss;
 use crate::files::images::picture::{Content, Draft, Picture};
 use crate::files::images::pixels::{Layout, Pixels};
 use crate::files::images::rows::collect;
@@ -23,7 +24,7 @@ use crate::files::images::to_rgb::ColourSpace;
 use crate::files::images::warnings::Warnings;
 use crate::raster::SampleType;
 use baseline::{Baseline, unit_blocks};
-use libjpeg_turbo_rs::decode::marker::MarkerReader;
+use libjpeg_turbo_rs::decode::marker::{JpegMetadata, MarkerReader};
 use libjpeg_turbo_rs::{ColorSpace, Decoder};
 use library::{from_codec, limits};
 use pass::ScanSource;
@@ -79,6 +80,13 @@ pub(super) fn layout_of(file: &[u8]) -> Result<Layout> {
     Err(unsupported(&kind))
 }
 
+fn loss(header: &JpegMetadata) -> Option<Loss> {
+    let index = header.frame.components.first()?.quant_table_index;
+    let table = header.quant_tables.get(usize::from(index))?.as_ref()?;
+    let logarithms: f64 = table.values.iter().map(|step| f64::from(*step).ln()).sum();
+    Some(Loss::Quantised { step: (logarithms / 64.0).exp() })
+}
+
 pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Picture> {
     let warnings = decoding.warnings;
     let mut file = read_header(&mut input)?;
@@ -103,6 +111,7 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
     };
     let layout = full.with_size(size.map(|len| len.div_ceil(divisor as u32)));
     let tables = MarkerReader::new(&header).read_markers().map_err(from_codec)?;
+    description.loss = loss(&tables).unwrap_or_default();
     let content = if let Some(blocks) = unit_blocks(&tables) {
         decoding.admit_rows(full, orientation)?;
         let is_ycbcr = decoder.jpeg_color_space() == ColorSpace::YCbCr;

@@ -22,7 +22,7 @@ pub(in crate::files::images::codec) fn encode(
     let layout = image.layout;
     let deflates = encoding.compression == Compression::Best;
     let strip_rows = (1_usize << 18).div_ceil(layout.row_bytes());
-    let integers = image.description.integers;
+    let integers = image.integers;
     let sample_bytes = integers.map_or(layout.sample_type.bytes(), |integers| integers.bytes);
     let mut header = header(image, sample_bytes, strip_rows, deflates);
     let order = header.order;
@@ -83,14 +83,14 @@ fn header(image: &Adapted, sample_bytes: usize, strip_rows: usize, deflates: boo
     header.set_resolution(metadata.resolution);
     let space = match image.palette {
         Some(_) => Space::Palette,
-        None if layout.is_grey() || image.description.is_multiband => Space::Grey,
+        None if layout.is_grey() || image.is_multiband => Space::Grey,
         None => Space::Rgb,
     };
     let mut extra = vec![0; layout.channels - if space == Space::Rgb { 3 } else { 1 }];
     if let Some(last) = extra.last_mut().filter(|_| layout.has_alpha()) {
         *last = EXTRA_KINDS.iter().position(|kind| *kind == image.alpha).unwrap_or(0) as u32;
     }
-    let format = match image.description.integers {
+    let format = match image.integers {
         Some(integers) if integers.is_signed => SIGNED,
         None if layout.sample_type.is_float() => FLOAT,
         _ => UNSIGNED,

@@ -1,34 +1,25 @@
-//! `respline resize`.
+//! The arguments of `respline resize`, and the batch that they describe.
 
-use crate::common::{EngineArguments, Failure, counted, quieten_codec_panics, say, usage};
-use crate::model::Chosen;
-use crate::progress::Progress;
-use crate::tally::Tally;
-use respline::files::{Batch, Compression, Event, Summary, read_path_list};
-use respline::{Alpha, Edge, Engine, Error, Filter, Fit, Kernel, Light, Limits, Precision, Resize};
+use super::model::Chosen;
+use crate::common::{EngineArguments, Failure, usage};
+use respline::files::{Batch, Channels, ColourMatrix, Compression, Depth, read_path_list};
+use respline::{Alpha, Edge, Error, Filter, Fit, Kernel, Light, Limits, Model, Precision, Resize};
 use std::io::IsTerminal;
-use std::ops::ControlFlow;
 use std::path::PathBuf;
-use std::process::ExitCode;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::Instant;
-
-/// The status of a program that Ctrl-C ended.
-const INTERRUPTED: u8 = 130;
 
 #[derive(clap::Args)]
 #[command(allow_negative_numbers = true)]
-#[command(group = clap::ArgGroup::new("size").args(["scale", "width", "height", "rotate", "model"]).required(true).multiple(true))]
+#[command(group = clap::ArgGroup::new("size").args(["scale", "width", "height", "rotate", "model", "format", "channels", "depth"]).required(true).multiple(true))]
 pub struct Arguments {
-    /// Image files and folders, or - for standard input
+    /// Image files, folders of them and Y4M videos, or - for standard input
     #[arg(value_name = "INPUT", required_unless_present = "files_from")]
     inputs: Vec<PathBuf>,
-    /// A folder; or for one image a file, or - for standard output
+    /// A folder; or for one input a file, or - for standard output
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
 
-    /// Multiply both sides by F
-    #[arg(long, value_name = "F", conflicts_with_all = ["width", "height"], help_heading = "Size")]
+    /// Multiply both sides by F, such as 0.5 or 4x
+    #[arg(long, value_name = "F", value_parser = factor, conflicts_with_all = ["width", "height"], help_heading = "Size")]
     scale: Option<f64>,
     /// Reach this width
     #[arg(long, value_name = "W", help_heading = "Size")]
@@ -50,17 +41,17 @@ pub struct Arguments {
     rotate: Option<f64>,
 
     /// Upscale with a learned model: best for photos, text and line art, jpeg for compressed
-    /// sources, or fast. Or run a network from a .pth, .safetensors, .onnx or .param file, by default at
-    /// its own scale
-    #[arg(long, value_name = "fast|best|jpeg|FILE", help_heading = "Filter")]
+    /// sources, auto to choose between those for each file, or fast. Or run a network from a .pth,
+    /// .safetensors, .onnx or .param file, by default at its own scale
+    #[arg(long, value_name = "auto|fast|best|jpeg|FILE", help_heading = "Filter")]
     model: Option<PathBuf>,
     /// How the GPU stores the layers of a network from a file: half moves half the bytes, and has a wider bound
     #[arg(long, value_name = "full|half", default_value = "full", help_heading = "Filter")]
     precision: Precision,
     /// nearest, box, linear, quadratic, catmull-rom, mitchell, b-spline, lanczos2, lanczos3,
-    /// lanczos4, spline3, area-spline, ewa-lanczos, sinc, mitchell:B,C, keys:A or duff:B
-    #[arg(long, value_name = "NAME", default_value = "lanczos3", help_heading = "Filter")]
-    kernel: Kernel,
+    /// lanczos4, spline3, area-spline, ewa-lanczos, sinc, mitchell:B,C, keys:A or duff:B [default: lanczos3]
+    #[arg(long, value_name = "NAME", help_heading = "Filter")]
+    kernel: Option<Kernel>,
     /// clamp, reflect, mirror, wrap, constant, constant:VALUE or renormalize [default: clamp, or
     /// reflect where a model upscales]
     #[arg(long, value_name = "NAME", help_heading = "Filter")]
@@ -82,11 +73,24 @@ pub struct Arguments {
     /// Decode JPEG at a fraction of its size when reducing by 4 or more: faster, and not exact
     #[arg(long, help_heading = "Filter")]
     draft: bool,
+    /// How a video becomes RGB for a network from a file [default: bt709 from 1280 wide or over 576
+    /// high, and else bt601]
+    #[arg(long, value_name = "bt601|bt709|bt2020", help_heading = "Filter")]
+    matrix: Option<ColourMatrix>,
 
     /// png, jpg, webp, avif, tiff, gif, bmp, tga or exr [default: each input's own; jpg for HEIC,
     /// png for JPEG XL]
     #[arg(long, value_name = "EXT", help_heading = "Output")]
     format: Option<String>,
+    /// Name each output by a pattern of {name}, {width} and {height}, such as '{name}-x4'
+    #[arg(long, value_name = "PATTERN", help_heading = "Output")]
+    name: Option<String>,
+    /// Give every output these channels [default: each input's own]
+    #[arg(long, value_name = "grey|grey-alpha|rgb|rgba", help_heading = "Output")]
+    channels: Option<Channels>,
+    /// Give every output this depth [default: each input's own]
+    #[arg(long, value_name = "8|16|float", help_heading = "Output")]
+    depth: Option<Depth>,
     /// For JPEG, AVIF and lossy WebP [default: 90]
     #[arg(long, value_name = "1..100", value_parser = clap::value_parser!(u8).range(1..=100), help_heading = "Output")]
     quality: Option<u8>,
@@ -118,22 +122,22 @@ pub struct Arguments {
     skip_existing: bool,
     /// Take more inputs from a list: one a line, or separated by zero bytes
     #[arg(long, value_name = "FILE|-", help_heading = "Batch")]
-    files_from: Option<PathBuf>,
+    pub files_from: Option<PathBuf>,
     /// Keep the subfolders that inputs have below this folder
     #[arg(long, value_name = "FOLDER", help_heading = "Batch")]
     base: Option<PathBuf>,
     /// The most pixels in an image, in or out
     #[arg(long, value_name = "N", default_value_t = 1 << 30, help_heading = "Batch")]
-    max_pixels: u64,
+    pub max_pixels: u64,
     /// Threads, and files in work at once [default: the cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "Batch")]
-    jobs: Option<u16>,
+    pub jobs: Option<u16>,
     /// Print only errors, and the result of --verify
     #[arg(short, long, help_heading = "Batch")]
-    quiet: bool,
+    pub quiet: bool,
 
     #[command(flatten)]
-    engine: EngineArguments,
+    pub engine: EngineArguments,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -152,6 +156,10 @@ fn framing(text: &str) -> Result<Framing, &'static str> {
 enum Background {
     Colour([u8; 3]),
     Transparent,
+}
+
+fn factor(text: &str) -> Result<f64, &'static str> {
+    text.trim_matches(['x', 'X', '×']).parse().map_err(|_| "it needs a number, as in 0.5, 2 or 4x")
 }
 
 fn crop(text: &str) -> Result<[f64; 4], &'static str> {
@@ -209,7 +217,9 @@ impl Arguments {
             Some(Chosen::Network(network)) => resize.network(&network).precision(self.precision),
             None => resize,
         };
-        let mut filter = Filter::new(self.kernel.clone()).light(self.light).alpha(self.alpha);
+        let mut filter = Filter::new(self.kernel.clone().unwrap_or_default())
+            .light(self.light)
+            .alpha(self.alpha);
         if let Some(edge) = self.edge {
             filter = filter.edge(edge);
         }
@@ -219,7 +229,18 @@ impl Arguments {
             .filter(filter.anti_ringing(self.anti_ringing)))
     }
 
-    fn batch(&self, limits: &Limits) -> Result<Batch, Failure> {
+    /// Whether nothing was said about how to enlarge, and a model could go with the other options.
+    pub fn could_use_a_model(&self) -> bool {
+        self.model.is_none()
+            && self.kernel.is_none()
+            && self.resize().is_ok_and(|resize| resize.model(Model::Auto).check().is_ok())
+    }
+
+    pub fn chooses_models(&self) -> bool {
+        self.model.as_ref().is_some_and(|model| model.as_os_str() == "auto")
+    }
+
+    pub fn batch(&self, limits: &Limits) -> Result<Batch, Failure> {
         let resize = self.resize().map_err(usage)?;
         resize.check().map_err(usage)?;
         if self.output.as_os_str() == "-" && std::io::stdout().is_terminal() {
@@ -243,6 +264,18 @@ impl Arguments {
         if let Some(format) = &self.format {
             batch = batch.format(format).map_err(usage)?;
         }
+        if let Some(pattern) = &self.name {
+            batch = batch.name(pattern).map_err(usage)?;
+        }
+        if let Some(channels) = self.channels {
+            batch = batch.channels(channels);
+        }
+        if let Some(depth) = self.depth {
+            batch = batch.depth(depth);
+        }
+        if let Some(matrix) = self.matrix {
+            batch = batch.matrix(matrix);
+        }
         if let Some(quality) = self.quality {
             batch = batch.quality(quality);
         }
@@ -261,83 +294,4 @@ impl Arguments {
         };
         Ok(if let Some(base) = &self.base { batch.base(base) } else { batch })
     }
-}
-
-/// The first Ctrl-C lets the files in work finish, unless a network from a file has them; a second ends the program at once.
-fn watch_for_interrupts() -> &'static AtomicBool {
-    static ASKED: AtomicBool = AtomicBool::new(false);
-    // Without a handler, Ctrl-C simply ends the program, which is safe too.
-    let _ = ctrlc::set_handler(|| {
-        if ASKED.swap(true, Relaxed) {
-            std::process::exit(INTERRUPTED.into());
-        }
-        say("\nstopping with every output whole; press Ctrl-C again to stop now");
-    });
-    &ASKED
-}
-
-pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
-    let start = Instant::now();
-    if let Some(jobs) = arguments.jobs {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(jobs.into()).build_global();
-        pool.map_err(|error| Error::Io(std::io::Error::other(error)))?;
-    }
-    let limits = Limits::default().max_pixels(arguments.max_pixels);
-    let batch = arguments.batch(&limits)?;
-    let engine = arguments.engine.engine(limits)?;
-    let interrupted = watch_for_interrupts();
-    quieten_codec_panics();
-
-    let mut progress = Progress::new(arguments.quiet);
-    let mut warnings = Tally::default();
-    let summary = batch.run(&engine, |event| {
-        let bar = &progress.bar;
-        match event {
-            Event::Warning { input, message, .. } => warnings.add(input, message),
-            Event::Failed { error, .. } => bar.suspend(|| say(format_args!("error: {error}"))),
-            _ => {}
-        }
-        progress.note(&event);
-        if interrupted.load(Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    });
-    progress.bar.finish_and_clear();
-    let summary = summary.map_err(usage)?;
-
-    if !arguments.quiet {
-        warnings.lines().for_each(say);
-    }
-    if let Some(difference) = summary.difference {
-        say(format_args!("verified: {difference}"));
-    }
-    if !arguments.quiet {
-        say(closing_line(&summary, &engine, start));
-    }
-    if interrupted.load(Relaxed) {
-        say("interrupted; add --skip-existing to go on from here");
-        return Ok(ExitCode::from(INTERRUPTED));
-    }
-    // An empty list is a worker's fair share. Folders with no image in them are a mistake.
-    if summary.written + summary.skipped + summary.failed == 0 && arguments.files_from.is_none() {
-        return Err(Error::Invalid("no images were found".into()).into());
-    }
-    Ok(ExitCode::from(u8::from(summary.failed > 0)))
-}
-
-fn closing_line(summary: &Summary, engine: &Engine, start: Instant) -> String {
-    let then = if summary.fell_back { ", then on cpu" } else { "" };
-    let mut line = format!(
-        "resized {} in {:.2} s on {engine}{then}",
-        counted(summary.written, "image", "images"),
-        start.elapsed().as_secs_f64()
-    );
-    for (count, what) in [
-        (summary.skipped, "skipped"),
-        (summary.failed, "failed"),
-        (summary.passed_over, "passed over"),
-    ] {
-        if count > 0 {
-            line += &format!("; {count} {what}");
-        }
-    }
-    line
 }
