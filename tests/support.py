@@ -26,6 +26,19 @@ def resize(source, output, *options, status=0):
     return done.stderr
 
 
+def peak_memory(source, output, *options, status=0):
+    """The most bytes that a resize holds, by GNU time."""
+    arguments = [COMMAND, "resize", source, "-o", output, "--backend", "cpu", *options]
+    done = subprocess.run(
+        ["time", "-f", "%M", *arguments],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        check=False,
+    )
+    assert done.returncode == status, done.stderr
+    return 1024 * int(done.stderr.split()[-1])
+
+
 def rgba(image):
     """Straight RGBA as whole numbers, with black under full transparency."""
     if image.mode.startswith("I"):
