@@ -1,6 +1,7 @@
 """Drives the example page in headless Chromium. `.ci/browser` builds it, and runs this."""
 
 import base64
+import contextlib
 import functools
 import io
 import json
@@ -26,6 +27,8 @@ WEBGPU = [
     "--use-vulkan=swiftshader",
     "--use-angle=swiftshader",
 ]
+DESKTOP = {"width": 1000, "height": 1400}
+PHONE = {"width": 390, "height": 844}
 PATIENCE = 600_000
 expect.set_options(timeout=PATIENCE)
 
@@ -47,26 +50,50 @@ def chromium():
         )
 
 
-def visit(browser, address):
-    page = browser.new_page(viewport={"width": 1000, "height": 1400})
+@contextlib.contextmanager
+def visit(browser, address, prepare=lambda page: None, **device):
+    page = browser.new_page(**{"viewport": DESKTOP} | device)
     page.set_default_timeout(PATIENCE)
     complaints = []
     page.on("pageerror", lambda error: complaints.append(error.message))
     page.on("console", lambda line: line.type == "error" and complaints.append(line.text))
-    page.goto(address)
+    prepare(page)
+    page.goto(address, wait_until="commit")
     yield page
-    browser.close()
+    page.close()
     assert complaints == []
 
 
 @pytest.fixture(scope="module")
-def page(chromium, address):
-    yield from visit(chromium(args=WEBGPU), address)
+def with_webgpu(chromium):
+    return chromium(args=WEBGPU)
+
+
+@pytest.fixture(scope="module")
+def without_webgpu(chromium):
+    return chromium(args=["--disable-gpu", "--disable-features=WebGPU"])
+
+
+@pytest.fixture(scope="module")
+def page(with_webgpu, address):
+    with visit(with_webgpu, address, has_touch=True) as page:
+        yield page
 
 
 @pytest.fixture
-def page_without_webgpu(chromium, address):
-    yield from visit(chromium(args=["--disable-gpu", "--disable-features=WebGPU"]), address)
+def page_without_webgpu(without_webgpu, address):
+    with visit(without_webgpu, address) as page:
+        yield page
+
+
+def screenshot(locator):
+    return np.asarray(Image.open(io.BytesIO(locator.screenshot())).convert("RGB"), int)
+
+
+def png(pixels):
+    file = io.BytesIO()
+    Image.fromarray(pixels).save(file, "PNG")
+    return file.getvalue()
 
 
 def await_status(page, name, words):
@@ -109,7 +136,10 @@ def check_upscaling(page, backend, folder):
         ["operators.param", "operators.bin"],
     ]:
         files = [ROOT / "tests/data/networks" / name for name in names]
-        page.set_input_files("#network", files)
+        if len(files) == 1:
+            drop(page, names[0], files[0].read_bytes())
+        else:
+            page.set_input_files("#network", files)
         await_status(page, "upscale-status", f"to 192×128 by {names[0]}, on {backend}")
         check_download(page, source, files[0])
 
@@ -139,26 +169,148 @@ def test_without_webgpu_the_page_says_so_and_upscales_on_cpu(page_without_webgpu
     await_status(page, "upscale-status", "notes.txt is not a picture")
 
 
-def test_curves_zoom_and_pan(page):
+@pytest.mark.parametrize("viewport", [DESKTOP, PHONE], ids=["desktop", "phone"])
+def test_the_divider_is_in_view_with_before_on_its_left(without_webgpu, address, viewport):
+    with visit(without_webgpu, address, viewport=viewport) as page:
+        await_status(page, "upscale-status", "text.png")
+        page.select_option("#model", "fast")
+        pixels = np.random.default_rng(1).integers(0, 256, (400, 600, 4), np.uint8)
+        pixels[..., 3] = 255
+        pixels[215:, :, 3] = 0
+        drop(page, "noise.png", png(pixels))
+        await_status(page, "upscale-status", "to 2400×1600")
+        frame = page.locator("#comparison")
+
+        def first_smooth_column():
+            """Before, each pixel is a flat square of four."""
+            band = screenshot(frame)[60:160]
+            is_flat = (band[:, 1:] == band[:, :-1]).all(axis=(0, 2))
+            return np.flatnonzero(is_flat).max() / band.shape[1]
+
+        assert first_smooth_column() == pytest.approx(0.5, abs=0.02)
+        # What is transparent shows the checkerboard, on both sides.
+        assert set(np.unique(screenshot(frame)[-30:-10, 10:100])) == {204, 255}
+        assert set(np.unique(screenshot(frame)[-30:-10, -100:-10])) == {204, 255}
+        box = frame.bounding_box()
+        before, after = (frame.get_by_text(word).bounding_box() for word in ["Before", "After"])
+        middle = box["x"] + box["width"] / 2
+        assert box["x"] < before["x"] < middle < after["x"] < box["x"] + box["width"]
+        page.mouse.move(middle, box["y"] + box["height"] / 2)
+        page.mouse.down()
+        page.mouse.move(box["x"] + box["width"] / 4, box["y"] + box["height"] / 2)
+        page.mouse.up()
+        assert first_smooth_column() == pytest.approx(0.25, abs=0.02)
+        page.click("#whole")
+        shown = page.locator("#after").bounding_box()
+        assert shown == pytest.approx(frame.bounding_box(), abs=1)
+
+
+def test_a_picture_chosen_while_the_page_loads_is_used(without_webgpu, address):
+    for late in ["page.js", "*.wasm"]:
+        held = []
+
+        def hold(page, late=late, held=held):
+            page.route(f"**/{late}", lambda route: held.append(route))
+
+        with visit(without_webgpu, address, hold) as page:
+            page.set_input_files("#file", ROOT / "samples/line-art.png")
+            while not held:
+                page.wait_for_timeout(20)
+            held[0].continue_()
+            await_status(page, "upscale-status", " to ")
+            assert page.inner_text("#upscale-status").startswith("line-art.png")
+
+
+def test_a_picture_too_large_for_a_canvas_gets_a_message(page_without_webgpu):
+    page = page_without_webgpu
+    await_status(page, "upscale-status", "text.png")
+    drop(page, "long.png", png(np.zeros((2, 5000), np.uint8)))
+    await_status(page, "upscale-status", "20000×8, which is too large")
+    # A phone's browser has less room, and then draws nothing.
+    page.evaluate("() => { CanvasRenderingContext2D.prototype.fillRect = () => {}; }")
+    drop(page, "small.png", png(np.zeros((50, 50), np.uint8)))
+    expect(page.locator("#upscale-status")).to_contain_text("200×200, which is too large")
+
+
+def test_a_refused_device_is_named(with_webgpu, address):
+    script = "GPUAdapter.prototype.requestDevice = async () => { throw new Error('no room'); }"
+    with visit(with_webgpu, address, lambda page: page.add_init_script(script)) as page:
+        await_status(page, "adapter", "refused the GPU")
+        assert "no room" in page.inner_text("#adapter")
+        await_status(page, "upscale-status", "by best, on cpu")
+
+
+def test_a_device_that_is_lost_in_a_job_is_named_and_the_job_ends_on_cpu(
+    with_webgpu, address, tmp_path
+):
+    script = """{
+        const { createBuffer } = GPUDevice.prototype;
+        GPUDevice.prototype.createBuffer = function (descriptor) {
+            if (window.losing && descriptor.usage & GPUBufferUsage.MAP_READ) this.destroy();
+            return createBuffer.call(this, descriptor);
+        };
+    }"""
+    tiny = {"width": 200, "height": 200}
+    with visit(with_webgpu, address, lambda p: p.add_init_script(script), viewport=tiny) as page:
+        page.select_option("#model", "fast")
+        page.select_option("#scale", "2")
+        await_status(page, "upscale-status", "192×128 by fast, on gpu")
+        await_status(page, "curves-status", "a frame took")
+        page.evaluate("window.losing = true")
+        source = Path(shutil.copy(ROOT / "samples/line-art.png", tmp_path))
+        drop(page, source.name, source.read_bytes())
+        await_status(page, "upscale-status", "line-art.png: 96×64 to 192×128 by fast, on cpu")
+        check_download(page, source, "fast")
+        await_status(page, "adapter", "The GPU was lost")
+        assert "a frame took" not in page.inner_text("body")
+
+
+def test_curves_zoom_pan_and_keep_their_shape(page):
     canvas = page.locator("#curves")
 
-    def picture():
-        return np.asarray(Image.open(io.BytesIO(canvas.screenshot())).convert("L"), int)
+    def after(action, zoom):
+        page.evaluate("document.getElementById('curves-status').textContent = '…'")
+        action()
+        await_status(page, "curves-status", f"At {zoom}×")
+        return screenshot(canvas).mean(axis=2)
 
     await_status(page, "curves-status", "At 1.0×")
-    assert (picture() < 200).mean() > 0.5
+    first = screenshot(canvas).mean(axis=2)
+    assert (first < 200).mean() > 0.5
     canvas.hover()
-    page.mouse.wheel(0, -1200)
-    await_status(page, "curves-status", "At 20.1×")
-    zoomed = picture()
+    zoomed = after(lambda: page.mouse.wheel(0, -1200), "20.1")
     assert 0.02 < (zoomed < 200).mean() < 0.4
-    page.evaluate("document.getElementById('curves-status').textContent = '…'")
     box = canvas.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
     page.mouse.down()
-    page.mouse.move(box["x"] + box["width"] / 2 + 100, box["y"] + box["height"] / 2)
+    dragged = after(lambda: page.mouse.move(x + 40, y), "20.1")
     page.mouse.up()
-    await_status(page, "curves-status", "At 20.1×")
-    assert np.abs(picture()[9:-9, 109:-9] - zoomed[9:-9, 9:-109]).mean() < 2
+    assert np.abs(dragged[9:-9, 49:-9] - zoomed[9:-9, 9:-49]).mean() < 2
+    keyed = after(lambda: canvas.press("ArrowRight"), "20.1")
+    assert np.abs(keyed - zoomed)[9:-9, 9:-9].mean() < 2
+    after(lambda: canvas.press("+"), "40.2")
+    after(lambda: page.click("#zoom-in"), "80.3")
+    after(lambda: page.click("#zoom-out"), "40.2")
+
+    def pinch():
+        touch = page.context.new_cdp_session(page)
+        for kind, spans in [("touchStart", [-50, 50]), ("touchMove", [-50, 250]), ("touchEnd", [])]:
+            points = [{"x": x + span, "y": y, "id": id} for id, span in enumerate(spans)]
+            touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+
+    after(pinch, "120.5")
+    assert np.abs(after(lambda: page.click("#reset"), "1.0") - first)[9:-9, 9:-9].mean() < 1
+
+    narrow = after(lambda: page.set_viewport_size(PHONE), "1.0")
+    assert canvas.evaluate("c => [c.width - c.clientWidth, c.height - c.clientHeight]") == [0, 0]
+    rows = round(first.shape[0] * narrow.shape[1] / first.shape[1])
+    middle = narrow[(narrow.shape[0] - rows) // 2 :][:rows]
+    coarse = [
+        np.asarray(Image.fromarray(one.astype(np.uint8)).resize((40, 20), Image.BOX)).ravel()
+        for one in [first, middle]
+    ]
+    assert np.corrcoef(coarse)[0, 1] > 0.8
+    page.set_viewport_size(DESKTOP)
 
 
 def test_the_gpu_agrees_with_the_reference(page):
@@ -170,6 +322,18 @@ def test_the_gpu_agrees_with_the_reference(page):
     assert len(jobs) >= 18
     for job in jobs:
         assert 0 < job["difference"] <= job["bound"] and job["name"] in page.inner_text("#results")
+
+
+def test_on_a_phone_nothing_scrolls_sideways_and_controls_suit_a_finger(page):
+    page.set_viewport_size(PHONE)
+    page.click("summary")
+    page.screenshot(path=TARGET / "page-phone.png", full_page=True)
+    wide = """[...document.querySelectorAll("html, body, section, table, pre, .controls")]
+        .filter((one) => one.scrollWidth > one.clientWidth).map((one) => one.tagName)"""
+    assert page.evaluate(wide) == []
+    controls = page.locator("button, input, select, summary, .button").filter(visible=True).all()
+    assert len(controls) > 8
+    assert min(control.bounding_box()["height"] for control in controls) >= 44
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,6 @@ use wasm_bindgen::prelude::*;
 
 #[wasm_bindgen(getter_with_clone)]
 pub struct Report {
-    pub table: String,
     pub json: String,
     /// A line for each job that failed.
     pub failures: Vec<String>,
@@ -17,5 +16,5 @@ pub async fn check(quick: bool, starting: web_sys::js_sys::Function) -> Result<R
     let tell = |name: &str| drop(starting.call1(&JsValue::NULL, &name.into()));
     let report = respline::Check::new().quick(quick).run_async(tell).await?;
     let failures = report.jobs().iter().filter(|job| !job.passed()).map(ToString::to_string);
-    Ok(Report { table: report.to_string(), json: report.to_json(), failures: failures.collect() })
+    Ok(Report { json: report.to_json(), failures: failures.collect() })
 }

@@ -27,9 +27,17 @@ impl CurveCanvas {
         count: u32,
     ) -> Result<CurveCanvas> {
         let gpu = machine.gpu()?.clone();
-        let size @ [width, height] = [canvas.width(), canvas.height()];
         let surface =
             wgpu::Instance::default().create_surface(wgpu::SurfaceTarget::Canvas(canvas))?;
+        Ok(Self { painter: gpu.painter(FORMAT)?, scene: swirl(count)?, gpu, surface, size: [0; 2] })
+    }
+
+    /// Gives the canvas so many pixels. Call it before the first frame.
+    pub fn resize(&mut self, width: u32, height: u32) {
+        if self.size == [width, height] {
+            return;
+        }
+        self.size = [width, height];
         let configuration = wgpu::SurfaceConfiguration {
             usage: wgpu::TextureUsages::RENDER_ATTACHMENT,
             format: FORMAT,
@@ -41,8 +49,7 @@ impl CurveCanvas {
             alpha_mode: Default::default(),
             view_formats: Vec::new(),
         };
-        surface.configure(gpu.device(), &configuration);
-        Ok(Self { painter: gpu.painter(FORMAT)?, scene: swirl(count)?, gpu, surface, size })
+        self.surface.configure(self.gpu.device(), &configuration);
     }
 
     /// Paints the scene at `zoom` pixels to the unit, with its origin at the pixel (x, y). It ends

@@ -25,7 +25,7 @@ impl Machine {
             "resize" => format!("{:?}", Engine::from(self.gpu()?.clone()).resize(grey, &double)?),
             _ => {
                 // Only the browser knows that these belong to another device.
-                let (gpu, other) = (self.gpu()?, Machine::open().await?);
+                let (gpu, other) = (self.gpu()?, Machine::open().await);
                 let [from, to] =
                     [Pixels::new(other.gpu()?, (2, 2)), Pixels::new(other.gpu()?, (4, 4))];
                 let plan = gpu.plan_resize(from.image(), to.image(), &double)?;

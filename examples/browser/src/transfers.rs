@@ -4,6 +4,7 @@ use crate::Result;
 use futures_channel::oneshot;
 use respline::wgpu::util::DeviceExt;
 use respline::{Gpu, GpuImage, wgpu};
+use wasm_bindgen::JsError;
 use wgpu::{Buffer, BufferUsages as Usage, CommandEncoder};
 
 /// RGBA8 pixels in a buffer.
@@ -47,7 +48,7 @@ fn new_buffer(gpu: &Gpu, size: u64, usage: Usage) -> Buffer {
     })
 }
 
-/// Submits what `record` records, and ends when the device has run it.
+/// Submits what `record` records, and ends when the device has run it. On a lost device, only reading fails.
 pub async fn run(
     gpu: &Gpu,
     record: impl FnOnce(&mut CommandEncoder) -> respline::Result<()>,
@@ -55,9 +56,7 @@ pub async fn run(
     let mut encoder = gpu.device().create_command_encoder(&Default::default());
     record(&mut encoder)?;
     gpu.queue().submit([encoder.finish()]);
-    let (sender, done) = oneshot::channel();
-    gpu.queue().on_submitted_work_done(move || sender.send(()).unwrap_or(()));
-    done.await?;
+    read(gpu, &new_buffer(gpu, 4, Usage::COPY_SRC)).await?;
     Ok(gpu.take_error().await?)
 }
 
@@ -70,7 +69,7 @@ pub async fn read(gpu: &Gpu, buffer: &Buffer) -> Result<Vec<u8>> {
         drop(sender.send(result))
     });
     gpu.queue().submit([encoder.finish()]);
-    mapped.await??;
+    mapped.await?.map_err(|_| JsError::new("the GPU gave no answer"))?;
     let bytes = staging.get_mapped_range(..)?.to_vec();
     staging.destroy();
     Ok(bytes)

@@ -21,7 +21,7 @@ impl Upscaler {
         let fits = |gpu: &Gpu| {
             pixels.len() as u64 <= gpu.device().limits().max_storage_buffer_binding_size
         };
-        let on_gpu = machine.gpu.clone().filter(fits).map(|gpu| {
+        let on_gpu = machine.gpu().ok().cloned().filter(fits).map(|gpu| {
             let uploaded = Pixels::upload(&gpu, &pixels, width, height);
             (gpu, uploaded)
         });
@@ -42,23 +42,28 @@ impl Upscaler {
         if self.on_gpu.is_some() { "gpu" } else { "cpu" }.into()
     }
 
-    /// What these rows of the source become. Neighbouring bands join with no seam.
-    pub async fn band(&self, top: u32, rows: u32, scale: u32, model: &str) -> Result<Vec<u8>> {
+    /// What these rows of the source become. Neighbouring bands join with no seam. If the GPU
+    /// fails, this band and the later ones are made on `cpu`.
+    pub async fn band(&mut self, top: u32, rows: u32, scale: u32, model: &str) -> Result<Vec<u8>> {
         let (width, height) = (self.source.width(), self.source.height());
         let resize = Resize::scale(scale.into()).crop(0.0, top.into(), width.into(), rows.into());
         let resize = match &self.network {
             Some(network) => resize.network(network),
             None => resize.model(model.parse()?),
         };
-        let Some((gpu, from)) = &self.on_gpu else {
-            return Ok(Engine::new(Backend::Cpu)?
-                .resize(self.source.view(), &resize)?
-                .samples()
-                .to_vec());
-        };
-        let to = Pixels::new(gpu, resize.output_size(width, height)?);
-        let plan = gpu.plan_resize(from.image(), to.image(), &resize)?;
-        run(gpu, |encoder| plan.record(encoder, from.image(), to.image())).await?;
-        read(gpu, &to.buffer).await
+        if let Some((gpu, from)) = &self.on_gpu {
+            let to = Pixels::new(gpu, resize.output_size(width, height)?);
+            match resize_on(gpu, from, &to, &resize).await {
+                Ok(band) => return Ok(band),
+                Err(_) => self.on_gpu = None,
+            }
+        }
+        Ok(Engine::new(Backend::Cpu)?.resize(self.source.view(), &resize)?.into_vec())
     }
+}
+
+async fn resize_on(gpu: &Gpu, from: &Pixels, to: &Pixels, resize: &Resize) -> Result<Vec<u8>> {
+    let plan = gpu.plan_resize(from.image(), to.image(), resize)?;
+    run(gpu, |encoder| plan.record(encoder, from.image(), to.image())).await?;
+    read(gpu, &to.buffer).await
 }
