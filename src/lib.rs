@@ -12,6 +12,7 @@
 //! | Measure curves, and find points on them | [`Curves::lengths`], [`Curves::at_distances`], [`Curves::nearest`] |
 //! | Paint strokes and fills in your renderer | [`Scene`], [`Gpu::painter`] |
 //! | Record into your own encoder | [`Gpu::plan_resize`], [`Gpu::plan_mips`], [`Gpu::plan_curves`], [`Gpu::plan_stroke_mesh`] |
+//! | End a long job from another thread | [`Stop`] |
 //! | Prove and time a GPU; score one image against another | [`Check`]; [`Similarity`] |
 //!
 //! ```
@@ -66,6 +67,7 @@ mod raster;
 mod reference;
 mod signal;
 mod similarity;
+mod stop;
 
 pub use affine::Affine;
 pub use check::{Check, CheckReport, JobReport};
@@ -97,6 +99,7 @@ pub use raster::{
 };
 pub use signal::{Interpolant, Method, Outside, Resample, Signal};
 pub use similarity::Similarity;
+pub use stop::Stop;
 
 /// The snippets in the README and the manual run as tests.
 #[cfg(doctest)]

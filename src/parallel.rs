@@ -4,7 +4,7 @@
 //! whole scheduler, and a few dozen of those took a fifth of the time to compile this crate. An item
 //! costs two uncontended locks, so give it a microsecond of work or more.
 
-use crate::Result;
+use crate::{Result, stop};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -70,10 +70,16 @@ pub(crate) fn shares(len: usize) -> impl Iterator<Item = Range<usize>> {
     ranges(len, len.div_ceil(16 * rayon::current_num_threads()).max(1))
 }
 
+/// Each item is under the caller's [`Stop`](crate::Stop), whichever thread takes it.
+fn run_watched(run: Runner, count: usize, work: &(dyn Fn(usize) + Sync)) {
+    let watching = stop::current();
+    run(count, &|index| stop::under(watching.as_ref(), || work(index)));
+}
+
 fn for_each_by<T: Send>(run: Runner, items: impl IntoIterator<Item = T>, work: impl Fn(T) + Sync) {
     let items: Vec<Mutex<Option<T>>> =
         items.into_iter().map(|item| Mutex::new(Some(item))).collect();
-    run(items.len(), &|index| {
+    run_watched(run, items.len(), &|index| {
         let item = lock(&items[index]).take();
         item.map(&work);
     });
@@ -98,9 +104,12 @@ fn try_map_by<T: Send, R: Send>(
 ) -> Result<Vec<R>> {
     let failed = AtomicBool::new(false);
     let attempt = |item: T| {
-        (!failed.load(Relaxed)).then(|| work(item).inspect_err(|_| failed.store(true, Relaxed)))
+        (!failed.load(Relaxed) && !stop::is_requested())
+            .then(|| work(item).inspect_err(|_| failed.store(true, Relaxed)))
     };
-    map_by(run, items, attempt).into_iter().flatten().collect()
+    let results = map_by(run, items, attempt);
+    stop::check()?;
+    results.into_iter().flatten().collect()
 }
 
 pub(crate) fn for_each<T: Send>(items: impl IntoIterator<Item = T>, work: impl Fn(T) + Sync) {
@@ -115,7 +124,7 @@ pub(crate) fn map<T: Send, R: Send>(
     map_by(in_the_pool, items, work)
 }
 
-/// [`map`], which starts no more items once one has failed.
+/// [`map`], which starts no more items once one has failed, or a stop is requested.
 pub(crate) fn try_map<T: Send, R: Send>(
     items: impl IntoIterator<Item = T>,
     work: impl Fn(T) -> Result<R> + Sync,

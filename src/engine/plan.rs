@@ -10,6 +10,7 @@ use crate::raster::{
 };
 use crate::{
     Affine, Difference, Edge, Image, ImageView, ImageViewMut, Kernel, Result, Sample, reference,
+    stop,
 };
 use std::marker::PhantomData;
 
@@ -124,7 +125,7 @@ impl<T: Sample> ResizePlan<T> {
 
     /// Resizes into a new image.
     pub fn run(&self, source: ImageView<T>) -> Result<Image<T>> {
-        self.run_with_progress(source, &|_| true)
+        self.run_with_progress(source, &|_| !stop::is_requested())
     }
 
     /// Only models and networks tell of their progress: nothing else takes long enough.
@@ -149,7 +150,7 @@ impl<T: Sample> ResizePlan<T> {
         &self,
         images: impl IntoIterator<Item = (ImageView<'a, T>, ImageViewMut<'b, T>)>,
     ) -> Result<()> {
-        self.run_all(images.into_iter().collect(), &|_| true)
+        self.run_all(images.into_iter().collect(), &|_| !stop::is_requested())
     }
 
     fn run_all(
@@ -178,12 +179,13 @@ impl<T: Sample> ResizePlan<T> {
                 targets.push(target);
             }
         }
-        self.algorithm.run(&sources, targets, progress)
+        self.algorithm.run(&sources, targets, progress)?;
+        stop::check()
     }
 
     /// Measures `result` against the f64 reference's unrounded result for `source`.
     pub fn compare(&self, source: ImageView<T>, result: ImageView<T>) -> Result<Difference> {
-        self.compare_with_progress(source, result, &|_| true)
+        self.compare_with_progress(source, result, &|_| !stop::is_requested())
     }
 
     pub(crate) fn compare_with_progress(

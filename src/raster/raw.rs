@@ -1,6 +1,7 @@
 //! Images as the back ends see them: bytes, and a format known at run time.
 
 use super::Format;
+use crate::stop;
 use crate::{Edge, parallel};
 use std::ops::Range;
 
@@ -225,6 +226,12 @@ impl<'a> Target<'a> {
         let bands = rows.iter().filter_map(|rows| {
             Some((rows, bytes.split_off_mut(..bytes.len().min(rows.len() * stride))?))
         });
+        // The job's last step notices the stop, and fails.
+        let work = &|tile: TargetTile| {
+            if !stop::is_requested() {
+                work(tile)
+            }
+        };
         let run_band = |(rows, band): (&Range<usize>, &mut [u8])| {
             let empty = |columns: &Range<usize>| TargetTile {
                 rect: Rect { x: columns.clone(), y: rows.clone() },

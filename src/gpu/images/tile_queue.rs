@@ -155,6 +155,7 @@ impl<Tag, Deliver: FnMut(Tag, &[u8])> TileQueue<Tag, Deliver> {
     }
 
     fn submit(&mut self) -> Result<()> {
+        crate::stop::check()?;
         let Slot { mut upload, buffers } = std::mem::take(&mut self.slot);
         if self.results.is_empty() {
             self.keep(Slot { upload, buffers });

@@ -100,7 +100,8 @@ impl<T: Code> FramePlan<T> {
                 chroma: header.chroma.map(in_place).transpose()?,
             }
         };
-        let most = (!header.bits.is_multiple_of(8)).then(|| T::nearest(((1 << header.bits) - 1) as f32));
+        let most =
+            (!header.bits.is_multiple_of(8)).then(|| T::nearest(((1 << header.bits) - 1) as f32));
         Ok(Self { method, scales, most, verifies })
     }
 
