@@ -22,9 +22,13 @@ install() {
   "${alone[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@"
 }
 
+need_python() {
+  python3 -c 'import ensurepip' 2>/dev/null || install "Python with venv" python3 python3-venv
+}
+
 # Makes `python` one with scripts/requirements.txt, in an environment under target/.
 use_python() {
-  python3 -c 'import ensurepip' 2>/dev/null || install "Python with venv" python3 python3-venv
+  need_python
   [ -x target/venv/bin/python ] || python3 -m venv target/venv
   target/venv/bin/python -m pip install -q --disable-pip-version-check -r scripts/requirements.txt
   PATH=$PWD/target/venv/bin:$PATH
