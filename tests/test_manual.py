@@ -15,7 +15,7 @@ PAGES = sorted((ROOT / "docs").glob("*.md"))
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page_starts_with_an_example_and_its_commands_run(page, tmp_path):
     text = page.read_text()
-    assert re.match(r"# .*\n\n```(sh|rust|rust,no_run)\n", text)
+    assert re.match(r"# .*\n\n```(sh|python|rust|rust,no_run)\n", text)
     shutil.copytree(ROOT / "samples", tmp_path / "samples")
     path = f"{ROOT / 'target' / 'debug'}{os.pathsep}{os.environ['PATH']}"
     for block in re.findall(r"```sh\n(respline .*?)```", text, re.DOTALL):
