@@ -3,10 +3,15 @@
 use crate::errors::{Measured, exception, measured, wrong};
 use crate::network::Network;
 use crate::options::Options;
-use crate::process::{check_backend, engine, run};
+use crate::process::{check_backend, engine, run, run_briefly};
 use numpy::{Element, PyArray4, PyArrayMethods, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use respline::{Affine, Engine, Filter, ImageView, ImageViewMut, Resize, ResizePlan, Sample, Warp};
+use respline::{
+    Affine, Backend, Engine, Filter, ImageView, ImageViewMut, Resize, ResizePlan, Sample, Warp,
+};
+
+/// With a kernel on `cpu`, so many in and out take about a millisecond.
+const BRIEF_SAMPLES: usize = 1 << 22;
 
 fn filter(options: &Options) -> PyResult<Filter> {
     let filter = Filter::new(options.word("kernel")?.unwrap_or_default())
@@ -146,10 +151,14 @@ pub fn run_images(options: Options, pair: Pair) -> PyResult<()> {
         let sources = sources.try_readonly().map_err(in_use)?;
         let mut results = results.try_readwrite().map_err(in_use)?;
         let (sources, results) = (sources.as_slice()?, results.as_slice_mut()?);
-        run(options.py(), || {
+        let is_brief = sources.len() + results.len() < BRIEF_SAMPLES
+            && matches!(options.word("backend")?, Some(Backend::Auto | Backend::Cpu))
+            && !(options.has("model")? && options.get::<Option<Py<PyAny>>>("model")?.is_some());
+        let work = || {
             let plan = job.plan(&engine, from)?;
             plan.run_batch(from.views(sources)?.into_iter().zip(to.views_mut(results)?))
-        })
+        };
+        if is_brief { run_briefly(options.py(), work) } else { run(options.py(), work) }
     }
     match pair {
         Pair::U8(sources, results) => typed(&options, sources, results),

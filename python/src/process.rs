@@ -4,7 +4,7 @@ use crate::errors::{exception, wrong};
 use crate::options::Options;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
 use respline::{Backend, Engine, Error, Gpu, Limits, Stop, wgpu};
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -30,7 +30,9 @@ struct Process {
     threads: usize,
     /// The first has `threads`. Each other has one, for a job that comes while the first is busy. Jobs share no
     /// pool, since a thread that waits in one job would take up another, with the first one's locks held.
-    pools: Vec<Arc<ThreadPool>>,
+    /// None is rayon's global pool.
+    pools: Vec<Arc<Option<ThreadPool>>>,
+    is_forked: bool,
     engines: Vec<(EngineChoice, Engine)>,
     has_loaded_drivers: bool,
     /// Their threads were left behind in a parent, so a call to them would never return.
@@ -47,7 +49,14 @@ fn with_process<T>(work: impl FnOnce(&mut Process) -> T) -> T {
         let has_dead_drivers = process.has_dead_drivers
             || process.has_loaded_drivers
             || process.engines.iter().any(has_device);
-        let own = Process { id, threads: process.threads, has_dead_drivers, ..Process::default() };
+        let is_forked = process.id != 0;
+        let own = Process {
+            id,
+            is_forked,
+            threads: process.threads,
+            has_dead_drivers,
+            ..Process::default()
+        };
         // Dropping what was inherited through a fork would wait for threads that are not here.
         std::mem::forget(std::mem::replace(process, own));
     }
@@ -55,13 +64,21 @@ fn with_process<T>(work: impl FnOnce(&mut Process) -> T) -> T {
 }
 
 impl Process {
-    fn idle_pool(&mut self) -> PyResult<Arc<ThreadPool>> {
+    /// It cannot be resized, and a fork leaves its threads behind.
+    fn can_use_global_pool(&self) -> bool {
+        self.threads == 0 && !self.is_forked
+    }
+
+    fn idle_pool(&mut self) -> PyResult<Arc<Option<ThreadPool>>> {
         if let Some(idle) = self.pools.iter().find(|pool| Arc::strong_count(pool) == 1) {
             return Ok(idle.clone());
         }
-        let threads = if self.pools.is_empty() { self.threads } else { 1 };
-        let pool = ThreadPoolBuilder::new().num_threads(threads).build();
-        let pool = Arc::new(pool.map_err(|error| PyRuntimeError::new_err(error.to_string()))?);
+        let is_first = self.pools.is_empty();
+        let build = || {
+            ThreadPoolBuilder::new().num_threads(if is_first { self.threads } else { 1 }).build()
+        };
+        let own = (!is_first || !self.can_use_global_pool()).then(build).transpose();
+        let pool = Arc::new(own.map_err(|error| PyRuntimeError::new_err(error.to_string()))?);
         self.pools.push(pool.clone());
         Ok(pool)
     }
@@ -80,25 +97,44 @@ impl Process {
 
 /// Does `work` on a pool, without the GIL. This thread only watches for signals, such as Ctrl-C.
 pub fn run<T: Send>(py: Python, work: impl FnOnce() -> respline::Result<T> + Send) -> PyResult<T> {
-    const BETWEEN_LOOKS: Duration = Duration::from_millis(20);
     let pool = with_process(Process::idle_pool)?;
     let stop = &Stop::new();
-    py.detach(|| {
-        let (sender, receiver) = channel();
-        pool.in_place_scope(|scope| {
-            scope.spawn(move |_| _ = sender.send(stop.watch(work)));
-            loop {
-                match receiver.recv_timeout(BETWEEN_LOOKS) {
-                    Ok(result) => return result.map_err(exception),
-                    Err(RecvTimeoutError::Timeout) => {
-                        Python::attach(|py| py.check_signals()).inspect_err(|_| stop.request())?
-                    }
-                    // The job has panicked, and the scope passes that on.
-                    Err(error) => return Err(PyRuntimeError::new_err(error.to_string())),
-                }
-            }
-        })
+    py.detach(|| match &*pool {
+        Some(pool) => pool.in_place_scope(|scope| watch(scope, stop, work)),
+        None => rayon::in_place_scope(|scope| watch(scope, stop, work)),
     })
+}
+
+fn watch<'a, T: Send + 'a>(
+    scope: &Scope<'a>,
+    stop: &'a Stop,
+    work: impl FnOnce() -> respline::Result<T> + Send + 'a,
+) -> PyResult<T> {
+    const BETWEEN_LOOKS: Duration = Duration::from_millis(20);
+    let (sender, receiver) = channel();
+    scope.spawn(move |_| _ = sender.send(stop.watch(work)));
+    loop {
+        match receiver.recv_timeout(BETWEEN_LOOKS) {
+            Ok(result) => return result.map_err(exception),
+            Err(RecvTimeoutError::Timeout) => {
+                Python::attach(|py| py.check_signals()).inspect_err(|_| stop.request())?
+            }
+            // The job has panicked, and the scope passes that on.
+            Err(error) => return Err(PyRuntimeError::new_err(error.to_string())),
+        }
+    }
+}
+
+/// [`run`], for work that is over before anyone could press Ctrl-C. Handing it to another thread
+/// would add a third to its time, so this thread does it where it can.
+pub fn run_briefly<T: Send>(
+    py: Python,
+    work: impl FnOnce() -> respline::Result<T> + Send,
+) -> PyResult<T> {
+    match with_process(|process| process.can_use_global_pool()) {
+        true => py.detach(work).map_err(exception),
+        false => run(py, work),
+    }
 }
 
 impl EngineChoice {
