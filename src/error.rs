@@ -39,6 +39,9 @@ pub enum Error {
     /// A result is further from the reference than its bound allows.
     #[error("verification failed: {0}")]
     Mismatch(crate::Difference),
+    /// respline itself panicked, which is never the input's fault.
+    #[error("internal error in respline; please report it: {0}")]
+    Internal(String),
     /// The operating system refused a read or a write.
     #[error(transparent)]
     Io(#[from] std::io::Error),

@@ -3,6 +3,7 @@
 use super::Engine;
 use super::tables::TablePlan;
 use crate::error::invalid;
+use crate::kernel::Grid;
 use crate::raster::{Format, Geometry, Resampling, SampleType, Separable, Source, Target};
 use crate::{Edge, Resize, Result};
 use std::ops::Range;
@@ -18,7 +19,14 @@ pub(crate) struct BandPlan {
 }
 
 impl Engine {
-    /// None if the resize does not read its source from the top down, and on the reference.
+    /// False if the resize does not read its source from the top down, and on the reference.
+    pub(crate) fn can_band(&self, resize: &Resize, grids: &[Grid; 2]) -> bool {
+        !self.is_reference()
+            && !resize.filter.kernel.is_radial()
+            && resize.filter.edge != Edge::Wrap
+            && resize.learned_for(grids).is_none()
+    }
+
     pub(crate) fn plan_bands(
         &self,
         [width, height]: [u32; 2],
@@ -30,11 +38,7 @@ impl Engine {
         let Geometry::Upright(grids) = resize.geometry(width, height, &self.limits)? else {
             return Ok(None);
         };
-        if self.is_reference()
-            || filter.kernel.is_radial()
-            || filter.edge == Edge::Wrap
-            || resize.learned_for(&grids).is_some()
-        {
+        if !self.can_band(resize, &grids) {
             return Ok(None);
         }
         let input = [width as usize, height as usize];

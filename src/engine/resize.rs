@@ -52,7 +52,8 @@ impl Engine {
         let (Geometry::Upright(grids), false) = (&geometry, filter.kernel.is_radial()) else {
             let warp = Warp::new(geometry.map(), output[0] as u32, output[1] as u32)
                 .filter(filter.clone());
-            return self.plan_warp(width, height, channels, &warp);
+            let advice = "choose a narrower kernel, or resize with another and then rotate";
+            return self.plan_gather([width, height], channels, &warp, advice);
         };
         if let Some(learned) = resize.learned_for(grids) {
             return self.plan_learned(learned, resize, [width, height], channels, *grids);
@@ -154,6 +155,17 @@ impl Engine {
         channels: usize,
         warp: &Warp,
     ) -> Result<ResizePlan<T>> {
+        self.plan_gather([width, height], channels, warp, "turn antialias off")
+    }
+
+    /// `advice` is for a map that shrinks too much.
+    fn plan_gather<T: Sample>(
+        &self,
+        [width, height]: [u32; 2],
+        channels: usize,
+        warp: &Warp,
+        advice: &str,
+    ) -> Result<ResizePlan<T>> {
         let Warp { mut map, size, ref filter, antialias } = *warp;
         warp.check([width, height], &self.limits)?;
         let format = filter.format(SampleType::of::<T>(), channels)?;
@@ -170,7 +182,7 @@ impl Engine {
             });
             ensure!(
                 next != smaller,
-                "the map shrinks the whole image to far less than a pixel; turn antialias off"
+                "the map shrinks the whole image to far less than a pixel; {advice}"
             );
             smaller = next;
             let scaling = Affine::scaling(

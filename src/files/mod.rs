@@ -5,6 +5,7 @@
 mod drawings;
 mod images;
 mod output;
+mod path_list;
 mod tables;
 mod text;
 
@@ -12,5 +13,7 @@ pub use drawings::{Drawing, DrawingOptions, FlatDrawing, LengthUnit};
 pub use images::{
     Batch, Channels, ColourMatrix, Comparison, Compression, Depth, Event, ImageFormat, Summary,
 };
+pub use output::remove_partial_outputs;
+pub use path_list::{read_path_list, read_path_list_with_warnings};
 pub use tables::{DateOrder, Decimal, Interpolated, OutputRows, Table, TableOptions};
-pub use text::read_path_list;
+pub use text::TextEncoding;

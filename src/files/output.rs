@@ -1,10 +1,12 @@
 //! Writing a file whole or not at all.
 
 use crate::error::{ensure, invalid};
+use crate::parallel::lock;
 use crate::{Error, Result};
 use std::fs::File;
 use std::io::{BufWriter, ErrorKind, Seek, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
 /// A path's extension in lower case, which names the format to write.
 pub(super) fn extension(path: &Path) -> String {
@@ -23,14 +25,42 @@ pub(super) const STANDARD_OUTPUT: &str = "standard output";
 pub(super) fn write_to_standard_output(
     write: impl FnOnce(&mut BufWriter<&File>) -> Result<()>,
 ) -> Result<()> {
-    let mut file = tempfile::tempfile()?;
-    let mut writer = BufWriter::with_capacity(1 << 16, &file);
-    write(&mut writer)?;
-    writer.into_inner().map_err(|error| error.into_error())?;
-    file.rewind()?;
-    let mut out = std::io::stdout().lock();
-    std::io::copy(&mut file, &mut out)?;
-    Ok(out.flush()?)
+    let attempt = || -> Result<()> {
+        let mut file = tempfile::tempfile()?;
+        let mut writer = BufWriter::with_capacity(1 << 16, &file);
+        write(&mut writer)?;
+        writer.into_inner().map_err(|error| error.into_error())?;
+        file.rewind()?;
+        let mut out = std::io::stdout().lock();
+        std::io::copy(&mut file, &mut out)?;
+        Ok(out.flush()?)
+    };
+    attempt().map_err(|error| error.in_file(STANDARD_OUTPUT))
+}
+
+static PARTIAL: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+/// A hidden file that is removed when this is dropped, or by [`remove_partial_outputs`].
+pub(super) struct Partial(PathBuf);
+
+impl Partial {
+    pub fn new(path: PathBuf) -> Self {
+        lock(&PARTIAL).push(path.clone());
+        Self(path)
+    }
+}
+
+impl Drop for Partial {
+    fn drop(&mut self) {
+        _ = std::fs::remove_file(&self.0);
+        lock(&PARTIAL).retain(|path| *path != self.0);
+    }
+}
+
+/// Removes the hidden files that this process is writing its outputs to, which then fail. Call it
+/// just before ending the program on a signal, such as Ctrl-C.
+pub fn remove_partial_outputs() {
+    lock(&PARTIAL).iter().for_each(|path| _ = std::fs::remove_file(path));
 }
 
 /// Fails unless the path has one of two extensions.
@@ -84,6 +114,7 @@ pub(super) fn write_unless_present(
             .prefix(".respline-")
             .suffix(".part")
             .make_in(folder, |path| File::create_new(path))?;
+        let _partial = Partial::new(temporary.path().into());
         let mut writer = BufWriter::with_capacity(1 << 16, temporary.as_file());
         write(&mut writer)?;
         let file = writer.into_inner().map_err(|error| error.into_error())?;

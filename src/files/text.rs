@@ -1,11 +1,13 @@
 //! Reading text in the encodings that people save it in, and writing numbers.
 
 use super::output::is_standard_stream;
-use crate::error::invalid;
+use crate::error::{ensure, invalid};
 use crate::{Error, Limits, Result};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::borrow::Cow;
 use std::io::{Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::str::FromStr;
 
 /// All of a file, or of standard input for `-`.
 pub(super) fn read_bytes(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
@@ -29,104 +31,80 @@ pub(super) fn read_limited(reader: impl Read, known_len: u64, limits: &Limits) -
     Ok(bytes)
 }
 
-/// The encoding that a byte-order mark or the pattern of zero bytes shows, and the mark's length.
-fn marked_encoding(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
+/// The encoding of a text file. It parses from any of the Web's names for one, such as `utf-8`,
+/// `shift_jis` or `windows-1251`. A byte-order mark in the file counts before it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct TextEncoding(&'static Encoding);
+
+impl FromStr for TextEncoding {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Encoding::for_label_no_replacement(text.as_bytes()).map(Self).ok_or_else(|| {
+            invalid!("unknown encoding '{text}'; use a name such as utf-8, utf-16, windows-1252, shift_jis or gbk")
+        })
+    }
+}
+
+/// The UTF-16 that a pattern of zero bytes shows.
+pub(super) fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let zeros = |parity: usize| {
         bytes.iter().take(400).skip(parity).step_by(2).filter(|byte| **byte == 0).count()
     };
     let most = bytes.len().min(400) / 4;
-    Encoding::for_bom(bytes).or(match (zeros(0) > most, zeros(1) > most) {
-        (false, true) => Some((UTF_16LE, 0)),
-        (true, false) => Some((UTF_16BE, 0)),
+    match (zeros(0) > most, zeros(1) > most) {
+        (false, true) => Some(UTF_16LE),
+        (true, false) => Some(UTF_16BE),
         _ => None,
-    })
+    }
 }
 
-/// Decodes UTF-8 or UTF-16, with or without a mark. Other bytes are in the `declared` encoding,
-/// or else Windows-1252.
-pub(super) fn decode(bytes: Vec<u8>, declared: Option<&'static Encoding>) -> Result<String> {
-    let (bytes, (encoding, mark)) = match marked_encoding(&bytes) {
-        Some(marked) => (bytes, marked),
-        None => match String::from_utf8(bytes) {
-            Ok(text) if !text.contains('\0') => return Ok(text),
-            Ok(_) => return Err(invalid!("it is not text in UTF-8, UTF-16 or Windows-1252")),
-            Err(error) => (
-                error.into_bytes(),
-                (
-                    declared
-                        .filter(|e| ![UTF_8, UTF_16LE, UTF_16BE].contains(e))
-                        .unwrap_or(WINDOWS_1252),
-                    0,
-                ),
-            ),
-        },
-    };
-    match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
-        Some(text) if !text.contains('\0') => {
-            let marks = text.len() - text.trim_start_matches('\u{feff}').len();
-            let mut text = text.into_owned();
-            text.drain(..marks);
-            Ok(text)
+/// The encoding of bytes that have no mark, and why it is a guess, if it is one.
+fn unmarked_encoding(
+    bytes: &[u8],
+    declared: Option<&'static Encoding>,
+) -> (&'static Encoding, Option<&'static str>) {
+    if let Some(utf16) = unmarked_utf16(bytes) {
+        return (utf16, Some("it has zero bytes but no byte-order mark"));
+    }
+    let is_valid = std::str::from_utf8(bytes).is_ok();
+    let has_utf8 = || bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
+    // A declaration that could be read as bytes is not in UTF-16.
+    match declared.map(Encoding::output_encoding) {
+        Some(other) if other != UTF_8 && is_valid && has_utf8() => {
+            (UTF_8, Some("it declares another encoding, but is valid UTF-8"))
         }
-        _ => Err(invalid!("it is not valid text in {}", encoding.name())),
+        Some(declared) if declared != UTF_8 || has_utf8() => (declared, None),
+        _ if is_valid => (UTF_8, None),
+        _ => (WINDOWS_1252, Some("it is not UTF-8")),
     }
 }
 
-/// Reads a list of paths from a file, or from standard input for `-`: one a line, or separated by
-/// zero bytes as `find -print0` writes them.
-///
-/// Lists from Windows work too. A name that is not found as it stands is tried without the quotes and
-/// spaces around it, with slashes for backslashes, and in the Western code pages.
-pub fn read_path_list(path: &Path, limits: &Limits) -> Result<Vec<PathBuf>> {
-    let mut bytes = read_bytes(path, limits).map_err(|error| error.in_file(path))?;
-    // `a`, `b` and so on, each ended by a zero byte, look like UTF-16; a real list has longer names.
-    if marked_encoding(&bytes).is_some() {
-        bytes = decode(bytes, None).map_err(|error| error.in_file(path))?.into_bytes();
+/// `stated` is the user's word, and `declared` the file's or its format's.
+pub(super) fn decode(
+    bytes: Vec<u8>,
+    stated: Option<TextEncoding>,
+    declared: Option<&'static Encoding>,
+    warnings: &mut Vec<String>,
+) -> Result<String> {
+    let known =
+        Encoding::for_bom(&bytes).map(|(marked, _)| marked).or(stated.map(|stated| stated.0));
+    let (encoding, guess) =
+        known.map_or_else(|| unmarked_encoding(&bytes, declared), |known| (known, None));
+    let name = encoding.name().replace("windows", "Windows");
+    warnings
+        .extend(guess.map(|why| format!("{why}, so {name} is assumed; --encoding names another")));
+    let (text, has_strays) = encoding.decode_without_bom_handling(&bytes);
+    if has_strays {
+        warnings.push(format!("each byte that is not valid in {name} is replaced by \u{fffd}"));
     }
-    // `copy a+b` ends a file so.
-    bytes.pop_if(|byte| *byte == 0x1a);
-    let separators: &[u8] = if bytes.contains(&0) { b"\0" } else { b"\r\n" };
-    Ok(bytes
-        .split(|byte| separators.contains(byte))
-        .filter(|name| !name.trim_ascii().is_empty())
-        .map(listed_path)
-        .collect())
-}
-
-fn listed_path(name: &[u8]) -> PathBuf {
-    /// The console's code page 850 from 0x80 on, which has most of the letters of 437 in the same places.
-    const CONSOLE: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜø£Ø×ƒáíóúñÑªº¿®¬½¼¡«»░▒▓│┤ÁÂÀ©╣║╗╝¢¥┐└┴┬├─┼ãÃ╚╔╩╦╠═╬¤\
-        ðÐÊËÈıÍÎÏ┘┌█▄¦Ì▀ÓßÔÒõÕµþÞÚÛÙýÝ¯´\u{ad}±‗¾¶§÷¸°¨·¹³²■\u{a0}";
-    let exact = path_from_bytes(name);
-    if exact.exists() {
-        return exact;
-    }
-    let trimmed = name.trim_ascii();
-    let bare =
-        trimmed.strip_prefix(b"\"").and_then(|rest| rest.strip_suffix(b"\"")).unwrap_or(trimmed);
-    let from_console = |byte: &u8| {
-        byte.checked_sub(0x80)
-            .and_then(|index| CONSOLE.chars().nth(index.into()))
-            .unwrap_or(char::from(*byte))
+    let mut text = match text {
+        Cow::Owned(text) => text,
+        Cow::Borrowed(_) => String::from_utf8(bytes).unwrap_or_default(),
     };
-    let readings: [String; 3] = [
-        String::from_utf8_lossy(bare).into(),
-        WINDOWS_1252.decode(bare).0.into(),
-        bare.iter().map(from_console).collect(),
-    ];
-    let mut spellings =
-        readings.into_iter().flat_map(|text| [text.replace('\\', "/"), text].map(PathBuf::from));
-    spellings.find(|path| path.exists()).unwrap_or(exact)
-}
-
-#[cfg(unix)]
-fn path_from_bytes(bytes: &[u8]) -> PathBuf {
-    <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into()
-}
-
-#[cfg(not(unix))]
-fn path_from_bytes(bytes: &[u8]) -> PathBuf {
-    String::from_utf8_lossy(bytes).into_owned().into()
+    ensure!(!text.contains('\0'), "it is not text in {name}");
+    text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
+    Ok(text)
 }
 
 /// Displays a number with every digit that it needs, and an exponent only if it is far from 1.

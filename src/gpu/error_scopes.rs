@@ -15,7 +15,7 @@ fn poll(answer: &mut Answer) -> Poll<Option<wgpu::Error>> {
 }
 
 fn message(error: &wgpu::Error) -> String {
-    error.to_string().trim().to_owned()
+    error.to_string().trim().replace('\n', "\n  ")
 }
 
 /// The kinds of error, the outermost scope's first. In a browser, wgpu 30 panics at an internal error

@@ -64,6 +64,8 @@ pub struct Resize {
     crop: Option<Crop>,
     degrees: f64,
     no_enlarge: bool,
+    /// The width and height of a source pixel, in the square ones that sizes refer to.
+    pub(crate) pixel: [f64; 2],
     pub(crate) filter: Filter,
     pub(crate) learned: Option<Learned>,
     pub(crate) precision: Precision,
@@ -90,6 +92,7 @@ impl Resize {
             crop: None,
             degrees: 0.0,
             no_enlarge: false,
+            pixel: [1.0; 2],
             filter: Filter::default(),
             learned: None,
             precision: Precision::default(),
@@ -241,14 +244,16 @@ impl Resize {
 
         let turn = Affine::rotation(-self.degrees);
         let [cos, sin] = turn.apply([1.0, 0.0]).map(f64::abs);
-        let (size, shown) = self.frame([w * cos + h * sin, w * sin + h * cos]);
+        let [across, down] = [w * self.pixel[0], h * self.pixel[1]];
+        let (size, shown) = self.frame([across * cos + down * sin, across * sin + down * cos]);
         limits.check_pixels("the output", size[0], size[1])?;
         let grids = |size: [f64; 2], shown: [f64; 2]| {
             let grid = |i: usize, start: f64, extent: f64| {
-                let margin = (extent - shown[i]) / 2.0;
+                let seen = (shown[i] / self.pixel[i]).min(extent);
+                let margin = (extent - seen) / 2.0;
                 // What is only cropped stays on whole pixels.
                 let margin = if self.no_enlarge && size == shown { margin.floor() } else { margin };
-                Grid { start: start + margin, extent: shown[i], count: size[i] as usize }
+                Grid { start: start + margin, extent: seen, count: size[i] as usize }
             };
             [grid(0, x, w), grid(1, y, h)]
         };
@@ -266,6 +271,7 @@ impl Resize {
         let map = Affine::translation(-size[0] / 2.0, -size[1] / 2.0)
             .then(Affine::scaling(step(0), step(1)))
             .then(turn)
+            .then(Affine::scaling(self.pixel[0].recip(), self.pixel[1].recip()))
             .then(Affine::translation(x + w / 2.0, y + h / 2.0));
         Ok(Geometry::Turned { map, size: size.map(|side| side as usize), upright })
     }

@@ -1,6 +1,7 @@
 //! `respline check`.
 
-use crate::common::{Failure, print, say, usage};
+use crate::common::{Failure, print, usage};
+use crate::terminal::say;
 use indicatif::ProgressBar;
 use respline::{Check, Error};
 use std::process::ExitCode;

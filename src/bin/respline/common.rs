@@ -1,5 +1,7 @@
 //! What the subcommands share.
 
+use crate::terminal::say;
+use respline::files::TextEncoding;
 use respline::{Backend, Engine, Error, Limits};
 use std::fmt::Display;
 use std::io::Write;
@@ -19,11 +21,6 @@ impl From<Error> for Failure {
 /// Marks an error as the arguments' fault.
 pub fn usage(error: Error) -> Failure {
     Failure { error, status: 2 }
-}
-
-/// A line on standard error. Unlike `eprintln!`, it does not panic if that is closed.
-pub fn say(message: impl Display) {
-    let _ = writeln!(std::io::stderr(), "{message}");
 }
 
 /// A report on standard output. Its status still counts if the reader, such as `head`, has left.
@@ -82,6 +79,9 @@ pub struct TextArguments {
     /// Replace the output if it exists
     #[arg(long)]
     pub overwrite: bool,
+    /// The input's encoding, such as utf-8, shift_jis or windows-1251 [default: what the file states, or UTF-8]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<TextEncoding>,
     /// The most vertices or samples to make
     #[arg(long, value_name = "N", default_value_t = 1 << 28)]
     max_elements: u64,
@@ -105,15 +105,19 @@ impl TextArguments {
     }
 }
 
-/// A panic on any thread but the first comes back as its file's error. Its own text is for
-/// programmers, who can set `RESPLINE_PANICS`.
-pub fn quieten_codec_panics() {
-    let usual = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        if std::thread::current().name() == Some("main")
-            || std::env::var_os("RESPLINE_PANICS").is_some()
-        {
-            usual(panic);
-        }
-    }));
+/// The status of a program that Ctrl-C ended.
+pub const INTERRUPTED: u8 = 130;
+
+pub fn exit_interrupted() {
+    respline::files::remove_partial_outputs();
+    std::process::exit(INTERRUPTED.into());
+}
+
+/// Whether a reader such as `head` has left, with all that it wants.
+pub fn is_closed_pipe(error: &Error) -> bool {
+    match error {
+        Error::Io(error) => error.kind() == std::io::ErrorKind::BrokenPipe,
+        Error::File { cause, .. } => is_closed_pipe(cause),
+        _ => false,
+    }
 }

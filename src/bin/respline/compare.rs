@@ -1,6 +1,7 @@
 //! `respline compare`.
 
-use crate::common::{Failure, print, quieten_codec_panics, say, usage};
+use crate::common::{Failure, print, usage};
+use crate::terminal::{quieten_decoders, say};
 use respline::files::{Comparison, ImageFormat};
 use respline::{Error, Limits};
 use std::path::PathBuf;
@@ -45,9 +46,9 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
             "name the picture of the differences with an image's extension, such as .png",
         );
     }
-    quieten_codec_panics();
+    quieten_decoders();
     let limits = Limits::default().max_pixels(arguments.max_pixels);
-    // Off the first thread, a codec's panic is quiet.
+    // Off the first thread, a decoder's panic is quiet.
     let comparison = rayon::scope(|_| Comparison::read(a, b, &limits))?;
     comparison.warnings().iter().for_each(|warning| say(format_args!("warning: {warning}")));
     let similarity = comparison.similarity();

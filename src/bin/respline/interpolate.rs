@@ -1,6 +1,7 @@
 //! `respline interpolate`.
 
-use crate::common::{EngineArguments, Failure, TextArguments, say, usage};
+use crate::common::{EngineArguments, Failure, TextArguments, usage};
+use crate::terminal::say;
 use respline::files::{DateOrder, Decimal, Interpolated, OutputRows, Table, TableOptions};
 use respline::{Backend, Edge, Engine, Kernel, Method, Outside};
 use std::path::PathBuf;
@@ -39,6 +40,12 @@ pub struct Arguments {
     /// For an x outside the data: error, empty (no value), clamp (the end's value) or extend (the end's slope)
     #[arg(long, value_name = "RULE", default_value = "error")]
     outside: Outside,
+    /// Leave a column empty between points that are further apart than D, a number or a duration
+    #[arg(long, value_name = "D")]
+    max_gap: Option<String>,
+    /// The columns are angles that repeat after P, such as 360
+    #[arg(long, value_name = "P")]
+    period: Option<f64>,
     /// The table's decimal mark, where its numbers do not show it: point or comma
     #[arg(long, value_name = "MARK", default_value = "detect")]
     decimal: Decimal,
@@ -81,17 +88,29 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     if let Some(order) = arguments.dates {
         options = options.dates(order);
     }
+    if let Some(encoding) = text.encoding {
+        options = options.encoding(encoding);
+    }
+    if let Some(gap) = &arguments.max_gap {
+        options = options.max_gap(gap).map_err(usage)?;
+    }
+    if let Some(period) = arguments.period {
+        options = options.period(period).map_err(usage)?;
+    }
     let table = Table::read_with(input, &options, &text.limits())?;
     text.warn(input, table.warnings());
     let result = table
         .interpolate_rows(&engine, &method, arguments.outside, &rows)
         .map_err(|error| error.in_file(input))?;
+    text.warn(input, result.warnings());
     if arguments.engine.verify {
         say(format_args!("verified: {}", result.compare(&engine)?.check()?));
     }
     match output {
         Some(path) => result.write(path, text.overwrite),
-        None => result.write_csv(std::io::stdout().lock()),
+        None => result
+            .write_csv(std::io::stdout().lock())
+            .map_err(|error| error.in_file("standard output")),
     }?;
     Ok(ExitCode::SUCCESS)
 }

@@ -5,13 +5,15 @@ mod common;
 mod compare;
 mod interpolate;
 mod resize;
+mod terminal;
 mod tessellate;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use common::{Failure, print, say};
+use common::{Failure, exit_interrupted, is_closed_pipe, print};
 use respline::{Backend, Engine};
 use std::io::Write;
 use std::process::ExitCode;
+use terminal::say;
 
 /// Resize and upscale images and video, tessellate curves and resample signals, on the GPU or on SIMD.
 ///
@@ -75,7 +77,12 @@ fn adapters() -> Result<ExitCode, Failure> {
 }
 
 fn main() -> ExitCode {
-    let result = match Arguments::parse().command {
+    let command = Arguments::parse().command;
+    // A batch has its own way to stop. Without a handler, Ctrl-C still ends the program.
+    if !matches!(command, Command::Resize(_)) {
+        _ = ctrlc::set_handler(exit_interrupted);
+    }
+    let result = match command {
         Command::Resize(arguments) => resize::run(*arguments),
         Command::Tessellate(arguments) => tessellate::run(arguments),
         Command::Interpolate(arguments) => interpolate::run(arguments),
@@ -85,8 +92,7 @@ fn main() -> ExitCode {
         Command::Completions { shell } => completions(shell),
     };
     result.unwrap_or_else(|Failure { error, status }| {
-        // A reader such as `head` has all that it wants.
-        if matches!(&error, respline::Error::Io(error) if error.kind() == std::io::ErrorKind::BrokenPipe) {
+        if is_closed_pipe(&error) {
             return ExitCode::SUCCESS;
         }
         say(format_args!("error: {error}"));

@@ -1,6 +1,7 @@
 //! `respline tessellate`.
 
-use crate::common::{EngineArguments, Failure, TextArguments, counted, say, usage};
+use crate::common::{EngineArguments, Failure, TextArguments, counted, usage};
+use crate::terminal::say;
 use respline::Tessellate;
 use respline::files::{Drawing, DrawingOptions, FlatDrawing, LengthUnit};
 use std::path::PathBuf;
@@ -73,6 +74,9 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
         DrawingOptions::default().painted_only(arguments.painted_only).clip(arguments.clip);
     if let Some(unit) = arguments.units {
         reading = reading.unit(unit);
+    }
+    if let Some(encoding) = text.encoding {
+        reading = reading.encoding(encoding);
     }
     let drawing =
         Drawing::read_with(input, &reading, &text.limits().max_copies(arguments.max_copies))?;

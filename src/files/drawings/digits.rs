@@ -1,6 +1,12 @@
 //! Keeping the noise of f64 out of coordinates that were short decimals.
 
 use crate::Affine;
+use crate::files::text::Number;
+
+/// For a drawing's file, in which `inf` is no number. A width may overflow when it is scaled.
+pub(super) fn number(x: f64) -> Number {
+    Number(if x.is_nan() { 0.0 } else { x.clamp(f64::MIN, f64::MAX) })
+}
 
 /// `x`, to the 14 digits that a few operations on numbers as large as `size` leave right.
 pub(super) fn tidy(x: f64, size: f64) -> f64 {

@@ -4,7 +4,6 @@ use super::colour::Colour;
 use super::contents::{Appearance, Compositing, Item, Names, Paint, PaintSource, Shape, Stroke};
 use super::{Drawing, digits};
 use crate::error::{ensure, invalid};
-use crate::files::text::Number;
 use crate::{Affine, Curve, Result};
 use serde_json::Value;
 use std::io::Write;
@@ -174,8 +173,8 @@ fn paint_keys(appearance: &Appearance) -> String {
     }
     keys += &format!(r#", "stroke": {}"#, paint_value(stroke.as_ref().map(|stroke| &stroke.paint)));
     if let Some(stroke) = stroke {
-        let width = digits::product(stroke.width, appearance.stroke_scale()).min(f64::MAX);
-        keys += &format!(r#", "stroke-width": {}"#, Number(width));
+        let width = digits::product(stroke.width, appearance.stroke_scale());
+        keys += &format!(r#", "stroke-width": {}"#, digits::number(width));
     }
     keys
 }

@@ -46,15 +46,19 @@ impl Drawing {
                 bytes =
                     text::read_limited(flate2::read::GzDecoder::new(bytes.as_slice()), 0, limits)?;
             }
-            let declared = svg::declared_encoding(&bytes);
-            let text = text::decode(bytes, declared)?;
-            match text.trim_start().chars().next() {
+            // XML and JSON are UTF-8, unless they say otherwise.
+            let declared = svg::declared_encoding(&bytes).unwrap_or(encoding_rs::UTF_8);
+            let mut warnings = Vec::new();
+            let text = text::decode(bytes, options.encoding, Some(declared), &mut warnings)?;
+            let mut drawing = match text.trim_start().chars().next() {
                 None => Err(invalid!("the file is empty")),
                 Some('<') => svg::read(text.trim_start(), options, limits),
                 Some(_) => json::read(&text, options),
-            }
+            }?;
+            drawing.warnings.append(&mut warnings);
+            Result::Ok(drawing)
         };
-        read().map_err(|error| error.in_file(path))
+        read().map_err(|error: crate::Error| error.in_file(path))
     }
 }
 

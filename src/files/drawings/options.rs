@@ -2,6 +2,7 @@
 
 use crate::Result;
 use crate::error::invalid;
+use crate::files::text::TextEncoding;
 use std::fmt;
 use std::str::FromStr;
 
@@ -58,6 +59,7 @@ pub struct DrawingOptions {
     pub(super) unit: Option<LengthUnit>,
     pub(super) painted_only: bool,
     pub(super) clips: bool,
+    pub(super) encoding: Option<TextEncoding>,
 }
 
 impl DrawingOptions {
@@ -65,6 +67,11 @@ impl DrawingOptions {
     /// JSON that names no unit is taken to be in this one.
     pub fn unit(self, unit: LengthUnit) -> Self {
         Self { unit: Some(unit), ..self }
+    }
+
+    /// Reads the file in this encoding, whatever it declares.
+    pub fn encoding(self, encoding: TextEncoding) -> Self {
+        Self { encoding: Some(encoding), ..self }
     }
 
     /// Leaves out the shapes that have neither fill nor stroke, or are wholly transparent.

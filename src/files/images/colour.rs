@@ -2,8 +2,8 @@
 
 use crate::Transfer;
 use moxcms::{
-    Chromaticity, CicpProfile, ColorPrimaries, ColorProfile, MatrixCoefficients,
-    TransferCharacteristics,
+    Chromaticity, CicpColorPrimaries, CicpProfile, ColorPrimaries, ColorProfile, LocalizableString,
+    MatrixCoefficients, ProfileText, TransferCharacteristics, WHITE_POINT_D50,
 };
 use std::sync::LazyLock;
 
@@ -23,6 +23,8 @@ const SRGB_CODES: [u8; 2] = [1, 13];
 #[cfg(any(feature = "avif", feature = "heic", feature = "jxl"))]
 const UNSPECIFIED: u8 = 2;
 const FULL_RANGE: u8 = 1;
+const PQ: u8 = 16;
+const HLG: u8 = 18;
 
 /// The PNG chunks that describe colour, apart from the profile.
 pub(super) const PNG_CHUNKS: [&[u8; 4]; 6] = [b"gAMA", b"cHRM", b"sRGB", b"cICP", b"mDCV", b"cLLI"];
@@ -40,11 +42,42 @@ pub(super) struct Colour {
 /// A profile with sRGB's curve.
 pub(super) fn srgb_profile(is_grey: bool) -> Option<&'static [u8]> {
     static PROFILES: LazyLock<[Option<Vec<u8>>; 2]> = LazyLock::new(|| {
-        let (colour, mut grey) = (ColorProfile::new_srgb(), ColorProfile::new_gray_with_gamma(1.0));
+        let (mut colour, mut grey) =
+            (ColorProfile::new_srgb(), ColorProfile::new_gray_with_gamma(1.0));
         grey.gray_trc.clone_from(&colour.green_trc);
-        [colour, grey].map(|profile| profile.encode().ok())
+        colour.cicp = None;
+        [colour, grey].map(|profile| complete(profile, CicpColorPrimaries::Bt709, "sRGB's curve"))
     });
     PROFILES[usize::from(is_grey)].as_deref()
+}
+
+/// The profile's bytes, with the tags that the standard requires and the crate leaves out or gets wrong.
+fn complete(
+    mut profile: ColorProfile,
+    primaries: CicpColorPrimaries,
+    name: &str,
+) -> Option<Vec<u8>> {
+    /// Where the header has the day and time of making, and one that keeps the outputs of all runs equal.
+    const DATE: (usize, [u8; 12]) = (24, [7, 234, 0, 1, 0, 1, 0, 0, 0, 0, 0, 0]);
+    let text = |text: &str| {
+        let english = LocalizableString::new("en".into(), "US".into(), text.into());
+        Some(ProfileText::Localizable(vec![english]))
+    };
+    let white = match primaries {
+        CicpColorPrimaries::Bt470M | CicpColorPrimaries::GenericFilm => {
+            Chromaticity::new(0.310, 0.316)
+        }
+        CicpColorPrimaries::Xyz => Chromaticity::new(1.0 / 3.0, 1.0 / 3.0),
+        CicpColorPrimaries::Smpte431 => Chromaticity::new(0.314, 0.351),
+        _ => Chromaticity::D65,
+    };
+    let (white, d50) = (white.to_xyz(), WHITE_POINT_D50.to_xyz());
+    (profile.description, profile.copyright) = (text(name), text("No copyright"));
+    profile.media_white_point = Some(WHITE_POINT_D50.to_xyzd());
+    profile.chromatic_adaptation = Some(moxcms::adaption_matrix_d(white, d50));
+    let mut bytes = profile.encode().ok()?;
+    bytes[DATE.0..][..12].copy_from_slice(&DATE.1);
+    Some(bytes)
 }
 
 fn are_srgb(primaries: &Primaries) -> bool {
@@ -80,7 +113,9 @@ impl Colour {
                 matrix_coefficients: MatrixCoefficients::Identity,
                 full_range: true,
             });
-            profile.green_trc.as_ref().and_then(|_| profile.encode().ok())
+            profile.green_trc.as_ref()?;
+            let name = format!("H.273 primaries {primaries}, transfer {transfer}");
+            complete(profile, primaries.try_into().ok()?, &name)
         };
         if self.icc.is_none() && !is_grey {
             self.icc = profile();
@@ -132,7 +167,21 @@ impl Colour {
 
     /// Whether its curve is PQ or HLG.
     pub fn is_hdr(&self) -> bool {
-        matches!(self.chunk(b"cICP"), Some([_, 16 | 18, ..]))
+        matches!(self.chunk(b"cICP"), Some([_, PQ | HLG, ..]))
+    }
+
+    /// For HDR: the light of a sample from 0 to 1, with 1 for diffuse white, and the way to sRGB's primaries.
+    pub fn hdr(&self) -> Option<(impl Fn(f64) -> f64 + use<>, Matrix)> {
+        let &[primaries, code @ (PQ | HLG), ..] = self.chunk(b"cICP")? else { return None };
+        let curve = TransferCharacteristics::try_from(code).ok()?;
+        // The signals of white, by ITU-R BT.2408. For PQ that is 203 nits.
+        let white = curve.linearize(if code == PQ { 0.5807 } else { 0.75 });
+        let mut profile = ColorProfile::new_srgb();
+        if let Ok(Ok(primaries)) = CicpColorPrimaries::try_from(primaries).map(TryInto::try_into) {
+            profile.update_rgb_colorimetry(moxcms::WHITE_POINT_D65, primaries);
+        }
+        let matrix = profile.transform_matrix(&ColorProfile::new_srgb()).v;
+        Some((move |signal: f64| curve.linearize(signal) / white, matrix))
     }
 
     pub fn profile_fits(&self, is_grey: bool) -> bool {

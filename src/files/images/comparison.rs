@@ -1,7 +1,7 @@
 //! Comparing two image files.
 
-use super::codec::{Decoding, Delivery, Encoding};
-use super::errors::{catching_codec_panics, unsupported};
+use super::codec::{Decoding, Demand, Encoding};
+use super::errors::unsupported;
 use super::format::{ImageFormat, Opened};
 use super::picture::{Description, Frame, Picture};
 use super::pixels::{Layout, Pixels};
@@ -38,7 +38,7 @@ impl Comparison {
         let mut warnings = Vec::new();
         let mut read = |path: &Path| {
             let own = Warnings::new(true);
-            let read = catching_codec_panics(|| read_upright(path, limits, &own));
+            let read = read_upright(path, limits, &own);
             warnings
                 .extend(own.take().iter().map(|warning| format!("{}: {warning}", path.display())));
             read.map_err(|error| error.in_file(path))
@@ -120,19 +120,17 @@ fn read_upright(
     let Opened::Image(format, input) = Opened::new(path)? else {
         return Err(unsupported("comparing video"));
     };
-    let mut frames = 0.0;
-    let admit = &mut |Layout { width, height, .. }: Layout, _: Delivery| {
-        frames += 1.0;
+    let admit = &mut |Demand { layout: Layout { width, height, .. }, frames, .. }: Demand| {
         limits.check_pixels("the input", width.into(), height.into())?;
-        limits.check_frames(frames, f64::from(width) * f64::from(height))
+        limits.check_frames(frames as f64, f64::from(width) * f64::from(height))
     };
-    let Picture { mut content, description, orientation, window, .. } =
-        format.decode(input, &mut Decoding { admit, draft_divisor: &|_| 1, limits, warnings })?;
-    if let Some(palette) = &description.palette {
-        content = content.map(|rows| expand_palette(rows, palette, false))?;
+    let Picture { mut content, description, orientation, window, .. } = format
+        .decode(input, &mut Decoding { path, admit, draft_divisor: &|_| 1, limits, warnings })?;
+    if let Some(palette) = description.palette.clone() {
+        content = content.map(move |rows| expand_palette(rows, &palette, false))?;
     }
     if let Some(window) = window {
         content = in_frame(content, window, warnings)?;
     }
-    Ok((content.turned(orientation)?.into_frames()?, description))
+    Ok((content.turned(orientation)?.into_frames()?.collect::<Result<_>>()?, description))
 }

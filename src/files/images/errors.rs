@@ -28,12 +28,3 @@ pub(super) fn from_image_crate(error: ImageError) -> Error {
 pub(super) fn not_written(error: impl Display) -> Error {
     invalid!("it could not be written: {error}")
 }
-
-/// Decoders meet any bytes at all, and one that panics must not end the program.
-pub(super) fn catching_codec_panics<T>(
-    work: impl FnOnce() -> crate::Result<T>,
-) -> crate::Result<T> {
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(|_| {
-        Err(invalid!("its codec failed on it: it is malformed, or of a rare kind"))
-    })
-}

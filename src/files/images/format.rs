@@ -122,7 +122,7 @@ impl Signature {
         let written = |format: ImageFormat| Self::Image(InputFormat::Written(format));
         Ok(match () {
             () if at(0, b"\x89PNG\r\n\x1a\n") => written(Png),
-            () if at(0, b"\xff\xd8\xff") => written(Jpeg),
+            () if at(0, b"\xff\xd8") => written(Jpeg),
             () if at(0, b"RIFF") && at(8, b"WEBP") => written(WebP),
             () if any_at(0, &[b"GIF87a", b"GIF89a"]) => written(Gif),
             () if at(0, b"BM") && at(15, b"\0\0\0") => written(Bmp),
@@ -294,6 +294,10 @@ impl ImageFormat {
     /// The format that a path's extension names, in any case.
     pub fn from_path(path: &Path) -> Option<Self> {
         extension(path).parse().ok()
+    }
+
+    pub(super) fn holds_hdr(self) -> bool {
+        matches!(self, Self::Png | Self::Avif | Self::Tiff | Self::OpenExr)
     }
 
     pub(super) fn is_animated(self) -> bool {

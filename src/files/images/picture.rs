@@ -1,6 +1,7 @@
 //! What an image file holds, once it is opened.
 
 use super::colour::Colour;
+use super::errors::damaged;
 use super::loss::Loss;
 use super::metadata::Metadata;
 use super::metadata::openexr::ExrAttributes;
@@ -8,6 +9,7 @@ use super::pixels::{Layout, Pixels};
 use super::rows::{HeldRows, Rows, collect};
 use crate::raster::Turn;
 use crate::{Alpha, Result};
+use std::iter::once;
 
 #[derive(Clone, Debug)]
 pub(super) struct Frame {
@@ -16,11 +18,16 @@ pub(super) struct Frame {
     pub milliseconds: f64,
 }
 
+/// Frames of one layout, which are made as they are asked for.
+pub(super) type Frames<'a> = Box<dyn Iterator<Item = Result<Frame>> + 'a>;
+
 pub(super) enum Content<'a> {
-    /// At least one, all of one layout.
-    Frames(Vec<Frame>),
-    /// A still that is not in memory.
+    /// A still in memory.
+    Held(Pixels),
+    /// A still that is not.
     Rows(Box<dyn Rows + 'a>),
+    /// Two or more frames.
+    Animation { first: Frame, rest: Frames<'a>, count: usize },
 }
 
 /// What gives the pixels their meaning.
@@ -40,6 +47,10 @@ pub(super) struct Description {
     pub integers: Option<Integers>,
     /// How many of a 16-bit sample's bits the file had, if it may be fewer.
     pub significant_bits: Option<usize>,
+    /// The 1, 2 or 4 bits of the file's indices or greys. An output keeps them if it only picks pixels.
+    pub packed_bits: Option<usize>,
+    /// The sample that stands for no measurement.
+    pub no_data: Option<f64>,
     /// Whether its three or four channels are a TIFF's bands, and not red, green and blue.
     pub is_multiband: bool,
     /// Whether it came from a lossless WebP, and so goes into one.
@@ -64,6 +75,12 @@ pub(super) struct Integers {
 }
 
 impl Integers {
+    pub fn nearest(&self, value: f64) -> i128 {
+        let count = 1_i128 << (8 * self.bytes);
+        let least = if self.is_signed { -count / 2 } else { 0 };
+        (value.round() as i128).clamp(least, least + count - 1)
+    }
+
     /// Signed ones are measurements, which keep their values in an unsigned format.
     pub fn white(&self) -> f64 {
         let bytes = if self.is_signed { self.bytes.min(2) } else { self.bytes };
@@ -111,39 +128,75 @@ impl Picture {
 
 impl From<Pixels> for Content<'_> {
     fn from(pixels: Pixels) -> Self {
-        Self::Frames(vec![Frame { pixels, milliseconds: 0.0 }])
+        Self::Held(pixels)
     }
 }
 
 impl<'a> Content<'a> {
+    /// Makes the first of the frames.
+    pub fn of_frames(
+        count: usize,
+        frames: impl Iterator<Item = Result<Frame>> + 'a,
+    ) -> Result<Self> {
+        let missing = std::iter::repeat_with(|| Err(damaged("some of its frames are missing")));
+        let mut rest = Box::new(frames.chain(missing).take(count));
+        let first = rest.next().ok_or_else(|| damaged("it has no frames"))??;
+        Ok(if count == 1 { first.pixels.into() } else { Self::Animation { first, rest, count } })
+    }
+
     pub fn layout(&self) -> Layout {
         match self {
-            Self::Frames(frames) => frames[0].pixels.layout(),
+            Self::Held(pixels) | Self::Animation { first: Frame { pixels, .. }, .. } => {
+                pixels.layout()
+            }
             Self::Rows(rows) => rows.layout(),
         }
     }
 
-    pub fn is_still(&self) -> bool {
-        !matches!(self, Self::Frames(frames) if frames.len() > 1)
+    pub fn frame_count(&self) -> usize {
+        if let Self::Animation { count, .. } = self { *count } else { 1 }
     }
 
-    pub fn into_frames(self) -> Result<Vec<Frame>> {
-        match self {
-            Self::Frames(frames) => Ok(frames),
-            Self::Rows(mut rows) => Self::from(collect(&mut *rows)?).into_frames(),
-        }
+    pub fn into_frames(self) -> Result<Frames<'a>> {
+        Ok(match self {
+            Self::Animation { first, rest, .. } => Box::new(once(Ok(first)).chain(rest)),
+            still => Box::new(once(Ok(Frame { pixels: still.into_pixels()?, milliseconds: 0.0 }))),
+        })
     }
 
     /// The first frame.
     pub fn into_pixels(self) -> Result<Pixels> {
-        Ok(self.into_frames()?.swap_remove(0).pixels)
+        match self {
+            Self::Held(pixels) | Self::Animation { first: Frame { pixels, .. }, .. } => Ok(pixels),
+            Self::Rows(mut rows) => collect(&mut *rows),
+        }
     }
 
     /// The first frame.
     pub fn into_rows(self) -> Result<Box<dyn Rows + 'a>> {
         match self {
             Self::Rows(rows) => Ok(rows),
-            frames => Ok(Box::new(HeldRows::new(frames.into_pixels()?, Turn::NONE))),
+            held => Ok(Box::new(HeldRows::new(held.into_pixels()?, Turn::NONE))),
+        }
+    }
+
+    /// Passes each frame through a step that needs all of it.
+    pub fn map_whole(self, step: impl Fn(Pixels) -> Result<Self> + 'a) -> Result<Self> {
+        let count @ 2.. = self.frame_count() else { return step(self.into_pixels()?) };
+        let stepped = move |frame: Result<Frame>| {
+            let Frame { pixels, milliseconds } = frame?;
+            Ok(Frame { pixels: step(pixels)?.into_pixels()?, milliseconds })
+        };
+        Self::of_frames(count, self.into_frames()?.map(stepped))
+    }
+
+    /// Passes each frame through a step.
+    pub fn map(self, step: impl Fn(Box<dyn Rows + 'a>) -> Box<dyn Rows + 'a> + 'a) -> Result<Self> {
+        match self {
+            Self::Rows(rows) => Ok(Self::Rows(step(rows))),
+            held => {
+                held.map_whole(move |pixels| Ok(Self::Rows(step(Self::Held(pixels).into_rows()?))))
+            }
         }
     }
 
@@ -151,26 +204,6 @@ impl<'a> Content<'a> {
         if turn == Turn::NONE {
             return Ok(self);
         }
-        if self.is_still() {
-            return Ok(Self::Rows(Box::new(HeldRows::new(self.into_pixels()?, turn))));
-        }
-        let turned = |frame: Frame| {
-            Ok(Frame { pixels: collect(&mut HeldRows::new(frame.pixels, turn))?, ..frame })
-        };
-        Ok(Self::Frames(self.into_frames()?.into_iter().map(turned).collect::<Result<_>>()?))
-    }
-
-    /// Passes each frame through a step.
-    pub fn map(self, step: impl Fn(Box<dyn Rows + 'a>) -> Box<dyn Rows + 'a>) -> Result<Self> {
-        if self.is_still() {
-            return Ok(Self::Rows(step(self.into_rows()?)));
-        }
-        let stepped = |frame: Frame| {
-            Ok(Frame {
-                pixels: collect(&mut *step(Self::from(frame.pixels).into_rows()?))?,
-                ..frame
-            })
-        };
-        Ok(Self::Frames(self.into_frames()?.into_iter().map(stepped).collect::<Result<_>>()?))
+        self.map_whole(move |pixels| Ok(Self::Rows(Box::new(HeldRows::new(pixels, turn)))))
     }
 }

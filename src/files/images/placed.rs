@@ -4,8 +4,11 @@ use super::picture::{Content, Window};
 use super::pixels::Layout;
 use super::rows::Rows;
 use super::warnings::Warnings;
-use crate::Result;
 use crate::limits::zeroed;
+use crate::{Error, Result};
+
+/// A frame that is nearly all empty is not made at a larger size.
+const MOST_EMPTY_BYTES: usize = 256 << 20;
 
 /// The whole frame that a window's pixels lie in, with zeros around them.
 pub(super) fn in_frame<'a>(
@@ -15,6 +18,13 @@ pub(super) fn in_frame<'a>(
 ) -> Result<Content<'a>> {
     let Window { corner, frame_size } = window;
     let layout = content.layout();
+    let [held, whole] = [layout, layout.with_size(frame_size)].map(|layout| layout.bytes());
+    if whole > MOST_EMPTY_BYTES && whole / 1000 > held {
+        let [width, height] = frame_size;
+        return Err(Error::TooLarge(format!(
+            "its display window of {width}×{height} is over 1000 times as large as its pixels, and may be damaged"
+        )));
+    }
     let sticks_out = |axis: usize| {
         corner[axis] < 0 || corner[axis] + i64::from(layout.size()[axis]) > frame_size[axis].into()
     };
@@ -22,7 +32,7 @@ pub(super) fn in_frame<'a>(
         warnings.add("its pixels outside the display window are dropped");
     }
     let fill = vec![0; layout.pixel_bytes()];
-    content.map(|rows| Box::new(PlacedRows::new(rows, frame_size, corner, fill.clone())))
+    content.map(move |rows| Box::new(PlacedRows::new(rows, frame_size, corner, fill.clone())))
 }
 
 pub(super) struct PlacedRows<'a> {

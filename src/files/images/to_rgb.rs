@@ -1,5 +1,6 @@
-//! Palettes, inks, YCbCr and Lab, turned into RGB as they are read.
+//! Palettes, inks, YCbCr, Lab and HDR, turned into RGB as they are read.
 
+use super::colour::Matrix;
 use super::errors::damaged;
 use super::pixels::Layout;
 use super::rows::{Rows, mapped};
@@ -47,6 +48,8 @@ pub(super) enum ColourSpace {
     Lab { is_signed: bool },
     /// One that is too long for bytes, or that has a channel beside it.
     Palette(Vec<[u16; 3]>),
+    /// The light of each code, with 1 for white, and the way to sRGB's primaries.
+    Hdr { lights: Vec<f64>, to_srgb: Matrix },
 }
 
 impl ColourSpace {
@@ -110,6 +113,10 @@ impl ColourSpace {
                         });
                     from_lab(100.0 * codes[0] / one, a, b)
                 }
+                Self::Hdr { lights, to_srgb } => {
+                    let light = |c: usize| lights[codes[c] as usize];
+                    rolled_off(to_srgb.map(|row| (0..3).map(|c| row[c] * light(c)).sum()))
+                }
                 Self::Palette(colours) => {
                     let colour = colours.get(codes[0] as usize).unwrap_or(&[0; 3]);
                     colour.map(|value| f32::from(value) / 65_535.0)
@@ -152,6 +159,14 @@ impl ColourSpace {
             Ok(())
         })
     }
+}
+
+/// sRGB's samples for linear light. What is brighter than the knee nears white, and keeps its hue.
+fn rolled_off(light: [f64; 3]) -> [f32; 3] {
+    const KNEE: f64 = 0.8;
+    let peak = light.into_iter().fold(KNEE, f64::max);
+    let gain = (1.0 - (1.0 - KNEE) * ((KNEE - peak) / (1.0 - KNEE)).exp()) / peak;
+    light.map(|light| Transfer::SRGB.encode((gain * light).clamp(0.0, 1.0)) as f32)
 }
 
 fn from_lab(lightness: f32, a: f32, b: f32) -> [f32; 3] {

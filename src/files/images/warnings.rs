@@ -33,6 +33,20 @@ impl Warnings {
         }
     }
 
+    /// For the bytes after a picture's end, unless they only pad the file.
+    pub fn add_for_rest(&self, rest: &[u8]) {
+        if rest.iter().any(|byte| !matches!(byte, 0 | 0xff | b'\r' | b'\n')) {
+            self.add("what follows the picture is dropped: more frames, a video or other data");
+        }
+    }
+
+    /// The same, where the end is less sure, and so only one of these starts of a file counts.
+    pub fn add_for_another(&self, rest: &[u8], marks: &[&[u8]]) {
+        if marks.iter().any(|mark| rest.starts_with(mark)) {
+            self.add_for_rest(rest);
+        }
+    }
+
     pub fn take(&self) -> Vec<String> {
         std::mem::take(&mut lock(&self.messages))
     }

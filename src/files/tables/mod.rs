@@ -1,5 +1,6 @@
 //! Tables of numbers in CSV: reading them as people save them, and writing them or their plot.
 
+mod angles;
 mod cells;
 mod dialect;
 mod layout;
@@ -34,10 +35,13 @@ impl Table {
         Self::read_with(path, &TableOptions::default().decimal(decimal), limits)
     }
 
-    /// [`read`](Self::read), with another column as x or a stated order of dates.
+    /// [`read`](Self::read), with more settings.
     pub fn read_with(path: &Path, options: &TableOptions, limits: &Limits) -> Result<Self> {
-        let text = text::read_bytes(path, limits).and_then(|bytes| text::decode(bytes, None));
-        text.and_then(|text| read::read(text, options, limits)).map_err(|error| error.in_file(path))
+        let mut warnings = Vec::new();
+        let text = text::read_bytes(path, limits)
+            .and_then(|bytes| text::decode(bytes, options.encoding, None, &mut warnings));
+        text.and_then(|text| read::read(text, warnings, options, limits))
+            .map_err(|error| error.in_file(path))
     }
 }
 

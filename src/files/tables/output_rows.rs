@@ -26,6 +26,36 @@ fn exact(text: &str) -> Option<i128> {
     finite(text).map(|rounded| Decimal::Point.parse_exact(text).unwrap_or(to_billionths(rounded)))
 }
 
+/// A distance along x, without the spaces around it.
+pub(super) fn check_length<'a>(text: &'a str, what: &str) -> Result<&'a str> {
+    let text = text.trim();
+    ensure!(
+        finite(text).is_some_and(|length| length > 0.0) || Period::parse(text).is_some(),
+        "the {what} must be a finite number above 0, or a duration such as 90s, 15min, 1h, 1d or 1mo, not '{text}'"
+    );
+    Ok(text)
+}
+
+fn duration(text: &str, what: &str) -> Result<Period> {
+    Period::parse(text).ok_or_else(|| {
+        invalid!("the table's x is a time, so the {what} needs a unit, such as {text}s, {text}min, {text}h or {text}d")
+    })
+}
+
+/// In the unit of the differences of these x. Months count as their longest.
+pub(super) fn gap_along(text: &str, x: &XValues) -> Result<f64> {
+    match x {
+        XValues::Real(_) => finite(text).ok_or_else(|| not_a_number(text)),
+        XValues::Exact(_, Spelling::Number) => {
+            exact(text).map(|gap| gap as f64).ok_or_else(|| not_a_number(text))
+        }
+        XValues::Exact(..) => {
+            let gap = duration(text, "gap")?;
+            Ok(Period { months: 0, days: gap.days + 31 * gap.months, ..gap }.mean() as f64)
+        }
+    }
+}
+
 impl OutputRows {
     /// Two or more evenly spaced rows, from the first x to the last.
     pub fn count(count: u64) -> Self {
@@ -35,12 +65,7 @@ impl OutputRows {
     /// Rows this far apart, from the first x on: a number, or for dates and times a duration such as
     /// `90s`, `15min`, `1h30m`, `1d`, `1mo` or `PT1H`.
     pub fn step(step: &str) -> Result<Self> {
-        let step = step.trim();
-        ensure!(
-            finite(step).is_some_and(|step| step > 0.0) || Period::parse(step).is_some(),
-            "the step must be a finite number above 0, or a duration such as 90s, 15min, 1h, 1d or 1mo, not '{step}'"
-        );
-        Ok(Self(Choice::Step(step.into())))
+        Ok(Self(Choice::Step(check_length(step, "step")?.into())))
     }
 
     /// Rows at just these x: numbers, or dates and times in ISO 8601 or spelt like the table's.
@@ -127,9 +152,7 @@ fn times_by_step(
     format: &TimeFormat,
     check: &dyn Fn(f64) -> Result<()>,
 ) -> Result<Vec<i128>> {
-    let period = Period::parse(step).ok_or_else(|| {
-        invalid!("the table's x is a time, so the step needs a unit, such as {step}s, {step}min, {step}h or {step}d")
-    })?;
+    let period = duration(step, "step")?;
     ensure!(
         period.months == 0 || format.has_dates(),
         "a step of months needs dates, but the table has only times"

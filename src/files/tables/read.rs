@@ -5,6 +5,7 @@ use super::cells::{is_missing, split_unit};
 use super::dialect::{Row, Text};
 use super::layout::Layout;
 use super::numbers::Decimal;
+use super::output_rows::gap_along;
 use super::survey::{Content, Survey};
 use super::table::{Column, Heading, Table};
 use super::time::{self, DateOrder, TimeSurvey};
@@ -51,10 +52,15 @@ impl<'a> Source<'a> {
 }
 
 /// It passes over the text twice, and holds no more of it than one row beside the text itself.
-pub(super) fn read(text: String, options: &TableOptions, limits: &Limits) -> Result<Table> {
+pub(super) fn read(
+    text: String,
+    mut warnings: Vec<String>,
+    options: &TableOptions,
+    limits: &Limits,
+) -> Result<Table> {
     let mut text = Text::new(text)?;
     let mut layout = Layout::new(&mut text, options.x.as_deref())?;
-    let mut warnings = std::mem::take(&mut layout.warnings);
+    warnings.append(&mut layout.warnings);
     let is_packed =
         |row: &Row| time::scan_packed(row.cell(layout.x)).is_some_and(|date| date.is_recent());
     let mut are_packed_dates = is_packed(&layout.first_row);
@@ -63,6 +69,7 @@ pub(super) fn read(text: String, options: &TableOptions, limits: &Limits) -> Res
             && time::scan_packed(layout.first_row.cell(layout.x)).is_some();
     let mut times = TimeSurvey::default();
     let survey = Survey::new(&text, &layout, |row| {
+        ensure!(!row.cell(layout.x).is_empty(), "row {}: x is empty", row.line);
         are_packed_dates = are_packed_dates && is_packed(row);
         if is_time { times.add(row.line, &layout.x_cell(row)) } else { Ok(()) }
     })?;
@@ -111,6 +118,8 @@ pub(super) fn read(text: String, options: &TableOptions, limits: &Limits) -> Res
     let unit = if is_time { String::new() } else { x_source.heading.unit };
     Ok(Table {
         x_heading: Heading { unit, ..x_source.heading },
+        max_gap: options.max_gap.as_ref().map(|gap| gap_along(gap, &x)).transpose()?,
+        period: options.period,
         x,
         columns,
         warnings,

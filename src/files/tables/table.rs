@@ -1,7 +1,7 @@
 //! A table's columns, and their values at other x.
 
-use super::OutputRows;
 use super::x_values::{Spelling, XValues};
+use super::{OutputRows, angles};
 use crate::curve::knot_slopes::Knot;
 use crate::error::ensure;
 use crate::signal::{Function, Scheme, Spell, check_positions};
@@ -44,6 +44,9 @@ pub struct Table {
     pub(super) columns: Vec<Column>,
     pub(super) warnings: Vec<String>,
     pub(super) limits: Limits,
+    /// In the unit of the differences of x.
+    pub(super) max_gap: Option<f64>,
+    pub(super) period: Option<f64>,
 }
 
 /// A [`Table`]'s columns at other values of x.
@@ -56,6 +59,9 @@ pub struct Interpolated<'a> {
     pub(super) x: XValues,
     /// NaN is an empty cell.
     pub(super) columns: Vec<Vec<f64>>,
+    /// What the engine gave, if gaps or a period have changed that.
+    computed: Option<Vec<Vec<f64>>>,
+    warnings: Vec<String>,
 }
 
 impl Table {
@@ -126,11 +132,61 @@ impl Table {
         outside: Outside,
         x: XValues,
     ) -> Result<Interpolated<'_>> {
+        let (method, columns, warnings) = (method.clone(), Vec::new(), Vec::new());
         let mut result =
-            Interpolated { table: self, method: method.clone(), outside, x, columns: Vec::new() };
+            Interpolated { table: self, method, outside, x, columns, computed: None, warnings };
         let columns = self.columns.iter().map(|column| result.run(column, &Evaluate(engine)));
-        result.columns = columns.collect::<Result<_>>()?;
-        Ok(result)
+        let mut columns: Vec<Vec<f64>> = columns.collect::<Result<_>>()?;
+        result.computed = self.max_gap.or(self.period).map(|_| columns.clone());
+        for (column, values) in self.columns.iter().zip(&mut columns) {
+            let warning = match (&self.x, &result.x) {
+                (XValues::Real(known), XValues::Real(x)) => self.finish(column, known, x, values),
+                (XValues::Exact(known, _), XValues::Exact(x, _)) => {
+                    self.finish(column, known, x, values)
+                }
+                _ => None,
+            };
+            result.warnings.extend(warning);
+        }
+        Ok(Interpolated { columns, ..result })
+    }
+
+    /// Empties the gaps, and wraps angles. Returns a warning if a value between points is far outside them all.
+    fn finish<X: Knot>(
+        &self,
+        column: &Column,
+        known: &[X],
+        x: &[X],
+        values: &mut [f64],
+    ) -> Option<String> {
+        let known = filled(known, &column.values);
+        let [least, most] =
+            [f64::min, f64::max].map(|pick| column.values.iter().copied().fold(f64::NAN, pick));
+        let excess = |value: f64| (value - most).max(least - value);
+        let mut wildest = most;
+        for (x, value) in x.iter().zip(values) {
+            let around = known
+                .partition_point(|knot| knot < x)
+                .checked_sub(1)
+                .and_then(|i| known.get(i..i + 2));
+            let gap =
+                around.filter(|around| around[1] != *x).map(|around| around[1].minus(around[0]));
+            if gap.zip(self.max_gap).is_some_and(|(gap, longest)| gap > longest * (1.0 + 1e-9)) {
+                *value = f64::NAN;
+            } else if let Some(period) = self.period {
+                *value =
+                    angles::wrap(*value, if least < 0.0 { -period / 2.0 } else { 0.0 }, period);
+            } else if gap.is_some() && excess(*value) > excess(wildest) {
+                wildest = *value;
+            }
+        }
+        (least < most && excess(wildest) > (most - least) / 2.0).then(|| {
+            let (name, wildest) = (&column.heading.name, wildest as f32);
+            format!(
+                "the column '{name}' reaches {wildest}, far outside its data of {least} to {most}; \
+                 --method monotone never overshoots, and --max-gap leaves long gaps empty"
+            )
+        })
     }
 }
 
@@ -162,9 +218,15 @@ impl Task for Compare<'_> {
 }
 
 impl Interpolated<'_> {
+    /// Results that are probably not what was wanted.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
     /// See [`Engine::compare_interpolated`].
     pub fn compare(&self, engine: &Engine) -> Result<Difference> {
-        let mut columns = self.table.columns.iter().zip(&self.columns);
+        let mut columns =
+            self.table.columns.iter().zip(self.computed.as_ref().unwrap_or(&self.columns));
         columns.try_fold(Difference::NONE, |worst, (column, values)| {
             Ok(worst.worse(self.run(column, &Compare(engine, values))?))
         })
@@ -192,7 +254,10 @@ impl Interpolated<'_> {
         x: &[X],
         task: &T,
     ) -> Result<T::Output> {
-        let (known, y) = (filled(known, values), filled(values, values));
+        let (known, mut y) = (filled(known, values), filled(values, values));
+        if let Some(period) = self.table.period {
+            angles::unwrap(y.to_mut(), period);
+        }
         if let (&[only], &[value], Outside::Empty) = (&*known, &*y, self.outside) {
             let (scheme, outside) = (&Scheme::Lines, self.outside);
             return task

@@ -2,7 +2,10 @@
 
 use super::model::Chosen;
 use crate::common::{EngineArguments, Failure, usage};
-use respline::files::{Batch, Channels, ColourMatrix, Compression, Depth, read_path_list};
+use crate::terminal::say;
+use respline::files::{
+    Batch, Channels, ColourMatrix, Compression, Depth, Summary, read_path_list_with_warnings,
+};
 use respline::{Alpha, Edge, Error, Filter, Fit, Kernel, Light, Limits, Model, Precision, Resize};
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -91,7 +94,7 @@ pub struct Arguments {
     /// Give every output this depth [default: each input's own]
     #[arg(long, value_name = "8|16|float", help_heading = "Output")]
     depth: Option<Depth>,
-    /// For JPEG, AVIF and lossy WebP [default: 90]
+    /// For JPEG, AVIF and lossy WebP [default: 90; 78 for AVIF]
     #[arg(long, value_name = "1..100", value_parser = clap::value_parser!(u8).range(1..=100), help_heading = "Output")]
     quality: Option<u8>,
     /// Write WebP without loss
@@ -236,6 +239,19 @@ impl Arguments {
             && self.resize().is_ok_and(|resize| resize.model(Model::Auto).check().is_ok())
     }
 
+    /// After an interruption.
+    pub fn how_to_go_on(&self, summary: &Summary) -> String {
+        match (&summary.remaining, self.overwrite) {
+            (Some(list), _) => format!(
+                "to go on with the files that remain, replace the inputs by: --files-from {} --base {}",
+                list.display(),
+                self.output.display()
+            ),
+            (None, true) => "any output that was not reached is as it was".into(),
+            (None, false) => "add --skip-existing to go on from here".into(),
+        }
+    }
+
     pub fn chooses_models(&self) -> bool {
         self.model.as_ref().is_some_and(|model| model.as_os_str() == "auto")
     }
@@ -248,19 +264,24 @@ impl Arguments {
                 "standard output is a terminal; send it to a file or a pipe".into(),
             )));
         }
-        let listed =
-            self.files_from.as_ref().map(|list| read_path_list(list, limits)).transpose()?;
-        let mut batch =
-            Batch::new(self.inputs.iter().chain(listed.iter().flatten()), &self.output, resize)
-                .lossless(self.lossless)
-                .compression(self.compression)
-                .keep_dates(self.keep_dates)
-                .draft(self.draft)
-                .strip(self.strip)
-                .overwrite(self.overwrite)
-                .skip_existing(self.skip_existing)
-                .verify(self.engine.verify)
-                .jobs(self.jobs.unwrap_or(0).into());
+        let mut listed = Vec::new();
+        if let Some(list) = &self.files_from {
+            let warnings;
+            (listed, warnings) = read_path_list_with_warnings(list, limits)?;
+            for warning in warnings.iter().filter(|_| !self.quiet) {
+                say(format_args!("warning: {}: {warning}", list.display()));
+            }
+        }
+        let mut batch = Batch::new(self.inputs.iter().chain(&listed), &self.output, resize)
+            .lossless(self.lossless)
+            .compression(self.compression)
+            .keep_dates(self.keep_dates)
+            .draft(self.draft)
+            .strip(self.strip)
+            .overwrite(self.overwrite)
+            .skip_existing(self.skip_existing)
+            .verify(self.engine.verify)
+            .jobs(self.jobs.unwrap_or(0).into());
         if let Some(format) = &self.format {
             batch = batch.format(format).map_err(usage)?;
         }

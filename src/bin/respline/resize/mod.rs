@@ -7,7 +7,8 @@ mod tally;
 
 pub use arguments::Arguments;
 
-use crate::common::{Failure, counted, quieten_codec_panics, say, usage};
+use crate::common::{Failure, INTERRUPTED, counted, exit_interrupted, is_closed_pipe, usage};
+use crate::terminal::{quieten_decoders, say};
 use progress::Progress;
 use respline::files::{Event, Summary};
 use respline::{Engine, Error, Limits};
@@ -18,18 +19,16 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Instant;
 use tally::Tally;
 
-/// The status of a program that Ctrl-C ended.
-const INTERRUPTED: u8 = 130;
-
 /// The first Ctrl-C lets the files in work finish, unless a network from a file has them; a second ends the program at once.
 fn watch_for_interrupts() -> &'static AtomicBool {
     static ASKED: AtomicBool = AtomicBool::new(false);
     // Without a handler, Ctrl-C simply ends the program, which is safe too.
     let _ = ctrlc::set_handler(|| {
         if ASKED.swap(true, Relaxed) {
-            std::process::exit(INTERRUPTED.into());
+            exit_interrupted();
         }
-        say("\nstopping with every output whole; press Ctrl-C again to stop now");
+        say("");
+        say("stopping with every output whole; press Ctrl-C again to stop now");
     });
     &ASKED
 }
@@ -44,15 +43,17 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     let batch = arguments.batch(&limits)?;
     let engine = arguments.engine.engine(limits)?;
     let interrupted = watch_for_interrupts();
-    quieten_codec_panics();
+    quieten_decoders();
 
     let mut progress = Progress::new(arguments.quiet);
     let mut warnings = Tally::default();
     let mut chosen: BTreeMap<String, usize> = BTreeMap::new();
+    let mut reader_left = false;
     let summary = batch.run(&engine, |event| {
         let bar = &progress.bar;
         match event {
             Event::Warning { input, message, .. } => warnings.add(input, message),
+            Event::Failed { error, .. } if is_closed_pipe(error) => reader_left = true,
             Event::Failed { error, .. } => bar.suspend(|| say(format_args!("error: {error}"))),
             Event::Written { model: Some(model), .. } if arguments.chooses_models() => {
                 *chosen.entry(model.to_string()).or_default() += 1;
@@ -64,6 +65,9 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     });
     progress.bar.finish_and_clear();
     let summary = summary.map_err(usage)?;
+    if reader_left {
+        return Ok(ExitCode::SUCCESS);
+    }
 
     if !arguments.quiet {
         warnings.lines().for_each(say);
@@ -78,7 +82,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
         say(closing_line(&summary, &chosen, &engine, start));
     }
     if interrupted.load(Relaxed) {
-        say("interrupted; add --skip-existing to go on from here");
+        say(format_args!("interrupted; {}", arguments.how_to_go_on(&summary)));
         return Ok(ExitCode::from(INTERRUPTED));
     }
     // An empty list is a worker's fair share. Folders with no image in them are a mistake.

@@ -1,5 +1,6 @@
 //! A batch's progress bar.
 
+use crate::terminal::progress_target;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 use respline::files::Event;
 use std::collections::HashMap;
@@ -20,7 +21,11 @@ pub struct Progress {
 
 impl Progress {
     pub fn new(hidden: bool) -> Self {
-        let bar = if hidden { ProgressBar::hidden() } else { ProgressBar::no_length() };
+        let bar = if hidden {
+            ProgressBar::hidden()
+        } else {
+            ProgressBar::with_draw_target(None, progress_target())
+        };
         let style = ProgressStyle::with_template("{wide_bar} {percent}%, {msg}");
         bar.set_style(style.unwrap_or(ProgressStyle::default_bar()));
         Self { bar, files: 0, ended: 0, shares: HashMap::new() }

@@ -5,8 +5,10 @@ use super::style::{ONLY_IN_CSS, Properties, Style};
 use super::warnings::Warnings;
 use super::xml::{self, Ids, Node};
 use super::{shapes, values};
+use crate::{Limits, Result};
 use simplecss::{AttributeOperator, PseudoClass, Selector};
 use std::cell::{Cell, OnceCell};
+use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 
 /// The selectors have no `:root`, so it becomes an attribute that only the root has.
@@ -16,7 +18,33 @@ const MARKERS: [&str; 3] = ["marker-start", "marker-mid", "marker-end"];
 /// The markers at a path's start, at its inner vertices and at its end.
 pub(super) type Markers<'a> = [Option<Node<'a>>; 3];
 
+/// What an element must have for a selector to match: `.` and a class, `#` and an id, or `<` and a name.
+type Key<'a> = (char, &'a str);
+const ANY: Key = ('*', "");
+
+/// From the word that ends it.
+fn key_of(selector: &str) -> Key<'_> {
+    let before = selector.trim_end_matches(|c: char| c.is_alphanumeric() || "-_".contains(c));
+    match (before.chars().last(), &selector[before.len()..]) {
+        (_, word) if word.is_empty() || selector.contains('\\') => ANY,
+        (Some(mark @ ('.' | '#')), word) => (mark, word),
+        (None | Some(' ' | '>' | '+'), word) => ('<', word),
+        _ => ANY,
+    }
+}
+
+fn keys_of(node: Node<'_>) -> BTreeSet<Key<'_>> {
+    let classes = xml::attribute(node, "class").unwrap_or_default().split_ascii_whitespace();
+    let id = xml::attribute(node, "id").map(|id| ('#', id));
+    classes
+        .map(|class| ('.', class))
+        .chain(id)
+        .chain([('<', node.tag_name().name()), ANY])
+        .collect()
+}
+
 struct Rule<'a> {
+    key: Key<'a>,
     selector: Selector<'a>,
     declarations: Rc<[Declaration<'a>]>,
 }
@@ -25,7 +53,9 @@ struct Rule<'a> {
 pub(super) struct Cascade<'a> {
     pub ids: Ids<'a>,
     pub warnings: &'a Warnings,
+    /// The weakest first.
     rules: Vec<Rule<'a>>,
+    by_key: HashMap<Key<'a>, Vec<usize>>,
     /// For each node.
     declared: Vec<OnceCell<Box<[Declaration<'a>]>>>,
 }
@@ -78,12 +108,45 @@ fn relevant(block: &str) -> impl Iterator<Item = Declaration<'_>> {
 }
 
 impl<'a> Cascade<'a> {
-    pub fn new(root: Node<'a>, sheets: &'a [String], warnings: &'a Warnings) -> Self {
+    /// Fails if its rules would be tried, or their declarations copied, too often.
+    pub fn new(
+        root: Node<'a>,
+        sheets: &'a [String],
+        warnings: &'a Warnings,
+        limits: &Limits,
+    ) -> Result<Self> {
+        /// The tries, declarations and words of values that count as one copy.
+        const EACH_COPY: f64 = 6.0;
         let declared = root.document().descendants().map(|_| OnceCell::new()).collect();
-        let mut cascade = Self { ids: Ids::new(root), warnings, rules: Vec::new(), declared };
+        let (rules, by_key) = Default::default();
+        let mut cascade = Self { ids: Ids::new(root), warnings, rules, by_key, declared };
         sheets.iter().for_each(|sheet| cascade.add_rules(sheet, 0));
         cascade.rules.sort_by_key(|rule| rule.selector.specificity());
-        cascade
+        let mut costs: HashMap<Key, f64> = HashMap::new();
+        for (index, Rule { key, declarations, .. }) in cascade.rules.iter().enumerate() {
+            cascade.by_key.entry(*key).or_default().push(index);
+            let words: usize = declarations.iter().map(|one| 1 + one.value.len() / 16).sum();
+            *costs.entry(*key).or_default() += 1.0 + words as f64;
+        }
+        let elements = root.descendants().filter(|node| node.is_element() && !costs.is_empty());
+        let cost: f64 = elements.flat_map(keys_of).filter_map(|key| costs.get(&key)).sum();
+        limits.check_copies("its style sheets", (cost / EACH_COPY).floor())?;
+        Ok(cascade)
+    }
+
+    /// Those that match, the weakest first.
+    fn rules_for(&self, node: Node<'a>) -> impl Iterator<Item = &Rule<'a>> {
+        let mut places: Vec<usize> = keys_of(node)
+            .iter()
+            .filter_map(|key| self.by_key.get(key))
+            .flatten()
+            .copied()
+            .collect();
+        places.sort_unstable();
+        places
+            .into_iter()
+            .map(|place| &self.rules[place])
+            .filter(move |rule| self.matches(&rule.selector, node))
     }
 
     fn add_rules(&mut self, sheet: &'a str, depth: usize) {
@@ -101,9 +164,11 @@ impl<'a> Cascade<'a> {
             let declarations: Rc<[Declaration]> = relevant(block).collect();
             for text in css::split(prelude, b',').filter(|_| !declarations.is_empty()) {
                 match Selector::parse(text) {
-                    Some(selector) => {
-                        self.rules.push(Rule { selector, declarations: Rc::clone(&declarations) })
-                    }
+                    Some(selector) => self.rules.push(Rule {
+                        key: key_of(text),
+                        selector,
+                        declarations: Rc::clone(&declarations),
+                    }),
                     None => self.warnings.not_understood("the selector", text),
                 }
             }
@@ -149,9 +214,8 @@ impl<'a> Cascade<'a> {
                     value: css::trim(value),
                     is_important: false,
                 });
-            let rules = self.rules.iter().filter(|rule| self.matches(&rule.selector, node));
             let mut all: Vec<Declaration> = attributes
-                .chain(rules.flat_map(|rule| rule.declarations.iter().copied()))
+                .chain(self.rules_for(node).flat_map(|rule| rule.declarations.iter().copied()))
                 .chain(relevant(xml::attribute(node, "style").unwrap_or_default()))
                 .filter(|declaration| !declaration.value.is_empty())
                 .collect();

@@ -7,7 +7,7 @@ use super::write::Matrix;
 use super::xml::{self, Node};
 use crate::Affine;
 use crate::files::drawings::colour::Colour;
-use crate::files::text::Number;
+use crate::files::drawings::digits::number;
 use roxmltree::NodeId;
 use std::collections::HashMap;
 use std::fmt::Write;
@@ -110,7 +110,7 @@ fn markup<'a>(node: Node<'a>, viewport: [f64; 2], cascade: &Cascade<'a>) -> Opti
         if let Some(length) = given.or(default.map(|number| Length::new(number, Unit::Percent))) {
             let value =
                 axis.map_or_else(|| ruler.diagonal(length), |axis| ruler.along(axis, length));
-            write!(markup, r#" {name}="{}""#, Number(value)).ok()?;
+            write!(markup, r#" {name}="{}""#, number(value)).ok()?;
         }
     }
     markup += ">";

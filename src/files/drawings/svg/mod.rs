@@ -3,6 +3,7 @@
 mod appearance;
 mod cascade;
 mod clip_paths;
+mod context;
 mod copies;
 mod css;
 mod gradients;

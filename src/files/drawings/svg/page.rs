@@ -81,6 +81,16 @@ impl Frame {
             size.iter().all(|side| side.is_normal() && *side > 0.0),
             "not valid SVG: its size is {width}×{height}"
         );
+        if unit != LengthUnit::Pixel && sides.iter().all(|side| side.unit_name.is_empty()) {
+            let mut comments = root.document().root().children().filter_map(|node| node.text());
+            let maker = match comments.any(|text| text.contains("Adobe Illustrator")) {
+                true => ", though its maker, Illustrator, counts 72: multiply the lengths by 4/3",
+                false => "",
+            };
+            warnings.add("size", || {
+                format!("it states no physical size, so 96 of its units make an inch{maker}")
+            });
+        }
         let pixel = LengthUnit::Pixel.size() / unit.size();
         let in_pixels = Viewport {
             size,

@@ -1,91 +1,26 @@
 //! The walk through an SVG's elements, in the order of painting.
 
 use super::appearance::{ContextPaints, Painted};
-use super::cascade::{self, Cascade, Markers};
-use super::clip_paths::{self, ClipPaths, Clipped};
+use super::cascade::{self, Cascade};
+use super::clip_paths::{self, ClipPaths};
+use super::context::Context;
 use super::copies::{self, Circular};
 use super::gradients::Gradients;
 use super::lengths::Length;
 use super::markers::Marker;
 use super::outline::Outline;
 use super::page::Frame;
+use super::shapes;
 use super::style::Style;
 use super::viewport::{Clip, Viewport};
 use super::warnings::Warnings;
 use super::xml::{self, Node};
-use super::{shapes, values};
 use crate::files::drawings::contents::{Appearance, Compositing, Item, Names, Page, Shape};
 use crate::files::drawings::{Drawing, DrawingOptions, LengthUnit};
 use crate::{Affine, Curve, Limits, Result};
 use std::rc::Rc;
 use std::sync::Arc;
 use svgtypes::PaintOrderKind;
-
-/// What an element takes from those around it, and hands on to those inside.
-#[derive(Clone)]
-struct Context<'a> {
-    style: Style<'a>,
-    markers: Markers<'a>,
-    paints: ContextPaints,
-    /// To the drawing's space.
-    map: Affine,
-    /// The size that percentages refer to.
-    viewport: [f64; 2],
-    /// The viewports around it, if clips are not kept; and else its clip.
-    clips: Vec<Clip>,
-    clip: clip_paths::Clip,
-    layer: Option<Arc<str>>,
-    /// Inside a copy, the names of the outermost `<use>` or marked shape that has an id, if any has.
-    copied_for: Option<Arc<Names>>,
-    is_copy: bool,
-    /// Whether a group around it has no opacity.
-    is_transparent: bool,
-    /// For the target of a `<use>`, the width and the height that it is given.
-    used_size: Option<[Option<Length>; 2]>,
-}
-
-impl Context<'_> {
-    /// Moves into a viewport. `place` leads from its space to the present one.
-    fn enter(&mut self, viewport: Viewport, place: Affine, keeps_clips: bool) -> Result<()> {
-        let outer = place.then(self.map);
-        match outer.inverse().ok().filter(|_| self.style.properties.clips_viewport) {
-            Some(_) if keeps_clips => {
-                self.clip = clip_paths::with_viewport(self.clip.take(), viewport.size, outer)?;
-            }
-            inverse => self.clips.extend(inverse.map(|map| Clip { map, size: viewport.size })),
-        }
-        self.map = viewport.fit.then(outer);
-        self.viewport = viewport.content_size;
-        Ok(())
-    }
-
-    /// Applies the element's clip path, once it has been transformed. A shape gives the box around it.
-    fn narrow(&mut self, paths: &mut ClipPaths, bounds: Option<[[f64; 2]; 2]>) -> Result<()> {
-        let element = Clipped { map: self.map, viewport: self.viewport, bounds };
-        self.clip = paths.narrowed(self.clip.take(), &self.style, element)?;
-        Ok(())
-    }
-
-    fn start_copy(&mut self, names: &Arc<Names>, paints: ContextPaints) {
-        if self.copied_for.is_none() && names.get(Names::ID).is_some() {
-            self.copied_for = Some(Arc::clone(names));
-        }
-        self.is_copy = true;
-        self.paints = paints;
-    }
-
-    /// Applies the element's transform, whose origin is measured in the box of this corner and size.
-    fn transform(&mut self, corner: [f64; 2], size: [f64; 2]) {
-        let style = &self.style.properties;
-        let origin =
-            style.transform_origin.map(|origin| [origin.x_offset, origin.y_offset].map(Some));
-        let [x, y] = self.style.ruler(size).pair(origin.unwrap_or_default());
-        if style.transform != Affine::IDENTITY {
-            self.map =
-                values::about([corner[0] + x, corner[1] + y], style.transform).then(self.map);
-        }
-    }
-}
 
 /// What is left to do. It is kept on a stack of its own, since files can nest deeply.
 enum Task<'a> {
@@ -101,6 +36,9 @@ struct Reader<'a> {
     circular: Circular,
     frame: Frame,
     painted_only: bool,
+    limits: &'a Limits,
+    /// The lengths in all dash arrays so far. Each shape writes its own.
+    dashes: usize,
     gradients: Gradients,
     clip_paths: ClipPaths<'a>,
     tasks: Vec<Task<'a>>,
@@ -116,7 +54,7 @@ pub(in crate::files::drawings) fn read(
     let root = document.root_element();
     let warnings = Warnings::default();
     let sheets = cascade::sheets(root, &warnings);
-    let cascade = Cascade::new(root, &sheets, &warnings);
+    let cascade = Cascade::new(root, &sheets, &warnings, limits)?;
     for node in root.descendants() {
         match xml::tag(node) {
             "script" => warnings.left_out("scripts"),
@@ -132,6 +70,8 @@ pub(in crate::files::drawings) fn read(
         circular: copies::check(root, &cascade, limits)?,
         frame: Frame::new(root, &style, unit, &warnings)?,
         painted_only: options.painted_only,
+        limits,
+        dashes: 0,
         gradients: Gradients::default(),
         clip_paths: ClipPaths::new(&cascade, limits, options.clips),
         tasks: Vec::new(),
@@ -356,6 +296,9 @@ impl<'a> Reader<'a> {
         let painted = Painted { cascade, style, ruler, context: &context.paints };
         let paints = painted.paints(&mut self.gradients);
         let mut appearance = painted.appearance(node, paints.clone(), map, self.frame.pixel());
+        let dashes = appearance.stroke.as_ref().and_then(|stroke| stroke.dashes.as_ref());
+        self.dashes += dashes.map_or(0, |dashes| dashes.lengths.len());
+        self.limits.check_copies("its dash arrays", (self.dashes / 4) as f64)?;
         let is_wanted = !self.painted_only || appearance.is_painted() && !context.is_transparent;
         let names = context.copied_for.clone().unwrap_or_else(|| Arc::new(xml::names(node)));
 

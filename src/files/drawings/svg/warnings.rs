@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 pub(super) struct Warnings(RefCell<BTreeMap<String, String>>);
 
 impl Warnings {
-    fn add(&self, topic: &str, message: impl FnOnce() -> String) {
+    pub fn add(&self, topic: &str, message: impl FnOnce() -> String) {
         let mut messages = self.0.borrow_mut();
         if !messages.contains_key(topic) {
             messages.insert(topic.into(), message());

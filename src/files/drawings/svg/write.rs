@@ -5,8 +5,9 @@ use crate::files::drawings::colour::Colour;
 use crate::files::drawings::contents::{
     Appearance, Compositing, Item, Names, Page, Paint, PaintSource, Shape, Stroke,
 };
+use crate::files::drawings::digits::number;
 use crate::files::drawings::{FlatDrawing, digits};
-use crate::files::text::{Number, XmlText, write_list};
+use crate::files::text::{XmlText, write_list};
 use std::fmt;
 use std::io::{Result, Write};
 
@@ -17,7 +18,7 @@ pub(super) struct Matrix(pub Affine);
 
 impl fmt::Display for Matrix {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let [[a, c, e], [b, d, g]] = self.0.rows.map(|row| row.map(Number));
+        let [[a, c, e], [b, d, g]] = self.0.rows.map(|row| row.map(number));
         write!(f, "matrix({a} {b} {c} {d} {e} {g})")
     }
 }
@@ -76,8 +77,8 @@ fn write_names(names: &Names, out: &mut impl Write) -> Result<()> {
 }
 
 fn write_page(page: &Page, out: &mut impl Write) -> Result<Space> {
-    let [width, height] = page.sides.map(|(side, unit)| format!("{}{unit}", Number(side)));
-    let [w, h] = page.size.map(Number);
+    let [width, height] = page.sides.map(|(side, unit)| format!("{}{unit}", number(side)));
+    let [w, h] = page.size.map(number);
     write!(out, r#" width="{width}" height="{height}" viewBox="0 0 {w} {h}""#)?;
     if let Some(Colour { codes: [red, green, blue], alpha, .. }) = page.background {
         write!(out, r#" style="background-color:rgba({red},{green},{blue},{alpha})""#)?;
@@ -111,14 +112,14 @@ fn write_frame(flat: &FlatDrawing, out: &mut impl Write) -> Result<Space> {
     // Viewers work in f32, so a drawing that is far from 0 is moved there.
     let is_far = low[0].abs().max(low[1].abs()) > 1e3 * extent;
     let map = if is_far { Affine::translation(-low[0], -low[1]) } else { Affine::IDENTITY };
-    let [x, y] = map.apply(low).map(|x| Number(x - extent / 50.0));
+    let [x, y] = map.apply(low).map(|x| number(x - extent / 50.0));
     let size = [0, 1].map(|i| high[i] - low[i] + extent / 25.0);
-    let [w, h] = size.map(Number);
+    let [w, h] = size.map(number);
     let [width, height] = size.map(|side| match flat.drawing().unit {
-        Some(unit) => format!("{}{unit}", Number(side)),
+        Some(unit) => format!("{}{unit}", number(side)),
         None => (side / extent * 800.0).round().to_string(),
     });
-    let line = Number(extent / 500.0);
+    let line = number(extent / 500.0);
     write!(out, r#" width="{width}" height="{height}" viewBox="{x} {y} {w} {h}" "#)?;
     writeln!(
         out,
@@ -157,7 +158,7 @@ fn write_shape(
     for curve in shape.curves.clone() {
         write!(out, "M")?;
         write_list(out, flat.vertices(curve), " ", |out, [x, y, _]| {
-            let [x, y] = digits::apply(map, [x, y]).map(Number);
+            let [x, y] = digits::apply(map, [x, y]).map(number);
             write!(out, "{x},{y}")
         })?;
         out.write_all(if flat.drawing().curves[curve].is_closed() { b"Z" } else { b"" })?;
@@ -224,16 +225,16 @@ fn write_paint(name: &str, Paint { source, opacity }: &Paint, out: &mut impl Wri
 fn write_stroke(stroke: &Stroke, scale: f64, out: &mut impl Write) -> Result<()> {
     let Stroke { paint, width, cap, join, miter_limit, dashes, .. } = stroke;
     write_paint("stroke", paint, out)?;
-    let [width, limit] = [digits::product(*width, scale), *miter_limit].map(Number);
+    let [width, limit] = [digits::product(*width, scale), *miter_limit].map(number);
     write!(
         out,
         r#" stroke-width="{width}" stroke-linecap="{cap}" stroke-linejoin="{join}" stroke-miterlimit="{limit}""#
     )?;
     let Some(dashes) = dashes else { return Ok(()) };
     let scaled =
-        |length: f64| Number(digits::product(length, dashes.path_length.map_or(scale, |_| 1.0)));
+        |length: f64| number(digits::product(length, dashes.path_length.map_or(scale, |_| 1.0)));
     write!(out, r#" stroke-dasharray=""#)?;
     write_list(out, dashes.lengths.iter(), " ", |out, length| write!(out, "{}", scaled(*length)))?;
     write!(out, r#"" stroke-dashoffset="{}""#, scaled(dashes.offset))?;
-    dashes.path_length.map_or(Ok(()), |length| write!(out, r#" pathLength="{}""#, Number(length)))
+    dashes.path_length.map_or(Ok(()), |length| write!(out, r#" pathLength="{}""#, number(length)))
 }

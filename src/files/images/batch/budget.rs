@@ -3,7 +3,7 @@
 use crate::parallel::lock;
 use std::sync::{Condvar, Mutex, PoisonError};
 
-/// The bytes of input and output that may be in work at once. A larger image runs alone.
+/// The bytes that the files in work may hold at once. A larger image runs alone.
 const BYTES: usize = 512 << 20;
 
 #[derive(Default)]
@@ -19,22 +19,13 @@ pub(super) struct Share<'a> {
 }
 
 impl Budget {
-    pub fn share(&self) -> Share<'_> {
-        Share { budget: self, bytes: 0 }
-    }
-}
-
-impl Share<'_> {
-    /// Takes more. Only an empty share waits for room, so no two can wait for each other.
-    pub fn take(&mut self, bytes: usize) {
-        let must_wait =
-            |used: &mut usize| self.bytes == 0 && *used > 0 && used.saturating_add(bytes) > BYTES;
-        let used = lock(&self.budget.used);
-        // More than the whole budget counts the same as all of it, and cannot overflow.
+    /// Waits for room. A file takes one share, so no two can wait for each other.
+    pub fn take(&self, bytes: usize) -> Share<'_> {
+        // More than the whole budget counts the same as all of it.
         let bytes = bytes.min(BYTES);
-        *self.budget.freed.wait_while(used, must_wait).unwrap_or_else(PoisonError::into_inner) +=
-            bytes;
-        self.bytes += bytes;
+        let used = self.freed.wait_while(lock(&self.used), |used| *used + bytes > BYTES);
+        *used.unwrap_or_else(PoisonError::into_inner) += bytes;
+        Share { budget: self, bytes }
     }
 }
 
@@ -51,12 +42,11 @@ fn large_shares_take_turns() {
     let budget = Budget::default();
     let running = AtomicUsize::new(0);
     std::thread::scope(|scope| {
-        for _ in 0..6 {
-            scope.spawn(|| {
-                let mut share = budget.share();
-                share.take(BYTES / 2 + 1);
+        let (budget, running) = (&budget, &running);
+        for bytes in [BYTES / 2 + 1, 3 * BYTES].repeat(3) {
+            scope.spawn(move || {
+                let _share = budget.take(bytes);
                 assert_eq!(running.fetch_add(1, SeqCst), 0);
-                share.take(3 * BYTES);
                 std::thread::sleep(std::time::Duration::from_millis(5));
                 running.fetch_sub(1, SeqCst);
             });

@@ -5,7 +5,7 @@
 
 use crate::files::images::codec::{Encoding, jpeg_data_bytes};
 use crate::files::images::loss::{Loss, LossyCodec};
-use crate::files::images::picture::Content;
+use crate::files::images::picture::{Content, Frame};
 use crate::files::images::warnings::Warnings;
 use crate::raster::{Geometry, Learned};
 use crate::{Model, Resize, Result};
@@ -27,9 +27,12 @@ fn coarse_share(codec: LossyCodec) -> f64 {
 pub(super) fn is_coarse(loss: Loss, content: &Content) -> Result<bool> {
     Ok(match (loss, content) {
         (Loss::Quantised { step }, _) => step > COARSE_STEP,
-        (Loss::Coded { codec, bytes }, Content::Frames(frames)) => {
+        (
+            Loss::Coded { codec, bytes },
+            Content::Held(pixels) | Content::Animation { first: Frame { pixels, .. }, .. },
+        ) => {
             let encoding = Encoding { quality: Some(90), ..Encoding::default() };
-            let as_jpeg = jpeg_data_bytes(&frames[0].pixels, &encoding)?;
+            let as_jpeg = jpeg_data_bytes(pixels, &encoding)?;
             (bytes as f64) < coarse_share(codec) * as_jpeg as f64
         }
         _ => false,

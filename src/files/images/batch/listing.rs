@@ -27,6 +27,7 @@ pub(super) struct Listing {
     pub files: Vec<Conversion>,
     pub unreadable: Vec<(PathBuf, Error)>,
     pub passed_over: usize,
+    pub warning: Option<String>,
 }
 
 pub(super) fn list(batch: &Batch, limits: &Limits) -> Result<Listing> {
@@ -74,6 +75,14 @@ pub(super) fn list(batch: &Batch, limits: &Limits) -> Result<Listing> {
         "standard input must be the only input, and go to a file with an image's extension or to -"
     );
     ensure!(out.is_dir() || !out.exists(), "{} is not a folder", out.display());
+    if matches!(batch.inputs.as_slice(), [input] if input.is_file())
+        && !names_folder
+        && extension(out).starts_with(char::is_alphabetic)
+    {
+        let unknown = extension(out).parse::<ImageFormat>().err();
+        listing.warning =
+            unknown.map(|why| format!("{} is made as a folder, since {why}", out.display()));
+    }
 
     for input in &batch.inputs {
         let name = match &batch.base {
@@ -204,7 +213,7 @@ fn renamed(output: &Path, pattern: &NamePattern, size: [u32; 2]) -> PathBuf {
     output.with_file_name(name).with_added_extension(extension.unwrap_or_default())
 }
 
-fn real(path: &Path) -> PathBuf {
+pub(super) fn real(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 

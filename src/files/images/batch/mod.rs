@@ -1,13 +1,17 @@
 //! Resizing many image files at once.
 
+mod admission;
 mod budget;
 mod choice;
+mod claim;
 mod listing;
 mod name;
+mod no_data;
 mod options;
 mod padding;
 mod prepare;
 mod probe;
+mod remaining;
 mod report;
 mod resized;
 mod steps;
@@ -20,6 +24,8 @@ pub use report::{Event, Summary};
 use super::warnings::Warnings;
 use crate::{Engine, Error, InstructionSet, Result};
 use budget::Budget;
+use claim::Claim;
+use remaining::Remaining;
 use report::Outcome;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -37,7 +43,8 @@ impl Batch {
     /// files in work are finished and no more are begun. A file that a [`Network`](crate::Network) is
     /// working on is dropped, with no event.
     ///
-    /// It fails, before any work, only for wrong settings or for outputs whose names clash.
+    /// It fails, before any work, only for wrong settings, for outputs whose names clash, or to keep files
+    /// from being resized twice: see [`Summary::remaining`].
     pub fn run(
         &self,
         engine: &Engine,
@@ -45,6 +52,7 @@ impl Batch {
     ) -> Result<Summary> {
         self.check(&engine.limits)?;
         let listing = listing::list(self, &engine.limits)?;
+        let remaining = Remaining::begin(self, &listing.files)?;
         let mut summary = Summary {
             passed_over: listing.passed_over,
             failed: listing.unreadable.len(),
@@ -58,23 +66,37 @@ impl Batch {
             report(Event::Failed { input, error });
         }
 
+        if let Some((message, file)) = listing.warning.as_deref().zip(listing.files.first()) {
+            report(Event::Warning { input: &file.input, message });
+        }
+
         let engine = if self.cpu_fallback { engine.falling_back() } else { engine.clone() };
         let budget = &Budget::default();
         let worker_count =
             if self.jobs == 0 { rayon::current_num_threads() + 1 } else { self.jobs };
         let (sender, receiver) = mpsc::sync_channel(0);
         let work = |sender: mpsc::SyncSender<_>| {
-            while !stopped.load(Relaxed)
-                && let Some(left @ [file, ..]) = listing.files.get(next.fetch_add(1, Relaxed)..)
-            {
-                let worker = Worker { batch: self, engine: engine.expecting(left.len()), budget };
-                let warnings = Warnings::new(self.strip);
+            // Files that another process has are left until the end, in case it dies.
+            let mut put_off = Vec::new();
+            while !stopped.load(Relaxed) {
+                let (file, coming, waits) = match listing.files.get(next.fetch_add(1, Relaxed)..) {
+                    Some(left @ [file, ..]) => (file, left.len(), false),
+                    _ if let Some(file) = put_off.pop() => (file, 1, true),
+                    _ => break,
+                };
+                let Some(_claim) = Claim::take(file, self, waits) else {
+                    put_off.push(file);
+                    continue;
+                };
                 // rayon's threads must never wait for the caller, who may be waiting for them.
-                let progress = |share: f64| {
+                let report = &|share: f64| {
                     drop(sender.try_send((file, News::Progress(share))));
                     !stopped.load(Relaxed)
                 };
-                let outcome = worker.run(file, &warnings, &progress);
+                let (engine, warnings) = (engine.expecting(coming), &Warnings::new(self.strip));
+                let remaining = &remaining;
+                let outcome =
+                    Worker { file, batch: self, engine, budget, remaining, warnings, report }.run();
                 if stopped.load(Relaxed) && outcome.as_ref().is_err_and(Error::is_interruption) {
                     break;
                 }
@@ -119,7 +141,9 @@ impl Batch {
                     Err(error) => Event::Failed { input, error },
                 });
             }
-            Ok(summary)
-        })
+            Result::<()>::Ok(())
+        })?;
+        let ended = summary.written + summary.skipped + summary.failed - listing.unreadable.len();
+        Ok(Summary { remaining: remaining.end(ended == listing.files.len())?, ..summary })
     }
 }

@@ -138,7 +138,7 @@ impl Batch {
         Self { matrix: Some(matrix), ..self }
     }
 
-    /// The quality of JPEG, AVIF and lossy WebP, from 1 to 100. The default is 90.
+    /// The quality of JPEG, AVIF and lossy WebP, from 1 to 100. The default is 90, and 78 for AVIF.
     pub fn quality(self, quality: u8) -> Self {
         Self { encoding: Encoding { quality: Some(quality), ..self.encoding }, ..self }
     }

@@ -63,12 +63,13 @@ pub(super) fn padded<'a>(
         sample_type.write(value * white, out);
     }
     let corner = [0, 1].map(|axis| (i64::from(size[axis]) - i64::from(from.size()[axis])) / 2);
-    content
-        .map(|rows| Box::new(PlacedRows::new(widened(rows, to, white), size, corner, fill.clone())))
+    content.map(move |rows| {
+        Box::new(PlacedRows::new(widened(rows, to, white), size, corner, fill.clone()))
+    })
 }
 
 /// The rows with grey repeated, or with an alpha of `opaque`.
-fn widened<'a>(rows: Box<dyn Rows + 'a>, to: Layout, opaque: f64) -> Box<dyn Rows + 'a> {
+pub(super) fn widened<'a>(rows: Box<dyn Rows + 'a>, to: Layout, opaque: f64) -> Box<dyn Rows + 'a> {
     let from = rows.layout();
     if from == to {
         return rows;

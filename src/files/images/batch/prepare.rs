@@ -1,35 +1,46 @@
 //! Readying a picture for its resize and its output's format.
 
+use super::no_data::masked;
 use super::options::Batch;
+use super::padding::widened;
+use crate::files::images::colour::Colour;
 use crate::files::images::format::ImageFormat;
 use crate::files::images::metadata::{Change, Exif, Metadata};
 use crate::files::images::picture::{Content, Description, Picture, Window};
 use crate::files::images::pixels::Layout;
 use crate::files::images::placed::in_frame;
 use crate::files::images::rows::{Rows, mapped};
-use crate::files::images::to_rgb::expand_palette;
+use crate::files::images::to_rgb::{ColourSpace, expand_palette};
 use crate::files::images::warnings::Warnings;
 use crate::kernel::Grid;
 use crate::raster::{Geometry, SampleType, Turn};
 use crate::{Alpha, Edge, Light, Resize, Result, Transfer};
 
-/// Returns the picture and the resize of its pixels. Its description and window are then the output's.
+/// The batch's resize. A stated resolution makes the output's pixels square, whatever the picture's are.
+pub(super) fn resize_of(picture: &Picture, batch: &Batch) -> Resize {
+    let mut resize = batch.resize.clone();
+    let resolution = picture.description.metadata.resolution.filter(|one| !one.is_square());
+    if let Some(shape) = resolution.filter(|_| batch.dpi.is_some()).map(|one| one.pixel_shape()) {
+        resize.pixel = picture.orientation.exchange([shape.max(1.0), shape.recip().max(1.0)]);
+    }
+    resize
+}
+
+/// Returns the picture and the resize of its pixels. Its description and window are then the output's,
+/// and if it has a no-data value, its pixels have a [mask](super::no_data).
 pub(super) fn prepare(
     mut picture: Picture,
+    resize: Resize,
     batch: &Batch,
     format: ImageFormat,
     geometry: &Geometry,
     warnings: &Warnings,
 ) -> Result<(Picture, Resize)> {
-    if let Content::Frames(frames) = &mut picture.content
-        && frames.len() > 1
+    if let count @ 2.. = picture.content.frame_count()
         && !format.is_animated()
     {
-        warnings.add(format!(
-            "only the first of {} frames is kept: {format} is not animated",
-            frames.len()
-        ));
-        frames.truncate(1);
+        warnings.add(format!("only the first of {count} frames is kept: {format} is not animated"));
+        picture.content = picture.content.into_pixels()?.into();
     }
     let size = picture.orientation.exchange(picture.stored_size());
     let description = &mut picture.description;
@@ -43,17 +54,25 @@ pub(super) fn prepare(
     description.metadata.follow(&change, picture.orientation != Turn::NONE, batch.dpi, warnings);
 
     let storage = batch.encoding.storage;
-    let keeps_indices = |palette: &[[u8; 4]]| {
-        only_picks_pixels(batch, geometry) && format.holds(palette) && !storage.is_chosen()
-    };
-    if let Some(palette) = description.palette.take_if(|palette| !keeps_indices(palette)) {
+    let keeps_codes = only_picks_pixels(batch, geometry) && !storage.is_chosen();
+    if let Some(palette) =
+        description.palette.take_if(|palette| !(keeps_codes && format.holds(palette)))
+    {
         if batch.resize.filter.kernel.is_nearest() && batch.canvas.is_some() {
             warnings.add("its palette is not kept, since it is padded");
         }
-        picture.content = picture.content.map(|rows| expand_palette(rows, &palette, false))?;
-        description.former_palette = Some(palette);
+        description.former_palette = Some(palette.clone());
+        picture.content = picture.content.map(move |rows| expand_palette(rows, &palette, false))?;
     }
-    let mut resize = resize_for(batch.resize.clone(), description, warnings);
+    description.packed_bits.take_if(|_| !keeps_codes);
+    if !format.holds_hdr() && description.palette.is_none() {
+        picture.content = tone_mapped(picture.content, description, warnings)?;
+    }
+    let mut resize = resize_for(resize, description, warnings);
+    if let Some(value) = description.no_data {
+        picture.content = picture.content.map(move |rows| masked(rows, value))?;
+        resize.filter.alpha = Alpha::Straight;
+    }
     let layout = picture.content.layout();
     if layout.sample_type == SampleType::U8
         && storage.applied_to(layout).sample_type != SampleType::U8
@@ -62,7 +81,7 @@ pub(super) fn prepare(
         if let Edge::Constant(value) = &mut resize.filter.edge {
             *value *= 257.0;
         }
-        description.significant_bits = None;
+        description.no_data = description.no_data.map(|value| 257.0 * value);
     }
     if let Some(window) = picture.window.take() {
         let keeps_window = format == ImageFormat::OpenExr && batch.canvas.is_none();
@@ -75,6 +94,25 @@ pub(super) fn prepare(
         }
     }
     Ok((picture, resize))
+}
+
+/// HDR as sRGB, and any other picture as it is.
+fn tone_mapped(
+    content: Content<'static>,
+    description: &mut Description,
+    warnings: &Warnings,
+) -> Result<Content<'static>> {
+    let Some((light, to_srgb)) = description.colour.hdr() else { return Ok(content) };
+    warnings.add("HDR is tone-mapped to sRGB; PNG and AVIF would keep it");
+    description.colour = Colour::default();
+    let layout = content.layout();
+    let one = layout.sample_type.one();
+    let lights: Vec<f64> = (0..=one as u32).map(|code| light(f64::from(code) / one)).collect();
+    let in_colour = Layout { channels: 3 + usize::from(layout.has_alpha()), ..layout };
+    content.map(move |rows| {
+        ColourSpace::Hdr { lights: lights.clone(), to_srgb }
+            .into_rgb(widened(rows, in_colour, one), false)
+    })
 }
 
 /// For a deeper output, which should have what the resize finds between the codes.

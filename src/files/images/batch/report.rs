@@ -1,7 +1,7 @@
 //! What a batch tells its caller.
 
 use crate::{Difference, Error, Model, Result};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// What happens during a batch. Each file ends in one `Written`, `Skipped` or `Failed`.
 #[derive(Debug)]
@@ -75,6 +75,10 @@ pub struct Summary {
     pub difference: Option<Difference>,
     /// Whether the GPU failed, and `cpu` finished the batch.
     pub fell_back: bool,
+    /// If a batch that replaces its own inputs was stopped: a file that lists those it has not done, for
+    /// [`read_path_list`](crate::files::read_path_list), with the output folder as their
+    /// [`base`](super::Batch::base). While that file exists, a batch that would do others again is refused.
+    pub remaining: Option<PathBuf>,
 }
 
 pub(super) enum Outcome {

@@ -15,7 +15,7 @@ pub(super) struct Steps {
 }
 
 /// The resize along the source's axes and the turn after it, unless the picture is slanted.
-fn along_axes(geometry: Geometry) -> Option<([Grid; 2], Turn)> {
+pub(super) fn along_axes(geometry: Geometry) -> Option<([Grid; 2], Turn)> {
     match geometry {
         Geometry::Upright(grids) => Some((grids, Turn::NONE)),
         Geometry::Turned { upright, .. } => upright,

@@ -58,8 +58,7 @@ pub(super) fn convert_video(
         warnings
             .add("a side of the output is odd, which most encoders refuse at this chroma sampling");
     }
-    let mut share = budget.share();
-    share.take(video.bytes_held());
+    let _share = budget.take(video.bytes_held());
     let share_of_frame = len.map_or(0.0, |len| video.frame_bytes() as f64 / len as f64);
     let go_on = &|frames: u64| report(frames as f64 * share_of_frame);
 

@@ -48,6 +48,9 @@ pub(super) struct Adapted<'a> {
     /// What the stored floats are to be written as.
     pub integers: Option<Integers>,
     pub is_multiband: bool,
+    /// In a sample of the file.
+    pub bits: usize,
+    pub no_data: Option<f64>,
     pub icc: Option<&'a [u8]>,
     pub metadata: Metadata,
     background: [u8; 3],
@@ -133,7 +136,7 @@ impl<'a> Adapted<'a> {
             "floats are clipped to 0..1, to undo their profile's curve",
         );
         warn(
-            colour.is_hdr() && !matches!(format, Png | Avif | OpenExr),
+            colour.is_hdr() && format == Tiff,
             &format!("HDR is not tone-mapped, so as {format} it will look dark or dull"),
         );
         let given_bits = match (integers, from.sample_type) {
@@ -163,6 +166,14 @@ impl<'a> Adapted<'a> {
             let fate = if layout.has_alpha() { "is stored as alpha" } else { "is dropped" };
             warnings.add(format!("its channel of data {fate}: {format} has no such channels"));
         }
+        let no_data = description.no_data.filter(|_| format == Tiff && !storage.is_chosen());
+        warn(
+            description.no_data.is_some() && no_data.is_none(),
+            "the no-data value is dropped, so such pixels look like any others",
+        );
+        let stored_integers =
+            description.integers.filter(|_| format == Tiff && storage.depth.is_none());
+        let bytes = stored_integers.map_or(layout.sample_type.bytes(), |integers| integers.bytes);
         Self {
             description,
             warnings,
@@ -171,8 +182,13 @@ impl<'a> Adapted<'a> {
             layout,
             alpha,
             palette,
-            integers: description.integers.filter(|_| format == Tiff && storage.depth.is_none()),
+            integers: stored_integers,
             is_multiband: description.is_multiband && storage.channels.is_none(),
+            bits: description
+                .packed_bits
+                .filter(|_| layout.pixel_bytes() == 1)
+                .unwrap_or(8 * bytes),
+            no_data,
             icc,
             metadata: carried(description.metadata.clone(), format, warnings),
             background,
@@ -207,6 +223,24 @@ impl<'a> Adapted<'a> {
             ));
         }
         Cow::Owned(converted)
+    }
+
+    /// [`stored`](Self::stored), with samples of fewer than 8 bits packed from the top of each byte down.
+    pub fn packed<'b>(&self, bytes: &'b [u8]) -> Cow<'b, [u8]> {
+        let (stored, bits) = (self.stored(bytes), self.bits);
+        if bits >= 8 {
+            return stored;
+        }
+        // An index is in its low bits, and a grey repeats its bits.
+        let byte = |samples: &[u8]| {
+            let placed =
+                samples.iter().zip(0..).map(|(sample, i)| sample << (8 - bits) >> (i * bits));
+            placed.sum::<u8>()
+        };
+        stored
+            .chunks(self.layout.row_bytes())
+            .flat_map(|row| row.chunks(8 / bits).map(byte))
+            .collect()
     }
 
     /// Returns the pixel's opacity.

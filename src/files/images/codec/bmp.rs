@@ -164,12 +164,15 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
     let decoder =
         BmpDecoder::new(Cursor::new([&plain, stored].concat())).map_err(from_image_crate)?;
     let layout = Layout::of(&decoder);
-    decoding.admit(layout, Turn::NONE)?;
+    decoding.admit(layout, Turn::NONE, 3)?;
+    let rest = file.get(Little.read(&file[2..6]) as usize..).filter(|rest| rest.len() < file.len());
+    decoding.warnings.add_for_another(rest.unwrap_or_default(), &[b"BM"]);
     let mut pixels = Pixels::decode(decoder)?;
     if most > 0 {
         let indices = pixels.bytes().iter().step_by(layout.channels).copied().collect();
         pixels = Pixels::U8(Image::from_vec(indices, layout.width, layout.height, 1)?);
         let entries = palette.chunks_exact(entry_len).take(colours);
+        description.packed_bits = Some(header.bits as usize).filter(|bits| *bits < 8);
         description.palette =
             Some(entries.map(|entry| [entry[2], entry[1], entry[0], 255]).collect());
     } else if (header.bits, header.compression) == (32, 0) {

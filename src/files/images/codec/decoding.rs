@@ -1,23 +1,27 @@
 //! What every decoder is given.
 
-use crate::files::images::errors::from_image_crate;
-use crate::files::images::picture::Frame;
-use crate::files::images::pixels::{Layout, Pixels};
+use crate::files::images::pixels::Layout;
 use crate::files::images::warnings::Warnings;
 use crate::raster::Turn;
 use crate::{Limits, Result};
+use std::path::Path;
 
-/// When a decoder makes its pixels.
-#[derive(Clone, Copy, PartialEq)]
-pub(in crate::files::images) enum Delivery {
-    AtOnce,
-    AsRowsAreRead,
+/// What a decoder has learnt from the headers, before it takes memory for any pixels.
+#[derive(Clone, Copy)]
+pub(in crate::files::images) struct Demand {
+    /// Upright.
+    pub layout: Layout,
+    pub is_turned: bool,
+    pub frames: usize,
+    /// About how many pictures of that layout the decoder will hold. 0 if it gives rows as they are read.
+    pub copies: usize,
 }
 
 /// What the batch asks of a decoder.
 pub(in crate::files::images) struct Decoding<'a> {
-    /// Called with each frame's upright layout, before the memory for it is taken.
-    pub admit: &'a mut dyn FnMut(Layout, Delivery) -> Result<()>,
+    pub path: &'a Path,
+    /// Is called once, and may refuse the file or wait for room.
+    pub admit: &'a mut dyn FnMut(Demand) -> Result<()>,
     /// What the sides of an upright picture may be divided by: 1, 2, 4 or 8.
     pub draft_divisor: &'a dyn Fn([u32; 2]) -> usize,
     pub limits: &'a Limits,
@@ -30,35 +34,18 @@ impl Decoding<'_> {
         self.limits.check_pixels("the input", width.into(), height.into())
     }
 
-    pub(super) fn admit(&mut self, stored: Layout, orientation: Turn) -> Result<()> {
-        (self.admit)(stored.turned(orientation), Delivery::AtOnce)
+    pub(super) fn admit(&mut self, stored: Layout, orientation: Turn, copies: usize) -> Result<()> {
+        self.admit_frames(stored, orientation, copies, 1)
     }
 
-    pub(super) fn admit_rows(&mut self, stored: Layout, orientation: Turn) -> Result<()> {
-        (self.admit)(stored.turned(orientation), Delivery::AsRowsAreRead)
-    }
-
-    /// The frames of one of the `image` crate's animations.
-    pub(super) fn frames(
+    pub(super) fn admit_frames(
         &mut self,
-        frames: image::Frames,
-        layout: Layout,
+        stored: Layout,
         orientation: Turn,
-    ) -> Result<Vec<Frame>> {
-        let mut all: Vec<Frame> = Vec::new();
-        self.admit(layout, orientation)?;
-        for frame in frames {
-            let frame = frame.map_err(from_image_crate)?;
-            if !all.is_empty() {
-                self.admit(layout, orientation)?;
-            }
-            let (numerator, denominator) = frame.delay().numer_denom_ms();
-            let milliseconds = f64::from(numerator) / f64::from(denominator);
-            all.push(Frame {
-                pixels: Pixels::from_frame(frame.into_buffer(), layout.has_alpha())?,
-                milliseconds,
-            });
-        }
-        Ok(all)
+        copies: usize,
+        frames: usize,
+    ) -> Result<()> {
+        let is_turned = orientation != Turn::NONE;
+        (self.admit)(Demand { layout: stored.turned(orientation), is_turned, frames, copies })
     }
 }

@@ -132,7 +132,7 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
         channels: format.channels(),
         sample_type,
     };
-    decoding.admit(layout, Turn::NONE)?;
+    decoding.check_size(layout.size())?;
     let area = (layout.width as usize).saturating_mul(layout.height as usize);
     let memory = area.saturating_mul(BYTES_A_PIXEL).saturating_add(LEAST_BYTES);
     let is_animated = header.image_header().metadata.animation.is_some();
@@ -148,11 +148,15 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
     let tick = (image.image_header().metadata.animation.as_ref()).map_or(0.0, |animation| {
         1e3 * f64::from(animation.tps_denominator) / f64::from(animation.tps_numerator)
     });
-    let mut frames: Vec<Frame> = Vec::new();
-    for index in 0..image.num_loaded_keyframes() {
-        if index > 0 {
-            decoding.admit(layout, Turn::NONE)?;
-        }
+    let count = image.num_loaded_keyframes();
+    let in_floats = 4 / sample_type.bytes();
+    decoding.admit_frames(layout, Turn::NONE, in_floats * (3 + count), count)?;
+    let mut description = describe(&image, layout, decoding.warnings);
+    if image.image_header().metadata.xyb_encoded {
+        let bytes = image.frame_by_keyframe(0).map_or(0, |frame| frame.toc().total_byte_size());
+        description.loss = Loss::Coded { codec: LossyCodec::JpegXl, bytes };
+    }
+    let frames = (0..count).map(move |index| {
         let render = image.render_frame(index).map_err(damaged)?;
         let (mut stream, mut pixels) = (render.stream(), Pixels::new(layout)?);
         let written = match &mut pixels {
@@ -163,12 +167,7 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
         if written != area * layout.channels || stream.channels() as usize != layout.channels {
             return Err(damaged("a frame has the wrong size"));
         }
-        frames.push(Frame { pixels, milliseconds: tick * f64::from(render.duration()) });
-    }
-    let mut description = describe(&image, layout, decoding.warnings);
-    if image.image_header().metadata.xyb_encoded {
-        let bytes = image.frame_by_keyframe(0).map_or(0, |frame| frame.toc().total_byte_size());
-        description.loss = Loss::Coded { codec: LossyCodec::JpegXl, bytes };
-    }
-    Ok(Picture::new(Content::Frames(frames), description, Turn::NONE))
+        Ok(Frame { pixels, milliseconds: tick * f64::from(render.duration()) })
+    });
+    Ok(Picture::new(Content::of_frames(count, frames)?, description, Turn::NONE))
 }

@@ -7,6 +7,7 @@ mod decoding;
 mod encoding;
 mod exr;
 mod gif;
+mod guard;
 #[cfg(any(feature = "avif", feature = "heic"))]
 mod heif;
 mod jpeg;
@@ -17,11 +18,10 @@ mod tga;
 mod tiff;
 mod webp;
 
-pub(super) use decoding::{Decoding, Delivery};
+pub(super) use decoding::{Decoding, Demand};
 pub use encoding::Compression;
 pub(super) use encoding::Encoding;
 
-use super::errors::damaged;
 use super::format::{ImageFormat, Input, InputFormat};
 use super::picture::{Content, Description, Picture, Window};
 use super::pixels::{Layout, Pixels};
@@ -36,7 +36,7 @@ use std::io::{Seek, Write};
 impl InputFormat {
     /// Reads a file, or begins to.
     pub(super) fn decode(self, input: Input, decoding: &mut Decoding) -> Result<Picture> {
-        let mut picture = match self {
+        let mut picture = guard::guarded(decoding.path, || match self {
             Self::Written(ImageFormat::Png) => png::decode(input, decoding),
             Self::Written(ImageFormat::Jpeg) => jpeg::decode(input, decoding),
             Self::Written(ImageFormat::WebP) => webp::decode(input, decoding),
@@ -53,12 +53,10 @@ impl InputFormat {
             Self::JpegXl => jxl::decode(input, decoding),
             #[cfg(not(all(feature = "avif", feature = "heic", feature = "jxl")))]
             other => Err(other.left_out()),
-        }?;
-        if matches!(&picture.content, Content::Frames(frames) if frames.is_empty()) {
-            return Err(damaged("it has no frames"));
-        }
+        })?;
         picture.description.metadata.find_resolution();
-        Ok(picture)
+        let content = guard::with_the_rest_guarded(picture.content, decoding.path.into());
+        Ok(Picture { content, ..picture })
     }
 }
 
@@ -73,9 +71,19 @@ pub(super) fn jpeg_data_bytes(pixels: &Pixels, encoding: &Encoding) -> Result<us
 }
 
 impl ImageFormat {
-    /// Whether a still is written without holding all of it.
-    pub(super) fn is_written_in_bands(self) -> bool {
-        matches!(self, Self::Png | Self::Jpeg | Self::Tiff)
+    /// About how many pictures of the output's layout its encoder holds. 0 if it takes rows as they come.
+    pub(super) fn copies_held(self, layout: Layout, frames: usize, encoding: &Encoding) -> usize {
+        match self {
+            // Every frame as RGBA, and twice as indices.
+            Self::Gif => (6 * frames + 16).div_ceil(layout.pixel_bytes()),
+            Self::Png if frames > 1 => 3,
+            Self::Jpeg if encoding.compression == Compression::Best => 5,
+            Self::Png | Self::Jpeg | Self::Tiff => 0,
+            Self::Bmp => 1,
+            Self::Tga | Self::OpenExr => 3,
+            Self::WebP => 6 * frames.min(rayon::current_num_threads()),
+            Self::Avif => 16,
+        }
     }
 
     /// Whether a still can be written as indices into this palette.
@@ -143,9 +151,9 @@ impl ImageFormat {
         match self {
             Self::Png => png::encode(image, content, encoding, out),
             Self::Jpeg => jpeg::encode(image, &mut *content.into_rows()?, encoding, out),
-            Self::WebP => webp::encode(image, &content.into_frames()?, encoding, out),
+            Self::WebP => webp::encode(image, content, encoding, out),
             Self::Tiff => tiff::encode(image, &mut *content.into_rows()?, encoding, out),
-            Self::Gif => gif::encode(image, content.into_frames()?, out),
+            Self::Gif => gif::encode(image, content, out),
             Self::Bmp => bmp::encode(image, &content.into_pixels()?, out),
             Self::OpenExr => exr::encode(image, &content.into_pixels()?, window, encoding, out),
             Self::Tga => tga::encode(image, &content.into_pixels()?, encoding, out),

@@ -105,7 +105,13 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
     ]);
     let decoder = TgaDecoder::new(plain.chain(rest)).map_err(from_image_crate)?;
     let Layout { width, height, .. } = Layout::of(&decoder);
-    decoding.admit(Layout { channels: 4, ..Layout::of(&decoder) }, Turn::NONE)?;
+    decoding.admit(Layout { channels: 4, ..Layout::of(&decoder) }, Turn::NONE, 4)?;
+    if let Some(footer) = memchr::memmem::find(&file, SIGNATURE) {
+        decoding.warnings.add_for_another(&file[footer + SIGNATURE.len()..], &[header]);
+    }
+    if stated_alpha == Some(2) {
+        decoding.warnings.add("its spare bits, which it says are not alpha, are dropped");
+    }
     let stored = Pixels::decode(decoder)?;
     let mut palette = vec![[0, 0, 0, 255]; first];
     palette.extend(entries.chunks_exact(entry_len.max(1)).filter(|_| kind == MAPPED).map(colour));
@@ -116,6 +122,10 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
         (MAPPED, 1) => palette.iter().copied().take(256).collect(),
         (MAPPED, _) => pairs.map(entry).collect(),
         (COLOUR, 2) => pairs.map(colour).collect(),
+        (GREY, 2) if matches!(stated_alpha, Some(0..=2)) => {
+            let greys = Image::from_vec(pairs.map(|pair| pair[0]).collect(), width, height, 1)?;
+            return Ok(Picture::new(Pixels::U8(greys).into(), description, Turn::NONE));
+        }
         (COLOUR, 4) => stored.bytes().as_chunks().0.to_vec(),
         _ => return Ok(Picture::new(stored.into(), description, Turn::NONE)),
     };
@@ -128,9 +138,9 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
     let has_alpha = match stated_alpha {
         Some(4) => true,
         Some(3) => has_byte || alpha_bits > 0,
-        Some(1 | 2) => false,
-        _ if has_byte => !is_all_clear || (alpha_bits > 0 && stated_alpha.is_none()),
-        _ => alpha_bits > 0 && !is_all_clear && stated_alpha.is_none(),
+        Some(0..=2) => false,
+        _ if has_byte => !is_all_clear || alpha_bits > 0,
+        _ => alpha_bits > 0 && !is_all_clear,
     };
     if stated_alpha == Some(4) {
         description.alpha = Alpha::Premultiplied;
@@ -140,10 +150,7 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
         description.palette = Some(colours.into_iter().map(opaque).collect());
         return Ok(Picture::new(stored.into(), description, Turn::NONE));
     }
-    if stated_alpha == Some(2) {
-        description.alpha = Alpha::None;
-    }
-    let channels = 3 + usize::from(has_alpha || stated_alpha == Some(2));
+    let channels = 3 + usize::from(has_alpha);
     let samples = colours.iter().flat_map(|colour| &colour[..channels]).copied().collect();
     let pixels = Pixels::U8(Image::from_vec(samples, width, height, channels)?);
     Ok(Picture::new(pixels.into(), description, Turn::NONE))

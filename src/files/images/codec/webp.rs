@@ -3,16 +3,17 @@
 
 use super::adapt::Adapted;
 use super::decoding::Decoding;
-use super::encoding::{Compression, Encoding, in_bands};
-use crate::Result;
+use super::encoding::{Compression, Encoding};
 use crate::files::images::errors::{damaged, from_image_crate, not_written};
 use crate::files::images::format::Input;
 use crate::files::images::loss::{Loss, LossyCodec};
 use crate::files::images::picture::{Content, Description, Frame, Picture};
 use crate::files::images::pixels::{Layout, Pixels};
+use crate::{Result, parallel};
 use image::metadata::LoopCount;
 use image::{AnimationDecoder, ImageDecoder};
 use std::io::{Cursor, Read, Write};
+use std::time::Duration;
 
 /// The name and the data of each chunk.
 fn chunks(mut bytes: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
@@ -43,8 +44,15 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
         .next()
         .and_then(|(_, data)| data.get(4..))
         .ok_or_else(|| damaged("it is shorter than its header says"))?;
-    let mut decoder =
-        image::codecs::webp::WebPDecoder::new(Cursor::new(&bytes)).map_err(from_image_crate)?;
+    let is_named =
+        |(name, _): &(&[u8], _)| name.iter().all(|letter| (b' '..=b'~').contains(letter));
+    let lengths =
+        chunks(body).take_while(is_named).map(|(_, data)| 8 + data.len().next_multiple_of(2));
+    if lengths.sum::<usize>() < body.len() {
+        return Err(damaged("its chunks stop before its end"));
+    }
+    decoding.warnings.add_for_rest(&bytes[12 + body.len()..]);
+    let count = chunks(body).filter(|(name, _)| name == b"ANMF").count();
     let lossy_bytes = lossy_bytes(body);
     let mut description = Description {
         lossless_webp: lossy_bytes.is_none(),
@@ -61,6 +69,8 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
                 .add_unless_stripped(format!("the chunk '{}' is dropped", name.escape_ascii())),
         }
     }
+    let mut decoder =
+        image::codecs::webp::WebPDecoder::new(Cursor::new(bytes)).map_err(from_image_crate)?;
     let layout = Layout::of(&decoder);
     let orientation = description.metadata.take_orientation();
     let content = if decoder.has_animation() {
@@ -68,9 +78,18 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
         decoder.set_background_color(image::Rgba([0; 4])).map_err(from_image_crate)?;
         description.plays =
             if let LoopCount::Finite(plays) = decoder.loop_count() { plays.get() } else { 0 };
-        Content::Frames(decoding.frames(decoder.into_frames(), layout, orientation)?)
+        decoding.admit_frames(layout, orientation, 5, count)?;
+        let frames = decoder.into_frames().map(move |frame| {
+            let frame = frame.map_err(from_image_crate)?;
+            let milliseconds = Duration::from(frame.delay()).as_millis() as f64;
+            Ok(Frame {
+                pixels: Pixels::from_frame(frame.into_buffer(), layout.has_alpha())?,
+                milliseconds,
+            })
+        });
+        Content::of_frames(count, frames)?
     } else {
-        decoding.admit(layout, orientation)?;
+        decoding.admit(layout, orientation, 3)?;
         decoder.set_limits(image::Limits::no_limits()).map_err(from_image_crate)?;
         Pixels::decode(decoder)?.into()
     };
@@ -105,12 +124,12 @@ fn compress(image: &Adapted, frame: &Frame, encoding: &Encoding) -> Result<Vec<u
 
 pub(super) fn encode(
     image: &Adapted,
-    frames: &[Frame],
+    content: Content,
     encoding: &Encoding,
     out: &mut impl Write,
 ) -> Result<()> {
     let layout = image.layout;
-    let is_animated = frames.len() > 1;
+    let is_animated = content.frame_count() > 1;
     let three_bytes = |value: u32| value.min(0xff_ffff).to_le_bytes()[..3].to_vec();
     let size = [three_bytes(layout.width - 1), three_bytes(layout.height - 1)].concat();
     let flags = [
@@ -134,10 +153,9 @@ pub(super) fn encode(
                 .concat(),
         ));
     }
-    let encode = |index: std::ops::Range<usize>| {
+    let encode = |frame: Frame| {
         const REPLACES_CANVAS: &[u8] = &[0x02];
-        let frame = &frames[index.start];
-        let coded = compress(image, frame, encoding)?;
+        let coded = compress(image, &frame, encoding)?;
         let duration = three_bytes(frame.milliseconds.round() as u32);
         Ok(if is_animated {
             chunk(b"ANMF", &[&[0; 6], size.as_slice(), &duration, REPLACES_CANVAS, &coded].concat())
@@ -145,10 +163,12 @@ pub(super) fn encode(
             coded
         })
     };
-    in_bands(frames.len(), 1, encode, |frame| {
-        body.extend(frame);
-        Ok(())
-    })?;
+    let mut frames = content.into_frames()?.peekable();
+    while frames.peek().is_some() {
+        let wave: Vec<Frame> =
+            frames.by_ref().take(rayon::current_num_threads()).collect::<Result<_>>()?;
+        body.extend(parallel::try_map(wave, encode)?.concat());
+    }
     body.extend(image.metadata.exif.iter().flat_map(|exif| chunk(b"EXIF", &exif.to_block())));
     body.extend(image.metadata.xmp.iter().flat_map(|packet| chunk(b"XMP ", packet)));
     let len = u32::try_from(body.len()).map_err(|_| not_written("WebP holds at most 4 GiB"))?;

@@ -35,12 +35,20 @@ impl ByteOrder {
         }
     }
 
+    /// Stores as many of the low bytes as fit.
+    #[inline]
+    pub fn write(self, value: u64, out: &mut [u8]) {
+        out.copy_from_slice(&value.to_le_bytes()[..out.len()]);
+        if self == Self::Big {
+            out.reverse();
+        }
+    }
+
     /// Appends the low `len` bytes.
     pub fn push(self, value: u64, len: usize, out: &mut Vec<u8>) {
-        match self {
-            Self::Big => out.extend(&value.to_be_bytes()[8 - len..]),
-            Self::Little => out.extend(&value.to_le_bytes()[..len]),
-        }
+        let start = out.len();
+        out.resize(start + len, 0);
+        self.write(value, &mut out[start..]);
     }
 }
 

@@ -74,10 +74,25 @@ impl Metadata {
         dpi: Option<f64>,
         warnings: &Warnings,
     ) {
+        let before = self.resolution;
         if let Some(resolution) = self.resolution.as_mut().filter(|_| change.transposes) {
             resolution.density.reverse();
         }
+        // Whoever stretches square pixels means to distort the picture. Others may be being made square.
+        let stretch = change.scale[1] / change.scale[0];
+        if let Some(resolution) = self.resolution.as_mut().filter(|one| !one.is_square())
+            && (stretch - 1.0).abs() > change.size.map(|len| 1.0 / f64::from(len)).iter().sum()
+        {
+            resolution.density[1] *= stretch;
+            if resolution.is_square() {
+                resolution.density[1] = resolution.density[0];
+            }
+        }
         self.resolution = dpi.map_or(self.resolution, |dpi| Resolution::per_inch([dpi; 2]));
+        if self.resolution.is_some_and(|resolution| !resolution.is_square()) {
+            warnings
+                .add("its pixels are not square, which many viewers ignore; --dpi makes them so");
+        }
         if let Some(exif) = &mut self.exif {
             exif.follow(change, warnings);
             if exif.resolution().is_some() {
@@ -90,7 +105,7 @@ impl Metadata {
             xmp::set(packet, "tiff:Orientation", "1");
         }
         if let Some(Resolution { density, is_per_inch: true }) = self.resolution
-            && (dpi.is_some() || change.transposes)
+            && (dpi.is_some() || self.resolution != before)
         {
             for (name, density) in ["tiff:XResolution", "tiff:YResolution"].into_iter().zip(density)
             {

@@ -44,6 +44,11 @@ impl Resolution {
         self.density[1] / self.density[0]
     }
 
+    /// To within what rounding a density does.
+    pub fn is_square(&self) -> bool {
+        (self.pixel_shape() - 1.0).abs() < 0.01
+    }
+
     /// Whole numbers from 1 to `most`, for a unit of so many metres. A bare shape fills the range
     /// if it has fractions.
     pub fn whole(&self, unit: f64, most: u32) -> [u32; 2] {

@@ -49,6 +49,7 @@ pub const PHOTOSHOP: u16 = 34_377;
 pub const EXIF_DIRECTORY: u16 = 34_665;
 pub const PROFILE: u16 = 34_675;
 pub const GPS_DIRECTORY: u16 = 34_853;
+pub const NO_DATA: u16 = 42_113;
 pub const DNG_VERSION: u16 = 50_706;
 
 /// In the EXIF directory.

@@ -19,6 +19,7 @@ use exr::block::reader::ChunksReader;
 use exr::meta::attribute::{self, AttributeValue};
 use exr::meta::header::{Header, LayerAttributes, standard_names};
 use exr::prelude::f16;
+use std::io::BufRead;
 
 fn from_exr(error: exr::error::Error) -> Error {
     match error {
@@ -151,9 +152,9 @@ fn insert(
     Some(())
 }
 
-pub(super) fn decode(input: Input, decoding: &mut Decoding) -> Result<Picture> {
+pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Picture> {
     let warnings = decoding.warnings;
-    let reader = exr::block::read(input, false).map_err(from_exr)?;
+    let reader = exr::block::read(&mut input, false).map_err(from_exr)?;
     let headers = reader.headers().to_vec();
     let choices =
         headers.iter().enumerate().filter_map(|(part, header)| Some((choose(header)?, part)));
@@ -192,7 +193,8 @@ pub(super) fn decode(input: Input, decoding: &mut Decoding) -> Result<Picture> {
         sample_type: SampleType::F32,
     };
     decoding.check_size(size)?;
-    decoding.admit(layout.with_size(frame_size), Turn::NONE)?;
+    let whole = layout.with_size(frame_size);
+    decoding.admit(whole, Turn::NONE, layout.bytes().div_ceil(whole.bytes().max(1)))?;
     let mut pixels = Pixels::new(layout)?;
     let mut filled = 0;
     let blocks = reader.filter_chunks(false, |_, _, block| {
@@ -210,6 +212,7 @@ pub(super) fn decode(input: Input, decoding: &mut Decoding) -> Result<Picture> {
     if filled != header.layer_size.area() {
         return Err(damaged("some of its blocks are missing"));
     }
+    warnings.add_for_another(input.fill_buf()?, &[&exr::meta::magic_number::BYTES]);
     let window = (corner != [0; 2] || size != frame_size).then_some(Window { corner, frame_size });
     Ok(Picture { window, ..Picture::new(pixels.into(), description, Turn::NONE) })
 }

@@ -1,46 +1,68 @@
 //! Writing GIF.
 
-use super::extensions::{APPLICATION, COMMENT, XMP};
+use super::blocks::{APPLICATION, COMMENT, XMP};
 use super::frames::{Film, Indexed, Palette};
 use crate::Result;
 use crate::files::images::codec::adapt::Adapted;
 use crate::files::images::codec::encoding::in_bands;
 use crate::files::images::errors::not_written;
-use crate::files::images::picture::Frame;
+use crate::files::images::picture::{Content, Frame};
 use gif::{AnyExtension, Repeat};
 use std::io::Write;
 
 /// Colours are not given up for size beyond this mean squared error, about 14 codes in each channel.
 const MOST_ERROR: f64 = 600.0;
 
+/// The frames that can be shown in time, and each one's delay in hundredths of a second.
+fn timed(image: &Adapted, content: Content) -> Result<(Film, Vec<u16>)> {
+    /// Browsers play a shorter delay as 10.
+    const SHORTEST: f64 = 2.0;
+    let (count, mut film, mut delays) = (content.frame_count(), Film::new(image), Vec::new());
+    // Carrying the rounding from frame to frame keeps the whole in time.
+    let mut owed = 0.0;
+    for (number, frame) in (1..).zip(content.into_frames()?) {
+        let Frame { pixels, milliseconds } = frame?;
+        owed += milliseconds / 10.0;
+        let delay = if image.description.gif.is_some() || milliseconds == 0.0 {
+            (milliseconds / 10.0).round()
+        } else if owed >= SHORTEST / 2.0 || number == 1 || number == count {
+            owed.round().max(SHORTEST)
+        } else {
+            image
+                .warnings
+                .add("some frames are dropped to keep its speed: GIF plays at most 50 a second");
+            continue;
+        };
+        owed -= delay;
+        delays.push(delay as u16);
+        film.push(image, &pixels);
+    }
+    Ok((film, delays))
+}
+
 pub(in crate::files::images::codec) fn encode(
     image: &Adapted,
-    frames: Vec<Frame>,
+    content: Content,
     out: &mut impl Write,
 ) -> Result<()> {
-    // Rounding each frame's end, not its length, keeps the whole in time.
-    let mut ends = vec![0.0];
-    frames.iter().for_each(|frame| ends.push(ends[ends.len() - 1] + frame.milliseconds / 10.0));
     let [width, height] = image.layout.size();
     if let Some(palette) = image.palette.map(Palette::given) {
-        let indices = frames[0].pixels.bytes().to_vec();
+        let indices = content.into_pixels()?.bytes().to_vec();
         let frames = vec![gif::Frame::from_indexed_pixels(
             width as u16,
             height as u16,
             indices,
             palette.transparent,
         )];
-        return Ok(out.write_all(&file(
-            image,
-            &Indexed { palette, frames, mean_squared_error: 0.0 },
-            &ends,
-        )?)?);
+        let indexed = Indexed { palette, frames, mean_squared_error: 0.0 };
+        return Ok(out.write_all(&file(image, &indexed, &[0])?)?);
     }
-    let (film, former) = (Film::new(image, frames), image.description.former_palette.as_deref());
+    let ((film, delays), former) =
+        (timed(image, content)?, image.description.former_palette.as_deref());
     let indexed = film.indexed(former, 256);
     let mut warning =
         (indexed.mean_squared_error > 0.0).then_some("colours are reduced to 256: GIF has no more");
-    let mut bytes = file(image, &indexed, &ends)?;
+    let mut bytes = file(image, &indexed, &delays)?;
     // Resampling turns a drawing's few colours into many, which can outweigh the pixels that it saves.
     let larger =
         image.description.gif.filter(|source| source.pixels > u64::from(width) * u64::from(height));
@@ -55,7 +77,7 @@ pub(in crate::files::images::codec) fn encode(
             warning = Some(
                 "colours are reduced to fewer than 256, so that the smaller picture is a smaller file",
             );
-            bytes = file(image, &fewer, &ends)?;
+            bytes = file(image, &fewer, &delays)?;
         }
     }
     if larger.is_some_and(|source| bytes.len() >= source.bytes) && warning.is_some() {
@@ -67,11 +89,10 @@ pub(in crate::files::images::codec) fn encode(
     Ok(out.write_all(&bytes)?)
 }
 
-/// `ends` has when each frame starts and the last one ends, in hundredths of a second.
 fn file(
     image: &Adapted,
     Indexed { palette, frames, .. }: &Indexed,
-    ends: &[f64],
+    delays: &[u16],
 ) -> Result<Vec<u8>> {
     let [width, height] = image.layout.size().map(|len| len as u16);
     let mut encoder = gif::Encoder::new(Vec::new(), width, height, palette.colours.as_flattened())
@@ -96,8 +117,7 @@ fn file(
         encoder.get_mut().write_all(&block)?;
     }
     let compress = |index: std::ops::Range<usize>| {
-        let delay = f64::round(ends[index.end]) - f64::round(ends[index.start]);
-        let mut frame = gif::Frame { delay: delay as u16, ..frames[index.start].clone() };
+        let mut frame = gif::Frame { delay: delays[index.start], ..frames[index.start].clone() };
         frame.make_lzw_pre_encoded();
         Ok(frame)
     };

@@ -2,8 +2,7 @@
 
 use super::palette::{Colour, Mapper, distinct, quantise, squared_distance};
 use crate::files::images::codec::adapt::Adapted;
-use crate::files::images::picture::Frame;
-use crate::parallel;
+use crate::files::images::pixels::Pixels;
 use crate::raster::Rect;
 use gif::DisposalMethod;
 
@@ -65,19 +64,18 @@ fn sample(colours: impl Iterator<Item = Colour> + Clone, most: usize) -> Vec<Col
 }
 
 impl Film {
-    pub fn new(image: &Adapted, frames: Vec<Frame>) -> Self {
-        let frames = parallel::map(frames, |frame| {
-            let stored = image.stored(frame.pixels.bytes());
-            let pixels = stored.as_chunks::<4>().0;
-            if pixels.iter().any(|pixel| !matches!(pixel[3], 0 | 255)) {
-                image.warnings.add("alpha is reduced to on or off: GIF has no more");
-            }
-            pixels
-                .iter()
-                .map(|[r, g, b, a]| if *a < 128 { CLEAR } else { [*r, *g, *b, 255] })
-                .collect()
-        });
-        Self { frames, width: image.layout.width as usize }
+    pub fn new(image: &Adapted) -> Self {
+        Self { frames: Vec::new(), width: image.layout.width as usize }
+    }
+
+    pub fn push(&mut self, image: &Adapted, frame: &Pixels) {
+        let stored = image.stored(frame.bytes());
+        let pixels = stored.as_chunks::<4>().0;
+        if pixels.iter().any(|pixel| !matches!(pixel[3], 0 | 255)) {
+            image.warnings.add("alpha is reduced to on or off: GIF has no more");
+        }
+        let on_or_off = |[r, g, b, a]: &Pixel| if *a < 128 { CLEAR } else { [*r, *g, *b, 255] };
+        self.frames.push(pixels.iter().map(on_or_off).collect());
     }
 
     /// In at most so many colours a frame. The `former` palette is kept if it holds them all.

@@ -1,5 +1,6 @@
 //! What a HEIF file holds beside its primary picture.
 
+use super::alpha::alpha_of;
 use super::boxes::Body;
 use super::items::{Item, Items};
 use super::planes::{Planes, Signal};
@@ -9,20 +10,19 @@ use crate::files::images::metadata::Resolution;
 use crate::files::images::picture::Description;
 use crate::files::images::warnings::Warnings;
 
-pub(super) const ALPHA: &[u8] = b"urn:mpeg:mpegB:cicp:systems:auxiliary:alpha";
-const HEVC_ALPHA: &[u8] = b"urn:mpeg:hevc:2015:auxid:1";
 pub(super) const XMP: &[u8] = b"application/rdf+xml";
 
-pub(super) fn alpha_of<'a, 'file>(
-    items: &'a Items<'file>,
-    picture: u64,
-) -> Option<(u64, &'a Item<'file>)> {
-    let is_alpha = |item: &Item| {
-        let kind =
-            item.property(b"auxC").and_then(|body| body.0.get(4..)).map(|rest| Body(rest).text());
-        matches!(kind, Some(ALPHA | HEVC_ALPHA)) && item.refers_to(b"auxl").any(|id| id == picture)
-    };
-    items.all.iter().find(|(_, item)| is_alpha(item)).map(|(id, item)| (*id, item))
+/// Warns of the boxes that lie beside the pictures.
+pub(super) fn warn_of_others(file: &[u8], warnings: &Warnings) {
+    for (name, _) in Body(file).boxes() {
+        match &name {
+            b"ftyp" | b"meta" | b"mdat" | b"free" | b"skip" => {}
+            b"moov" => warnings.add("only the first frame is kept: its animation is not read"),
+            b"mpvd" => warnings.add("the video of this motion photo is dropped"),
+            _ => warnings
+                .add_unless_stripped(format!("the box '{}' is dropped", name.escape_ascii())),
+        }
+    }
 }
 
 /// Also returns the colour space, for which the container's word counts before the codec's.
@@ -73,13 +73,21 @@ pub(super) fn describe(
             _ => {}
         }
     }
+    // A codec that states no matrix may have stated no range either.
+    let states_range = planes.signal.is_full_range || planes.signal.matrix != Signal::UNSPECIFIED;
+    if states_range && signal.is_full_range != planes.signal.is_full_range {
+        let range = if signal.is_full_range { "full" } else { "limited" };
+        warnings.add(format!(
+            "the range flags of its container and its codec disagree; the container's {range} range is used"
+        ));
+    }
     description.colour.set_code_points(
         signal.primaries,
         signal.transfer,
         planes.samples.len() == 1,
     );
 
-    let alpha = alpha_of(items, id).map(|(id, _)| id);
+    let alpha = alpha_of(items, id);
     let inputs: std::collections::BTreeSet<u64> =
         items.all.values().flat_map(|item| item.refers_to(b"dimg")).collect();
     for (other_id, other) in
@@ -97,18 +105,16 @@ pub(super) fn describe(
             }
             (b"mime", XMP) => description.metadata.add_xmp(&other.data()?, warnings),
             (b"tmap", _) => warnings.add("its gain map for HDR screens is dropped"),
+            _ if inputs.contains(other_id)
+                && other.refers_to(b"auxl").all(|tile| inputs.contains(&tile) && tile != id) => {}
             _ if other.property(b"auxC").is_some() => {
                 warnings.add("its depth maps, gain maps and masks are dropped")
             }
-            _ if inputs.contains(other_id) => {}
             _ if other.property(b"ispe").is_some() && !other.is_hidden => {
                 warnings.add("only its primary picture is kept")
             }
             _ => warnings.add_unless_stripped("a program's own data is dropped"),
         }
-    }
-    if items.has_sequence {
-        warnings.add("only the first frame is kept: its animation is not read");
     }
     // The container has turned the picture, and EXIF only repeats that.
     description.metadata.take_orientation();

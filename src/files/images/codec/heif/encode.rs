@@ -1,7 +1,8 @@
 //! Writing AVIF: a still with all of its colour samples, and alpha and metadata as items of their own.
 
+use super::alpha::ALPHA;
 use super::boxes::{Name, boxed};
-use super::description::{ALPHA, XMP};
+use super::description::XMP;
 use super::planes::Signal;
 use crate::Result;
 use crate::files::images::codec::adapt::Adapted;
@@ -100,7 +101,10 @@ pub(in crate::files::images::codec) fn encode(
     if encoding.lossless {
         image.warnings.add("AVIF is not written without loss, but at quality 100");
     }
-    let quantizer = quantiser(if encoding.lossless { 100 } else { encoding.quality() });
+    /// It makes photos a little smaller, and a little more exact, than WebP's default does.
+    const USUAL_QUALITY: u8 = 78;
+    let quality = if encoding.lossless { 100 } else { encoding.quality.unwrap_or(USUAL_QUALITY) };
+    let quantizer = quantiser(quality);
     let [primaries, transfer] = image.description.colour.code_points(image.icc.is_some());
     let signal = Signal { primaries, transfer, matrix: Signal::BT_601, is_full_range: true };
     let weights = signal.weights()?;

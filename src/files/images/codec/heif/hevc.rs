@@ -1,9 +1,9 @@
 //! Decoding one picture of HEVC.
 
 use super::boxes::Body;
-use super::hevc_parameters::{self, Sequence};
+use super::hevc_parameters;
 use super::items::Item;
-use super::planes::Planes;
+use super::planes::{Planes, Signal};
 use crate::files::images::errors::{damaged, unsupported};
 use crate::{Error, Result};
 use hpvcd::{DecodeError, SampleBuf, VideoDecoder};
@@ -39,25 +39,29 @@ pub(super) fn decode(item: &Item) -> Result<Planes> {
         units.push(rest.take(len as usize)?);
     }
     // The codec would take memory for any size.
-    let (stated, mut found) = (item.size()?, None);
+    let stated = item.size()?;
     for unit in units
         .iter()
         .filter(|unit| unit.first().is_some_and(|byte| byte >> 1 & 63 == SEQUENCE_PARAMETERS))
     {
-        let Sequence { size, signal } =
-            hevc_parameters::read(unit).ok_or_else(|| damaged("its HEVC parameters end early"))?;
+        let size =
+            hevc_parameters::size(unit).ok_or_else(|| damaged("its HEVC parameters end early"))?;
         if (0..2).any(|axis| size[axis] > stated[axis].saturating_add(128)) {
             return Err(damaged("its picture is larger than it says"));
         }
-        found = Some(signal);
     }
-    let mut signal = found.ok_or_else(|| damaged("its HEVC parameters are missing"))?;
-    // Writers do not mean the range that they state for alpha.
-    signal.is_full_range |= item.property(b"auxC").is_some();
     let stream: Vec<u8> =
         units.iter().flat_map(|unit| [&[0, 0, 0, 1], *unit]).collect::<Vec<_>>().concat();
     let frames = VideoDecoder::with_threads(1).decode_all(&stream).map_err(from_codec)?;
-    let frame = frames.first().ok_or_else(|| damaged("its HEVC data cannot be decoded"))?.to_yuv();
+    let frame = frames.first().ok_or_else(|| damaged("its HEVC data cannot be decoded"))?;
+    let (colour, frame) = (frame.color(), frame.to_yuv());
+    let signal = Signal {
+        primaries: colour.primaries as u8,
+        transfer: colour.transfer as u8,
+        matrix: colour.matrix as u8,
+        // Writers do not mean the range that they state for alpha.
+        is_full_range: colour.full_range || item.property(b"auxC").is_some(),
+    };
     let widened = |samples: SampleBuf| match samples {
         SampleBuf::U8(bytes) => bytes.into_iter().map(u16::from).collect(),
         SampleBuf::U16(words) => words,

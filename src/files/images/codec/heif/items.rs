@@ -13,17 +13,19 @@ pub(super) struct Property<'a> {
     pub is_essential: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Item<'a> {
     pub kind: Name,
     pub is_hidden: bool,
-    is_protected: bool,
+    pub is_protected: bool,
     pub content_type: &'a [u8],
     /// None for a part that is not in the file.
-    parts: Vec<Option<&'a [u8]>>,
+    pub parts: Vec<Option<&'a [u8]>>,
     pub properties: Vec<Property<'a>>,
     /// The items that it refers to, each with the kind of reference.
-    references: Vec<(Name, u64)>,
+    pub references: Vec<(Name, u64)>,
+    /// For one that has no property for it.
+    pub implied_size: Option<[u32; 2]>,
 }
 
 impl<'a> Item<'a> {
@@ -48,9 +50,13 @@ impl<'a> Item<'a> {
     }
 
     pub fn size(&self) -> Result<[u32; 2]> {
-        let mut body = self.property(b"ispe").ok_or_else(|| damaged("a picture states no size"))?;
-        body.version()?;
-        let size = [body.number(4)? as u32, body.number(4)? as u32];
+        let size = match self.property(b"ispe") {
+            Some(mut body) => {
+                body.version()?;
+                [body.number(4)? as u32, body.number(4)? as u32]
+            }
+            None => self.implied_size.ok_or_else(|| damaged("a picture states no size"))?,
+        };
         if size.contains(&0) { Err(damaged("a picture has no pixels")) } else { Ok(size) }
     }
 }
@@ -58,7 +64,6 @@ impl<'a> Item<'a> {
 pub(super) struct Items<'a> {
     pub all: BTreeMap<u64, Item<'a>>,
     pub primary: u64,
-    pub has_sequence: bool,
 }
 
 /// The bytes in an item's number, which later versions of each box widen.
@@ -68,18 +73,19 @@ fn id_len(is_wide: bool) -> usize {
 
 impl<'a> Items<'a> {
     pub fn read(file: &'a [u8]) -> Result<Self> {
-        let has_sequence = Body(file).find(b"moov").is_some();
         let missing = || match Body(file).find(b"mini") {
             Some(_) => unsupported("a HEIF file with the minimised header"),
-            None if has_sequence => unsupported("a sequence of pictures with no still"),
             None => damaged("its list of pictures is missing"),
         };
-        let mut meta = Body(file).find(b"meta").ok_or_else(missing)?;
-        meta.version()?;
-        let mut primary = meta.find(b"pitm").ok_or_else(missing)?;
+        let meta = Body(file).find(b"meta").and_then(|meta| meta.0.get(4..)).map(Body);
+        let Some((meta, mut primary)) = meta.and_then(|meta| Some((meta, meta.find(b"pitm")?)))
+        else {
+            // A sequence need have no still.
+            let none = Self { all: BTreeMap::new(), primary: 0 };
+            return Body(file).find(b"moov").map(|_| none).ok_or_else(missing);
+        };
         let is_wide = primary.version()?.0 > 0;
-        let mut items =
-            Self { all: BTreeMap::new(), primary: primary.number(id_len(is_wide))?, has_sequence };
+        let mut items = Self { all: BTreeMap::new(), primary: primary.number(id_len(is_wide))? };
         items.read_kinds(meta.find(b"iinf").ok_or_else(missing)?)?;
         items.read_places(meta.find(b"iloc").ok_or_else(missing)?, file, meta.find(b"idat"))?;
         items.read_properties(meta.find(b"iprp").ok_or_else(missing)?)?;

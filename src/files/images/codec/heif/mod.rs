@@ -1,5 +1,6 @@
 //! HEIF, the container that AVIF and HEIC share.
 
+mod alpha;
 #[cfg(feature = "avif")]
 mod av1;
 mod boxes;
@@ -12,6 +13,7 @@ mod hevc;
 mod hevc_parameters;
 mod items;
 mod planes;
+mod tracks;
 
 #[cfg(feature = "avif")]
 pub(super) use encode::encode;
@@ -153,7 +155,9 @@ fn framing(item: &Item) -> Result<(Rect<usize>, Turn)> {
 pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Picture> {
     let mut file = Vec::new();
     input.read_to_end(&mut file)?;
-    let items = Items::read(&file)?;
+    let mut items = Items::read(&file)?;
+    alpha::prefer_track(&mut items, &file);
+    description::warn_of_others(&file, decoding.warnings);
     // A tone map is made of the ordinary picture and a gain map.
     let primary = items.get(items.primary)?;
     let id = primary
@@ -161,15 +165,20 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
         .next()
         .filter(|_| primary.kind == *b"tmap")
         .unwrap_or(items.primary);
+    alpha::complete_alpha(&mut items, id);
     let item = items.get(id)?;
     let (shown, orientation) = framing(item)?;
     let [width, height] = [shown.x.len() as u32, shown.y.len() as u32];
-    // The planes take about as much again as 8-bit pixels.
-    decoding
-        .admit(Layout { width, height, channels: 4, sample_type: SampleType::U16 }, orientation)?;
+    // The most that it can be.
+    decoding.admit(
+        Layout { width, height, channels: 4, sample_type: SampleType::U16 },
+        orientation,
+        2,
+    )?;
     let colour = View { planes: decode_item(&items, item, decoding)?, shown };
-    let alpha_item = description::alpha_of(&items, id);
-    let alpha = alpha_item.map(|(_, alpha)| -> Result<View> {
+    let alpha_item = alpha::alpha_of(&items, id);
+    let alpha = alpha_item.map(|alpha| -> Result<View> {
+        let alpha = items.get(alpha)?;
         let planes = decode_item(&items, alpha, decoding)?;
         let shown = if planes.size == colour.planes.size {
             colour.shown.clone()
@@ -180,7 +189,7 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
     });
     let (mut description, signal) =
         description::describe(&items, id, &colour.planes, decoding.warnings)?;
-    if alpha_item.is_some_and(|(alpha, _)| item.refers_to(b"prem").any(|other| other == alpha)) {
+    if alpha_item.is_some_and(|alpha| item.refers_to(b"prem").any(|other| other == alpha)) {
         description.alpha = Alpha::Premultiplied;
     }
     let pixels = colour.to_pixels(signal, alpha.transpose()?.as_ref())?;

@@ -6,14 +6,15 @@ use super::segments::{
 };
 use crate::Result;
 use crate::files::images::codec::adapt::Adapted;
-use crate::files::images::codec::encoding::{Band, Encoding, as_they_come};
+use crate::files::images::codec::encoding::{Band, Compression, Encoding, as_they_come};
 use crate::files::images::errors::not_written;
 use crate::files::images::rows::Rows;
 use libjpeg_turbo_rs::{PixelFormat, Subsampling};
 use std::io::Write;
 
 /// Bands are coded as files of their own, on all threads, with the standard Huffman tables. Their
-/// scans are then joined by restart markers, under the first one's header.
+/// scans are then joined by restart markers, under the first one's header. For the best compression
+/// there is one band, with tables of its own.
 pub(in crate::files::images::codec) fn encode(
     image: &Adapted,
     rows: &mut dyn Rows,
@@ -25,22 +26,19 @@ pub(in crate::files::images::codec) fn encode(
     let halves_chroma = encoding.quality() <= 90 && !image.layout.is_grey();
     let (sampling, block) =
         if halves_chroma { (Subsampling::S420, 16) } else { (Subsampling::S444, 8) };
-    let block_rows = ((1 << 18) / (width * block)).clamp(1, height.div_ceil(block));
-    let interval =
-        segment(RESTART_INTERVAL, &[&((block_rows * width.div_ceil(block)) as u16).to_be_bytes()]);
+    let is_best = encoding.compression == Compression::Best;
+    let compress =
+        if is_best { libjpeg_turbo_rs::compress_optimized } else { libjpeg_turbo_rs::compress };
+    let band_pixels = if is_best { usize::MAX } else { 1 << 18 };
+    let block_rows = (band_pixels / (width * block)).clamp(1, height.div_ceil(block));
+    let units = if is_best { 0 } else { block_rows * width.div_ceil(block) };
+    let interval = segment(RESTART_INTERVAL, &[&(units as u16).to_be_bytes()]);
     let metadata = metadata::write(image);
 
     let encode = |Band { rows, bytes, .. }: Band| {
         let pixels = image.stored(bytes);
-        let file = libjpeg_turbo_rs::compress(
-            &pixels,
-            width,
-            rows.len(),
-            colour,
-            encoding.quality(),
-            sampling,
-        )
-        .map_err(not_written)?;
+        let file = compress(&pixels, width, rows.len(), colour, encoding.quality(), sampling)
+            .map_err(not_written)?;
         Ok((rows.start / (block_rows * block), segments(&file).list, file))
     };
     as_they_come(rows, block_rows * block, encode, |(band, segments, mut file)| {

@@ -28,16 +28,13 @@ pub(super) struct Tail {
 
 impl Tail {
     /// `rest` is what follows the end marker.
-    pub fn check(&self, rest: impl BufRead) -> Result<()> {
-        if !self.lists_pictures
-            && rest
-                .bytes()
-                .find(|byte| !matches!(byte, Ok(0 | 0xff | b'\r' | b'\n')))
-                .transpose()?
-                .is_some()
+    pub fn check(&self, mut rest: impl BufRead) -> Result<()> {
+        while !self.lists_pictures
+            && let bytes @ [_, ..] = rest.fill_buf()?
         {
-            self.warnings
-                .add("what follows the picture is dropped: a video, a preview or other data");
+            self.warnings.add_for_rest(bytes);
+            let len = bytes.len();
+            rest.consume(len);
         }
         Ok(())
     }

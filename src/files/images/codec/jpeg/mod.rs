@@ -113,7 +113,7 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
     let tables = MarkerReader::new(&header).read_markers().map_err(from_codec)?;
     description.loss = loss(&tables).unwrap_or_default();
     let content = if let Some(blocks) = unit_blocks(&tables) {
-        decoding.admit_rows(full, orientation)?;
+        decoding.admit(full, orientation, 0)?;
         let is_ycbcr = decoder.jpeg_color_space() == ColorSpace::YCbCr;
         let sources = if tables.scan.components.len() == blocks.len() {
             vec![ScanSource { header: tables, data: Box::new(input) }]
@@ -124,7 +124,7 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
         };
         Content::Rows(Box::new(Baseline::new(sources, &blocks, layout, divisor, is_ycbcr, tail)?))
     } else {
-        decoding.admit(full, orientation)?;
+        decoding.admit(full, orientation, 4)?;
         input.read_to_end(&mut file)?;
         tail.check_whole(&file)?;
         let mut pixels = whole::decode(file, layout, divisor)?;

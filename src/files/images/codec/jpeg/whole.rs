@@ -46,6 +46,7 @@ fn tidy(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
             "a CMYK, lossless or arithmetic JPEG whose scans each have several of its components",
         ));
     }
+    number_apart(&mut bytes, &segments);
     if has_every_scan(&bytes, &segments) != Some(true) {
         return Err(cut_short());
     }
@@ -57,6 +58,25 @@ fn tidy(mut bytes: Vec<u8>) -> Result<Vec<u8>> {
     bytes.truncate(len);
     bytes.extend([0xff, END]);
     Ok(bytes)
+}
+
+/// Gives a new number to a component that repeats another's. As in libjpeg, a scan's second
+/// mention of a number means the second component that has it.
+fn number_apart(bytes: &mut [u8], segments: &Segments) {
+    for segment in &segments.list {
+        let (first, step, after) = match segment.marker {
+            SCAN => (5, 2, 3),
+            marker if is_frame(marker) => (10, 3, 0),
+            _ => continue,
+        };
+        let mut seen = Vec::new();
+        for at in (segment.whole.start + first..segment.data - after).step_by(step).take(4) {
+            while seen.contains(&bytes[at]) {
+                bytes[at] = bytes[at].wrapping_add(101);
+            }
+            seen.push(bytes[at]);
+        }
+    }
 }
 
 /// A progressive file may end before its last bits, if it says that it ends.

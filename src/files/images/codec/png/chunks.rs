@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::files::images::codec::adapt::Adapted;
 use crate::files::images::colour::PNG_CHUNKS;
-use crate::files::images::errors::unsupported;
+use crate::files::images::errors::{damaged, unsupported};
 use crate::files::images::format::Input;
 use crate::files::images::metadata::directory::ByteOrder::Big;
 use crate::files::images::metadata::{Metadata, Resolution, Text, photoshop};
@@ -25,6 +25,8 @@ pub(super) struct Chunks {
     pub description: Description,
     pub has_profile: bool,
     pub transparency: Vec<u8>,
+    /// How many frames there really are.
+    pub frames: usize,
 }
 
 /// Reads them from anywhere in the file.
@@ -38,41 +40,55 @@ pub(super) fn read(input: &mut Input, warnings: &Warnings) -> Result<Chunks> {
             warnings
                 .add_unless_stripped(format!("the chunk '{}' is dropped{why}", name.escape_ascii()))
         };
-        let mut data = Vec::new();
+        let mut unread = len + 4;
+        chunks.frames += usize::from(&name == b"fcTL");
         match &name {
             b"CgBI" => return Err(unsupported("Apple's own variant of PNG (CgBI)")),
             b"IEND" => {
                 input.seek_relative(4)?;
-                if input.fill_buf()?.iter().any(|byte| !matches!(byte, 0 | b'\r' | b'\n')) {
-                    warnings.add("what follows the picture is dropped");
-                }
+                warnings.add_for_rest(input.fill_buf()?);
                 break;
             }
             b"iCCP" => chunks.has_profile = true,
-            // These are the pixels, or say how this file stores them.
-            b"IHDR" | b"PLTE" | b"IDAT" | b"acTL" | b"fcTL" | b"fdAT" | b"sBIT" | b"hIST"
-            | b"iDOT" => {}
+            // The decoder checks these.
+            b"IHDR" | b"PLTE" | b"IDAT" => {}
             _ if !name.iter().all(u8::is_ascii_alphabetic) => break,
+            // These are the frames, or say how this file stores them.
+            b"acTL" | b"fcTL" | b"fdAT" | b"sBIT" | b"hIST" | b"iDOT" => {
+                copy_chunk(input, name, len, &mut std::io::sink())?;
+                unread = 0;
+            }
             _ if len > room => dropped(": it is too long"),
             _ => {
-                room -= input.take(len + 4).read_to_end(&mut data)?.saturating_sub(4) as u64;
-                let (body, stated) = data.split_at(data.len().saturating_sub(4));
-                let mut sum = flate2::Crc::new();
-                [&name, body].iter().for_each(|part| sum.update(part));
-                match (sum.sum().to_be_bytes() == stated)
-                    .then(|| chunks.add(name, body, &mut room, warnings))
-                    .flatten()
-                {
+                let mut data = Vec::new();
+                let is_whole = copy_chunk(input, name, len, &mut data)?;
+                (unread, room) = (0, room - len);
+                match is_whole.then(|| chunks.add(name, &data, &mut room, warnings)).flatten() {
                     Some(true) => {}
                     Some(false) => dropped(""),
                     None => dropped(": it is damaged"),
                 }
             }
         }
-        input.seek_relative(len as i64 + 4 - data.len() as i64)?;
+        input.seek_relative(unread as i64)?;
     }
     input.rewind()?;
     Ok(chunks)
+}
+
+/// Whether its checksum holds. If not, that is an error unless the picture looks the same without it.
+fn copy_chunk(input: &mut Input, name: Name, len: u64, out: &mut impl Write) -> Result<bool> {
+    const NOTES: [&Name; 9] =
+        [b"tEXt", b"zTXt", b"iTXt", b"tIME", b"pHYs", b"bKGD", b"sBIT", b"hIST", b"iDOT"];
+    let mut summed = flate2::CrcReader::new(name.as_slice().chain(input.by_ref().take(len)));
+    summed.read_exact(&mut [0; 4])?;
+    std::io::copy(&mut summed, out)?;
+    let (sum, mut stated) = (summed.crc().sum().to_be_bytes(), [0; 4]);
+    let holds = input.read_exact(&mut stated).is_ok() && stated == sum;
+    if !holds && !NOTES.contains(&&name) {
+        return Err(damaged(format!("the chunk '{}' fails its checksum", name.escape_ascii())));
+    }
+    Ok(holds)
 }
 
 impl Chunks {

@@ -84,10 +84,10 @@ fn deflate(bytes: &[u8], compression: Compression, blocks: &mut Vec<u8>) -> Resu
 fn filter_rows(image: &Adapted, band: Band, compression: Compression) -> Vec<u8> {
     const UP: u8 = 2;
     const PAETH: u8 = 4;
-    let len = image.layout.row_bytes();
+    let len = (image.layout.width as usize * image.layout.channels * image.bits).div_ceil(8);
     let sample_type = image.layout.sample_type;
     let [above, bytes] = [band.above.unwrap_or_default(), band.bytes].map(|rows| {
-        let mut stored = image.stored(rows);
+        let mut stored = image.packed(rows);
         if sample_type == SampleType::U16 {
             swap_bytes(stored.to_mut(), sample_type);
         }
@@ -102,7 +102,7 @@ fn filter_rows(image: &Adapted, band: Band, compression: Compression) -> Vec<u8>
             dispatch!(Level::new(), _ => filter_row(*filter, above, row, pixel, out));
             out.iter().map(|byte| u64::from(byte.cast_signed().unsigned_abs())).sum::<u64>()
         };
-        let filter = if image.palette.is_some() {
+        let filter = if image.palette.is_some() || image.bits < 8 {
             // The differences of indices mean nothing.
             UP * u8::from(row == above)
         } else if compression == Compression::Fast {

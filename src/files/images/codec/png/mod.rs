@@ -14,7 +14,9 @@ use crate::files::images::errors::{damaged, not_written};
 use crate::files::images::format::Input;
 use crate::files::images::picture::{Content, Frame, Picture};
 use crate::files::images::pixels::{Layout, Pixels};
+use crate::files::images::rows::{Rows, collect};
 use crate::files::images::to_rgb::expand_palette;
+use crate::files::images::warnings::Warnings;
 use crate::raster::SampleType;
 use animation::compose;
 use chunks::Chunks;
@@ -68,7 +70,7 @@ fn palette(info: &png::Info, transparency: &[u8]) -> Result<Vec<[u8; 4]>> {
 }
 
 pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Picture> {
-    let Chunks { mut description, has_profile, transparency } =
+    let Chunks { mut description, has_profile, transparency, frames } =
         chunks::read(&mut input, decoding.warnings)?;
     let orientation = description.metadata.take_orientation();
     let has_codes =
@@ -88,27 +90,38 @@ pub(super) fn decode(mut input: Input, decoding: &mut Decoding) -> Result<Pictur
         decoding.warnings.add("the colour profile is dropped: it is damaged");
     }
     description.colour.derive_profile(is_grey);
-    let expand = |content: Content<'static>| match &palette {
-        Some(palette) => content.map(|rows| expand_palette(rows, palette, is_grey)),
-        None => Ok(content),
+    description.packed_bits = Some(info.bit_depth as usize).filter(|bits| *bits < 8);
+    let expanded = Layout {
+        channels: if palette.is_some() && !is_grey { 4 } else { layout.channels },
+        ..layout
     };
-    let content = if let Some(animation) = info.animation_control.filter(|one| one.num_frames > 0) {
-        description.plays = animation.num_plays;
-        let admit = |decoding: &mut Decoding| decoding.admit(layout, orientation);
-        let frames = read_frames(reader, layout, decoding, admit, |pixels| {
-            expand(pixels.into())?.into_pixels()
-        })?;
-        description.former_palette = palette;
-        return Ok(Picture::new(Content::Frames(frames), description, orientation));
+    let colours = palette.clone();
+    let expand = move |rows: Box<dyn Rows>| match &colours {
+        Some(palette) => expand_palette(rows, palette, is_grey),
+        None => rows,
+    };
+    let count = info.animation_control.map_or(0, |animation| animation.num_frames as usize);
+    if count < frames {
+        decoding.warnings.add(format!(
+            "only {} of its {frames} frames can be read: its count of them is wrong, as when ffmpeg writes to a pipe",
+            count.max(1)
+        ));
+    }
+    let content = if count > 0 {
+        description.plays = info.animation_control.map_or(0, |animation| animation.num_plays);
+        (description.former_palette, description.packed_bits) = (palette, None);
+        decoding.admit_frames(expanded, orientation, 4, count.min(frames))?;
+        let frames = read_frames(reader, layout, decoding.warnings, expand)?;
+        return Ok(Picture::new(Content::of_frames(count, frames)?, description, orientation));
     } else if info.interlaced {
-        decoding.admit(layout, orientation)?;
+        decoding.admit(expanded, orientation, 1)?;
         read_frame(&mut { reader }, layout)?.0.into()
     } else {
-        decoding.admit_rows(layout, orientation)?;
+        decoding.admit(expanded, orientation, 0)?;
         Content::Rows(Box::new(PngRows::new(reader, layout)))
     };
     if is_grey {
-        return Ok(Picture::new(expand(content)?, description, orientation));
+        return Ok(Picture::new(content.map(expand)?, description, orientation));
     }
     description.palette = palette;
     Ok(Picture::new(content, description, orientation))
@@ -137,36 +150,29 @@ fn read_frame(
     Ok((pixels, reader.info().frame_control))
 }
 
-fn read_frames(
+fn read_frames<Expand: Fn(Box<dyn Rows>) -> Box<dyn Rows>>(
     mut reader: png::Reader<Input>,
     layout: Layout,
-    decoding: &mut Decoding,
-    admit: impl Fn(&mut Decoding) -> Result<()>,
-    expand: impl Fn(Pixels) -> Result<Pixels>,
-) -> Result<Vec<Frame>> {
-    admit(decoding)?;
+    warnings: &Warnings,
+    expand: Expand,
+) -> Result<impl Iterator<Item = Result<Frame>> + use<Expand>> {
     if reader.info().frame_control.is_none() {
-        decoding.warnings.add("its still for viewers that show no animation is dropped");
+        warnings.add("its still for viewers that show no animation is dropped");
         read_frame(&mut reader, layout)?;
     }
-    let mut frames: Vec<Frame> = Vec::new();
     let mut canvas: Option<Pixels> = None;
-    for index in 0..reader.info().animation_control.map_or(0, |animation| animation.num_frames) {
-        if index > 0 {
-            admit(decoding)?;
-        }
+    Ok(std::iter::repeat_with(move || {
         let (patch, control) = read_frame(&mut reader, layout)?;
-        let (patch, control) =
-            (expand(patch)?, control.ok_or_else(|| damaged("a frame has no control chunk"))?);
-        let mut below = canvas
-            .take()
-            .map_or_else(|| Pixels::new(patch.layout().with_size(layout.size())), Ok)?;
+        let patch = collect(&mut *expand(Content::from(patch).into_rows()?))?;
+        let control = control.ok_or_else(|| damaged("a frame has no control chunk"))?;
+        let below = match &mut canvas {
+            Some(below) => below,
+            none => none.insert(Pixels::new(patch.layout().with_size(layout.size()))?),
+        };
         let milliseconds = 1e3 * f64::from(control.delay_num)
             / f64::from(if control.delay_den == 0 { 100 } else { control.delay_den });
-        frames.push(Frame { pixels: compose(&mut below, patch.bytes(), &control), milliseconds });
-        canvas = Some(below);
-    }
-    Ok(frames)
+        Ok(Frame { pixels: compose(below, patch.bytes(), &control), milliseconds })
+    }))
 }
 
 pub(super) fn encode(
@@ -184,15 +190,13 @@ pub(super) fn encode(
         3 => ColorType::Rgb,
         _ => ColorType::Rgba,
     };
-    info.bit_depth =
-        if layout.sample_type == SampleType::U16 { BitDepth::Sixteen } else { BitDepth::Eight };
+    info.bit_depth = BitDepth::from_u8(image.bits as u8).unwrap_or(BitDepth::Eight);
     info.icc_profile = image.icc.map(Into::into);
     info.exif_metadata = image.metadata.exif.as_ref().map(|exif| exif.to_block().into());
     let mut encoder = png::Encoder::with_info(out, info).map_err(not_written)?;
-    if let Content::Frames(frames) = &content
-        && !content.is_still()
-    {
-        encoder.set_animated(frames.len() as u32, image.description.plays).map_err(not_written)?;
+    let count = content.frame_count();
+    if count > 1 {
+        encoder.set_animated(count as u32, image.description.plays).map_err(not_written)?;
         encoder.set_compression(if encoding.compression == Compression::Best {
             png::Compression::High
         } else {
@@ -203,13 +207,14 @@ pub(super) fn encode(
     for (name, data) in chunks::write(image)? {
         writer.write_chunk(ChunkType(name), &data).map_err(not_written)?;
     }
-    if content.is_still() {
+    if count == 1 {
         data::compress(image, &mut *content.into_rows()?, encoding.compression, |data| {
             writer.write_chunk(png::chunk::IDAT, data).map_err(not_written)
         })?;
         return writer.finish().map_err(not_written);
     }
     for frame in content.into_frames()? {
+        let frame = frame?;
         // The finest of these units that can count the delay. 30,000 holds 1/30 s and 1/24 s.
         let seconds = frame.milliseconds / 1e3;
         let unit = [30_000, 1000, 100]

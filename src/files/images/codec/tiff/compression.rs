@@ -87,7 +87,13 @@ impl Compression {
             Self::Lzw => lzw(&stored, &mut out)?,
             Self::Deflate => fill(flate2::bufread::ZlibDecoder::new(&*stored), &mut out)?,
             Self::Zstd => {
-                fill(ruzstd::decoding::StreamingDecoder::new(&*stored).map_err(damaged)?, &mut out)?
+                let mut stream =
+                    ruzstd::decoding::StreamingDecoder::new(&*stored).map_err(damaged)?;
+                fill(&mut stream, &mut out)?;
+                let stated = stream.decoder.get_checksum_from_data();
+                if stated.is_some() && stated != stream.decoder.get_calculated_checksum() {
+                    return Err(damaged("a strip or tile fails its checksum"));
+                }
             }
             Self::Fax(coding) => fax::decode(*coding, &stored, shape.width, &mut out, warnings)?,
             Self::Jpeg { header, is_ycbcr } => {
@@ -129,10 +135,12 @@ fn copy(pixels: &Pixels, shape: Shape, out: &mut [u8]) -> Result<()> {
 
 fn fill(mut stream: impl Read, out: &mut [u8]) -> Result<()> {
     stream.read_exact(out).map_err(|_| cut_short())?;
-    // Asking for more has the checksum compared, if one follows.
+    // Reading on has the checksum compared. Some writers leave that out, but then nothing else may follow.
     match stream.read(&mut [0]) {
-        Err(error) if error.kind() != std::io::ErrorKind::UnexpectedEof => Err(damaged(error)),
-        _ => Ok(()),
+        Ok(0) => Ok(()),
+        Ok(_) => std::io::copy(&mut stream, &mut std::io::sink()).map(drop).map_err(damaged),
+        Err(error) if error.kind() == std::io::ErrorKind::UnexpectedEof => Ok(()),
+        Err(error) => Err(damaged(error)),
     }
 }
 

@@ -15,7 +15,11 @@ pub(super) fn metadata(tiff: &mut Tiff, warnings: &Warnings) -> Metadata {
     {
         let is_bare_shape = start.contains("shape")
             && description.iter().filter(|byte| **byte == b':').count() <= 1;
-        if !is_bare_shape {
+        if let Some(unit) = unit_of_scale(&String::from_utf8_lossy(description)) {
+            warnings.add(format!(
+                "its scale in {unit} is dropped, with the description that states it"
+            ));
+        } else if !is_bare_shape {
             warnings
                 .add_unless_stripped("a program's description is dropped: it states the old size");
         }
@@ -43,15 +47,35 @@ pub(super) fn metadata(tiff: &mut Tiff, warnings: &Warnings) -> Metadata {
     }
 }
 
+/// As ImageJ and OME state it.
+fn unit_of_scale(description: &str) -> Option<&str> {
+    match description.lines().find_map(|line| line.strip_prefix("unit=")) {
+        Some(unit) if ["um", "micron", "\\u00B5m"].iter().any(|name| unit.starts_with(name)) => {
+            Some("µm")
+        }
+        Some(unit) => Some(unit.trim_end_matches('\0')),
+        None => description.contains("PhysicalSizeX").then_some("physical units"),
+    }
+}
+
+/// GDAL's mark for cells with no measurement.
+pub(super) fn no_data(tiff: &mut Tiff, can_mask: bool, warnings: &Warnings) -> Option<f64> {
+    let text = tiff.bytes(tags::NO_DATA).ok()??;
+    let value =
+        String::from_utf8_lossy(&text).trim_matches(['\0', ' ']).parse().ok().filter(|_| can_mask);
+    if value.is_none() {
+        warnings.add("the no-data value is dropped, and such pixels are mixed with the others");
+    }
+    value
+}
+
 fn warn_if_dropped(tag: u16, warnings: &Warnings) {
     match tag {
         tags::ORIENTATION | 282 | 283 | tags::RESOLUTION_UNIT | tags::PROFILE => {}
         tags::XMP | tags::IPTC | tags::PHOTOSHOP | tags::EXIF_DIRECTORY | tags::GPS_DIRECTORY => {}
         _ if tags::is_about_storage(tag) || tags::is_descriptive(tag) => {}
         37_724 => warnings.add("Photoshop's layers are dropped: only their composite is kept"),
-        42_113 => {
-            warnings.add("the no-data value is dropped, and such pixels are mixed with the others")
-        }
+        tags::NO_DATA => {}
         33_550 | 33_922 | 34_264 | 34_735..=34_737 => warnings.add_unless_stripped(
             "the GeoTIFF tags are dropped, and with them its place on the map",
         ),

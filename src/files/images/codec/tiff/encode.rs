@@ -10,6 +10,7 @@ use crate::files::images::metadata::directory::{BYTE, ByteOrder, Field, LONG, SH
 use crate::files::images::metadata::{Exif, tags};
 use crate::files::images::picture::Integers;
 use crate::files::images::rows::Rows;
+use crate::files::text::Number;
 use crate::raster::SampleType;
 use std::io::{Seek, Write};
 
@@ -20,11 +21,13 @@ pub(in crate::files::images::codec) fn encode(
     out: &mut (impl Write + Seek),
 ) -> Result<()> {
     let layout = image.layout;
-    let deflates = encoding.compression == Compression::Best;
+    let deflates = encoding.compression == Compression::Best || image.bits < 8;
+    let is_whole = !layout.sample_type.is_float() || image.integers.is_some();
+    let predicts = deflates && is_whole && image.bits >= 8 && image.palette.is_none();
     let strip_rows = (1_usize << 18).div_ceil(layout.row_bytes());
     let integers = image.integers;
-    let sample_bytes = integers.map_or(layout.sample_type.bytes(), |integers| integers.bytes);
-    let mut header = header(image, sample_bytes, strip_rows, deflates);
+    let sample_bytes = image.bits.div_ceil(8);
+    let mut header = header(image, strip_rows, deflates, predicts);
     let order = header.order;
     let mut block = |starts: &[u32], lengths: &[u32]| {
         header.main().insert(tags::STRIP_OFFSETS, Field::whole(LONG, starts, order));
@@ -36,9 +39,14 @@ pub(in crate::files::images::codec) fn encode(
     out.write_all(&first_block)?;
 
     let encode = |band: Band| {
-        let mut strip = image.stored(band.bytes);
+        let mut strip = image.packed(band.bytes);
         if let Some(integers) = integers {
             strip = as_integers(&strip, integers).into();
+        }
+        if predicts {
+            let rows =
+                strip.to_mut().chunks_mut(layout.width as usize * layout.channels * sample_bytes);
+            rows.for_each(|row| subtract_left(row, sample_bytes, layout.channels));
         }
         if order != ByteOrder::NATIVE {
             strip.to_mut().chunks_exact_mut(sample_bytes).for_each(<[u8]>::reverse);
@@ -63,19 +71,26 @@ pub(in crate::files::images::codec) fn encode(
     Ok(out.write_all(&block(&starts, &lengths))?)
 }
 
+/// The horizontal predictor, on samples of `size` bytes.
+fn subtract_left(row: &mut [u8], size: usize, channels: usize) {
+    for at in (channels..row.len() / size).rev().map(|sample| sample * size) {
+        let [left, own] =
+            [at - channels * size, at].map(|at| ByteOrder::NATIVE.read(&row[at..at + size]));
+        ByteOrder::NATIVE.write(own.wrapping_sub(left), &mut row[at..at + size]);
+    }
+}
+
 fn as_integers(floats: &[u8], integers: Integers) -> Vec<u8> {
-    let count = 1_i128 << (8 * integers.bytes);
-    let least = if integers.is_signed { -count / 2 } else { 0 };
     let mut bytes = Vec::new();
     for float in floats.chunks_exact(4) {
-        let whole = (SampleType::F32.read(float).round() as i128).clamp(least, least + count - 1);
+        let whole = integers.nearest(SampleType::F32.read(float));
         ByteOrder::NATIVE.push(whole as u64, integers.bytes, &mut bytes);
     }
     bytes
 }
 
 /// Every tag but those that place the strips.
-fn header(image: &Adapted, sample_bytes: usize, strip_rows: usize, deflates: bool) -> Exif {
+fn header(image: &Adapted, strip_rows: usize, deflates: bool, predicts: bool) -> Exif {
     let (layout, metadata) = (image.layout, &image.metadata);
     let mut header = metadata.exif.clone().unwrap_or_else(|| Exif::new(ByteOrder::NATIVE));
     let order = header.order;
@@ -96,10 +111,17 @@ fn header(image: &Adapted, sample_bytes: usize, strip_rows: usize, deflates: boo
         _ => UNSIGNED,
     };
     let palette = image.palette.map(|palette| {
+        let len = 1 << image.bits;
         let entry =
-            |i: usize| palette.get(i % 256).map_or(0, |colour| 257 * u32::from(colour[i / 256]));
-        (0..3 * 256).map(entry).collect::<Vec<u32>>()
+            |i: usize| palette.get(i % len).map_or(0, |colour| 257 * u32::from(colour[i / len]));
+        (0..3 * len).map(entry).collect::<Vec<u32>>()
     });
+    // As it is stored, after rounding to f32.
+    let no_data =
+        image.no_data.map(|value| f64::from(value as f32)).map(|value| match image.integers {
+            Some(integers) => integers.nearest(value).to_string(),
+            None => Number(value).to_string().to_lowercase(),
+        });
     let shorts = |values: &[u32]| (!values.is_empty()).then(|| Field::whole(SHORT, values, order));
     let long = |value: u32| Some(Field::whole(LONG, &[value], order));
     let bytes =
@@ -107,11 +129,13 @@ fn header(image: &Adapted, sample_bytes: usize, strip_rows: usize, deflates: boo
     for (tag, field) in [
         (tags::WIDTH, long(layout.width)),
         (tags::HEIGHT, long(layout.height)),
-        (tags::BITS, shorts(&vec![8 * sample_bytes as u32; layout.channels])),
+        (tags::BITS, shorts(&vec![image.bits as u32; layout.channels])),
         (tags::COMPRESSION, shorts(&[if deflates { 8 } else { 1 }])),
         (tags::PHOTOMETRIC, shorts(&[space as u32])),
         (tags::SAMPLES, shorts(&[layout.channels as u32])),
         (tags::STRIP_ROWS, long(strip_rows as u32)),
+        (tags::PREDICTOR, shorts(&[2]).filter(|_| predicts)),
+        (tags::NO_DATA, no_data.map(|text| Field::text(text.as_bytes()))),
         (tags::PLANAR, shorts(&[1])),
         (tags::PALETTE, shorts(&palette.unwrap_or_default())),
         (tags::EXTRA_SAMPLES, shorts(&extra)),

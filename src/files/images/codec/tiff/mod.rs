@@ -22,6 +22,7 @@ use crate::files::images::format::Input;
 use crate::files::images::metadata::tags;
 use crate::files::images::orientation::turn_for;
 use crate::files::images::picture::{Content, Description, Picture};
+use crate::files::images::pixels::Layout;
 use crate::files::images::rows::Rows;
 use crate::files::images::to_rgb::ColourSpace;
 use crate::files::images::warnings::Warnings;
@@ -115,6 +116,14 @@ pub(super) fn decode(input: Input, decoding: &mut Decoding) -> Result<Picture> {
     description.colour.icc = tiff.bytes(tags::PROFILE)?;
     let space = colour_space(&mut tiff, &storage, &mut description, warnings)?;
     let is_streamed = storage.chunk[1] <= STREAMED_ROWS;
+    let Storage { samples, channels, .. } = &storage;
+    description.packed_bits = Some(samples.bits).filter(|bits| [1, 2, 4].contains(bits));
+    // Only samples that keep their numbers can be told apart, and the mask needs a channel of its own.
+    let can_mask = matches!(channels.space, Space::Grey | Space::Rgb)
+        && channels.kept.len() % 2 == 1
+        && samples.gain() == 1.0;
+    description.no_data = description::no_data(&mut tiff, can_mask, warnings);
+    warnings.add_for_another(&tiff.what_follows(), &[b"II*\0", b"MM\0*"]);
     let mut rows: Box<dyn Rows> = Box::new(TiffRows::new(tiff, storage, warnings.clone()));
     if let Some(space) = space {
         let is_premultiplied = description.alpha == Alpha::Premultiplied;
@@ -123,10 +132,11 @@ pub(super) fn decode(input: Input, decoding: &mut Decoding) -> Result<Picture> {
         }
         rows = space.into_rgb(rows, is_premultiplied);
     }
-    if is_streamed {
-        decoding.admit_rows(rows.layout(), orientation)?;
-    } else {
-        decoding.admit(rows.layout(), orientation)?;
-    }
+    let channels = if description.palette.is_some() { 3 } else { rows.layout().channels };
+    decoding.admit(
+        Layout { channels, ..rows.layout() },
+        orientation,
+        if is_streamed { 0 } else { 3 },
+    )?;
     Ok(Picture::new(Content::Rows(rows), description, orientation))
 }

@@ -62,6 +62,15 @@ impl Tiff {
         entry.map(|entry| self.reader.bytes(entry.values.clone())).transpose()
     }
 
+    /// The first bytes after the page's directory, values and strips.
+    pub fn what_follows(&mut self) -> Vec<u8> {
+        let [start, len] = [tags::STRIP_OFFSETS, tags::STRIP_LENGTHS]
+            .map(|tag| self.numbers(tag).unwrap_or_default().pop().unwrap_or_default());
+        let ends = self.directory.entries.values().map(|entry| entry.values.end);
+        let end = ends.fold(self.directory.place.end.max((start + len) as u64), u64::max);
+        self.reader.bytes(end..end.saturating_add(4)).unwrap_or_default()
+    }
+
     pub fn size(&mut self) -> Result<[u32; 2]> {
         if self.whole(tags::DEPTH)?.is_some_and(|depth| depth > 1) {
             return Err(unsupported("a TIFF of a volume"));

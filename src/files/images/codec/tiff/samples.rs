@@ -126,7 +126,7 @@ impl Samples {
     }
 
     /// What stretches unsigned numbers over the range of the type that they are written as.
-    fn gain(&self) -> f64 {
+    pub fn gain(&self) -> f64 {
         let largest = |bits: usize| (bits as f64).exp2() - 1.0;
         let whole_bits = self.bits.next_power_of_two().max(8);
         if self.format == UNSIGNED && !self.are_indices {
@@ -152,10 +152,9 @@ impl Samples {
             samples.iter_mut().for_each(|sample| sample.reverse());
         }
         if self.predictor == Predictor::Horizontal {
-            let low = if ByteOrder::NATIVE == ByteOrder::Big { 8 - BYTES } else { 0 };
             for i in step..samples.len() {
                 let [left, own] = [i - step, i].map(|i| ByteOrder::NATIVE.read(&samples[i]));
-                samples[i].copy_from_slice(&left.wrapping_add(own).to_ne_bytes()[low..][..BYTES]);
+                ByteOrder::NATIVE.write(left.wrapping_add(own), &mut samples[i]);
             }
         }
     }
