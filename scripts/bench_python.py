@@ -71,6 +71,7 @@ def through_pipes(video: Path, command: str) -> Callable[[], object]:
 
 def videos(photo: str, folder: Path) -> None:
     resize, ffmpeg = f"{COMMAND} resize - -o - --quiet", "ffmpeg -v error"
+    threads = f"-filter_threads {os.cpu_count()}"
     for samples in ["yuv420p10le", "yuv420p"]:
         video = folder / f"{samples}.y4m"
         how = f"-vf scale=1920:1080 -frames:v {FRAMES} -pix_fmt {samples} -strict -1"
@@ -79,7 +80,7 @@ def videos(photo: str, folder: Path) -> None:
         )
         for width in [3840, 1280]:
             for ours, theirs in [("catmull-rom", "bicubic"), ("lanczos3", "lanczos")]:
-                scale = f"-filter_threads {os.cpu_count()} -vf scale={width}:-2:flags={theirs} -strict -1"
+                scale = f"{threads} -vf scale={width}:-2:flags={theirs} -strict -1"
                 race(
                     f"{FRAMES} frames of {samples} to {width} wide, {ours}",
                     7,

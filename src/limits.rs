@@ -47,7 +47,7 @@ impl Limits {
     }
 
     /// The most elements and segments that an SVG copies through `<use>`, markers and XML entities.
-    /// The default is 2²².
+    /// Style sheets and dash arrays that apply to many elements count too. The default is 2²².
     #[must_use]
     pub fn max_copies(self, copies: u64) -> Self {
         Self { copies, ..self }

@@ -43,6 +43,8 @@ def test_ctrl_c_stops_a_long_job_before_its_end(backend, job):
     """The signal comes from another thread, which can run only if the GIL is released."""
     said = run(f"""
         backend, large = "{backend}", np.zeros((14000, 14000), np.uint8)
+        # A shell starts its background jobs with the signal ignored.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT]).start()
         try:
             {job}

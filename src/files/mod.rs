@@ -14,6 +14,6 @@ pub use images::{
     Batch, Channels, ColourMatrix, Comparison, Compression, Depth, Event, ImageFormat, Summary,
 };
 pub use output::remove_partial_outputs;
-pub use path_list::{read_path_list, read_path_list_with_warnings};
+pub use path_list::{read_path_list, read_path_list_with};
 pub use tables::{DateOrder, Decimal, Interpolated, OutputRows, Table, TableOptions};
 pub use text::TextEncoding;

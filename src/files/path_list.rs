@@ -1,6 +1,6 @@
 //! Lists of paths, as shells and people write them.
 
-use super::text::{decode, read_bytes, unmarked_utf16};
+use super::text::{TextEncoding, decode, read_bytes, unmarked_utf16};
 use crate::{Limits, Result};
 use encoding_rs::{Encoding, WINDOWS_1252};
 use std::path::{Path, PathBuf};
@@ -11,25 +11,22 @@ use std::path::{Path, PathBuf};
 /// Lists from Windows work too. A name that is not found as it stands is tried without the quotes and
 /// spaces around it, with slashes for backslashes, and in the Western code pages.
 pub fn read_path_list(path: &Path, limits: &Limits) -> Result<Vec<PathBuf>> {
-    read_path_list_with_warnings(path, limits).map(|(paths, _)| paths)
+    read_path_list_with(path, None, limits).map(|(paths, _)| paths)
 }
 
-/// [`read_path_list`], and a line for each encoding that was guessed.
-pub fn read_path_list_with_warnings(
+/// [`read_path_list`], in an encoding that may be named. It also gives a warning for each guess.
+pub fn read_path_list_with(
     path: &Path,
+    encoding: Option<TextEncoding>,
     limits: &Limits,
 ) -> Result<(Vec<PathBuf>, Vec<String>)> {
     let mut bytes = read_bytes(path, limits).map_err(|error| error.in_file(path))?;
     let mut warnings = Vec::new();
     // `a`, `b` and so on, each ended by a zero byte, look like UTF-16; a real list has longer names.
-    let unmarked = unmarked_utf16(&bytes).filter(|_| Encoding::for_bom(&bytes).is_none());
-    warnings.extend(
-        unmarked.map(|utf16| format!("it has no byte-order mark, so {} is assumed", utf16.name())),
-    );
-    if unmarked.is_some() || Encoding::for_bom(&bytes).is_some() {
-        bytes = decode(bytes, None, None, &mut Vec::new())
-            .map_err(|error| error.in_file(path))?
-            .into_bytes();
+    if encoding.is_some() || Encoding::for_bom(&bytes).is_some() || unmarked_utf16(&bytes).is_some()
+    {
+        let text = decode(bytes, encoding, None, &mut warnings);
+        bytes = text.map_err(|error| error.in_file(path))?.into_bytes();
     }
     // `copy a+b` ends a file so.
     bytes.pop_if(|byte| *byte == 0x1a);
@@ -58,8 +55,9 @@ fn listed_path(name: &[u8], warnings: &mut Vec<String>) -> PathBuf {
     ] {
         let spellings = [text.replace('\\', "/"), text.into()].map(PathBuf::from);
         if let Some(found) = spellings.into_iter().find(|path| path.exists()) {
-            let warning =
-                code_page.map(|name| format!("some names are not UTF-8, so {name} is assumed"));
+            let warning = code_page.map(|name| {
+                format!("some names are not UTF-8, so {name} is assumed; --encoding names another")
+            });
             warnings.extend(warning.filter(|warning| !warnings.contains(warning)));
             return found;
         }

@@ -49,7 +49,7 @@ pub struct Arguments {
     /// Cut an SVG's shapes by its clip paths and nested viewports
     #[arg(long)]
     clip: bool,
-    /// The most elements and segments that an SVG may copy through `use` and markers
+    /// The most elements and segments that an SVG may copy through `use`, markers and styles
     #[arg(long, value_name = "N", default_value_t = 1 << 22, help_heading = "Files")]
     max_copies: u64,
     #[command(flatten)]

@@ -170,18 +170,5 @@ fn rolled_off(light: [f64; 3]) -> [f32; 3] {
 }
 
 fn from_lab(lightness: f32, a: f32, b: f32) -> [f32; 3] {
-    const WHITE: [f32; 3] = [0.964_22, 1.0, 0.825_21];
-    /// With Bradford's adaptation.
-    const TO_SRGB: [[f32; 3]; 3] = [
-        [3.133_856, -1.616_867, -0.490_615],
-        [-0.978_768, 1.916_142, 0.033_454],
-        [0.071_945, -0.228_991, 1.405_243],
-    ];
-    let y = (lightness + 16.0) / 116.0;
-    let cube = |t: f32| if t > 6.0 / 29.0 { t * t * t } else { 108.0 / 841.0 * (t - 4.0 / 29.0) };
-    let xyz = [y + a / 500.0, y, y - b / 200.0].map(cube);
-    TO_SRGB.map(|row| {
-        let light: f32 = (0..3).map(|c| row[c] * xyz[c] * WHITE[c]).sum();
-        Transfer::SRGB.encode(light.clamp(0.0, 1.0).into()) as f32
-    })
+    color::OpaqueColor::<color::Lab>::new([lightness, a, b]).convert::<color::Srgb>().components
 }

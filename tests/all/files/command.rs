@@ -3,7 +3,7 @@
 use crate::support::command::{Folder, finish};
 use crate::support::*;
 use respline::files::{Batch, Event};
-use respline::{Engine, Model, Resize, image, wgpu};
+use respline::{Engine, Error, Filter, Kernel, Model, Resize, image, wgpu};
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -174,13 +174,8 @@ fn workers_share_a_list_and_an_output_folder() {
     let written = |worker: std::process::Child| {
         let output = worker.wait_with_output().unwrap();
         assert!(output.status.success());
-        String::from_utf8(output.stderr)
-            .unwrap()
-            .split(' ')
-            .nth(1)
-            .unwrap()
-            .parse::<usize>()
-            .unwrap()
+        let said = String::from_utf8(output.stderr).unwrap();
+        said.split_once("resized ").unwrap().1.split(' ').next().unwrap().parse::<usize>().unwrap()
     };
     assert_eq!([0; 4].map(start).map(written).iter().sum::<usize>(), 60);
     assert_eq!(folder.files("out"), names);
@@ -288,4 +283,28 @@ fn one_long_image_shows_progress() {
         assert!(shares.len() > 3 && shares.is_sorted(), "{engine}: {shares:?}");
         assert!(shares[0] > 0.0 && (0.5..=1.0).contains(&shares[shares.len() - 1]), "{shares:?}");
     }
+}
+
+#[test]
+fn a_panic_outside_the_decoders_is_not_blamed_on_the_file() {
+    static IS_ARMED: std::sync::atomic::AtomicBool = std::sync::atomic::AtomicBool::new(false);
+    let weight = |x: f64| {
+        assert!(!IS_ARMED.load(std::sync::atomic::Ordering::Relaxed), "the kernel is at fault");
+        1.0 - x.abs()
+    };
+    let folder = Folder::new();
+    folder.image("a.png");
+    let resize = Resize::scale(2.0).filter(Filter::new(Kernel::custom(1.0, weight).unwrap()));
+    IS_ARMED.store(true, std::sync::atomic::Ordering::Relaxed);
+    let mut said = String::new();
+    let summary =
+        Batch::new([folder.path("a.png")], folder.path("b.png"), resize).run(&cpu(), |event| {
+            if let Event::Failed { error: error @ Error::File { cause, .. }, .. } = event {
+                assert!(matches!(**cause, Error::Internal(_)), "{error}");
+                said = error.to_string();
+            }
+            ControlFlow::Continue(())
+        });
+    assert_eq!((summary.unwrap().failed, folder.files("")), (1, vec!["a.png".to_owned()]));
+    assert!(said.contains("internal error") && said.contains("the kernel is at fault"), "{said}");
 }

@@ -7,3 +7,4 @@ mod json;
 pub mod svg;
 mod table_times;
 mod tables;
+mod text;

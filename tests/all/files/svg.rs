@@ -417,3 +417,46 @@ fn damaged_svg_ends_in_an_error_or_in_files_that_read_back() {
     }
     assert!(results[0] > 200 && results[1] > 100, "{results:?}");
 }
+
+#[test]
+fn a_file_with_no_physical_size_says_what_its_millimetres_rest_on() {
+    let drawing = page(r#"viewBox="0 0 144 144""#, r#"<path d="M0 0H144"/>"#);
+    let (ran, json) =
+        convert(&format!("<!-- Generator: Adobe Illustrator -->{drawing}"), "json", "--units mm");
+    ran.says(0, &["states no physical size", "counts 72"]);
+    assert!(json.contains("[38.1,0]"), "{json}");
+    assert!(
+        !convert(&drawing, "json", "--units mm")
+            .0
+            .says(0, &["no physical size"])
+            .messages
+            .contains("72")
+    );
+    let sized = page(r#"width="2in" height="2in""#, r#"<path d="M0 0H144"/>"#);
+    for (input, options) in [(&drawing, ""), (&sized, "--units mm")] {
+        assert!(!convert(input, "json", options).0.messages.contains("warning"));
+    }
+}
+
+#[test]
+fn styles_that_multiply_are_counted_first_and_a_class_for_each_path_is_cheap() {
+    let repeated =
+        |count: usize, part: &dyn Fn(usize) -> String| (0..count).map(part).collect::<String>();
+    let paths = |count: usize| repeated(count, &|i| format!(r#"<path class="c{i}" d="M0 0H9"/>"#));
+    let styled =
+        |rules: String, count: usize| svg(&format!("<style>{rules}</style>{}", paths(count)));
+
+    // If each rule were tried on each path, this would be far past the limit.
+    let classes = styled(repeated(20_000, &|i| format!(".c{i}{{fill:#{i:06}}}")), 20_000);
+    assert_eq!(to_json(&classes, "--labels")["labels"][19_999]["fill"], "#019999");
+
+    let folder = Folder::new();
+    folder.write("stars.svg", styled("*{fill:red}".repeat(5000), 5000));
+    let dashes = "1 ".repeat(20_000);
+    folder.write(
+        "dashes.svg",
+        svg(&format!(r#"<g stroke="red" stroke-dasharray="{dashes}">{}</g>"#, paths(20_000))),
+    );
+    folder.run("tessellate stars.svg -o out.svg").says(1, &["its style sheets", "--max-copies"]);
+    folder.run("tessellate dashes.svg -o out.svg").says(1, &["its dash arrays", "--max-copies"]);
+}

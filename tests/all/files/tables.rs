@@ -343,3 +343,32 @@ fn damaged_tables_end_in_an_error_or_a_result() {
     }
     assert!(results[0] > 200 && results[1] > 200, "{results:?}");
 }
+
+#[test]
+fn an_empty_x_is_called_empty() {
+    interpolate("x,y\n0,1\n1,2\n,3\n2,4", "--count 3").says(1, &["row 4: x is empty"]);
+}
+
+#[test]
+fn a_long_gap_gets_a_warning_or_stays_empty() {
+    let table = "h,level\n0,2\n1,2.2\n2,3.4\n98,3.3\n99,2.1\n100,2";
+    interpolate(table, "--at 50").says(0, &["far outside its data of 2 to 3.4", "--max-gap"]);
+    assert!(!interpolate(table, "--at 50 --method monotone").messages.contains("warning"));
+    let ran = interpolate(table, "--at 1.5,2,50,98 --max-gap 6 --method linear --verify");
+    assert_eq!(ran.says(0, &["verified"]).out, "h,level\n1.5,2.8\n2,3.4\n50,\n98,3.3\n");
+
+    let times = "t,y\n01:00,1\n02:00,3\n09:00,5";
+    let ran = interpolate(times, "--at 01:30,05:00 --max-gap 1h --method linear");
+    assert_eq!(ran.out, "t,y\n01:30,2\n05:00,\n");
+    interpolate(times, "--count 3 --max-gap 6").says(1, &["needs a unit"]);
+    interpolate(times, "--count 3 --max-gap 0").says(2, &["above 0"]);
+}
+
+#[test]
+fn angles_turn_the_shorter_way() {
+    let at =
+        |table: &str| interpolate(table, "--at 0.25,0.5,0.75 --method linear --period 360").out;
+    assert_eq!(at("0,350\n1,10"), "x,y\n0.25,355\n0.5,0\n0.75,5\n");
+    assert_eq!(at("0,170\n1,-170"), "x,y\n0.25,175\n0.5,-180\n0.75,-175\n");
+    interpolate("0,350\n1,10", "--at 0 --period 0").says(2, &["above 0"]);
+}

@@ -201,7 +201,7 @@ fn an_option_that_cannot_go_with_a_model_is_an_error_that_says_so() {
         let says = format!("the model 'best' cannot go with {words}");
         assert_says(cpu().plan_resize::<u8>(4, 4, 3, &resize), &says);
     }
-    assert_says("finest".parse::<Model>(), "use fast, best or jpeg");
+    assert_says("finest".parse::<Model>(), "use auto, fast, best or jpeg");
     assert_eq!(MODELS.map(|model| model.to_string().parse::<Model>().unwrap()), MODELS);
 
     let gpu = gpu();

@@ -35,7 +35,7 @@ fn a_model_from_a_file_has_its_own_scale_unless_a_size_is_given() {
 fn a_wrong_model_is_a_usage_error_before_any_work() {
     let folder = folder();
     for (model, words) in [
-        ("bset", "use fast, best or jpeg, or a file"),
+        ("bset", "use auto, fast, best or jpeg, or a file"),
         ("best", "needs --scale"),
         ("absent.pth", "absent.pth: "),
         ("in.png", "in.png: it is not a .pth"),

@@ -4,7 +4,7 @@ use super::model::Chosen;
 use crate::common::{EngineArguments, Failure, usage};
 use crate::terminal::say;
 use respline::files::{
-    Batch, Channels, ColourMatrix, Compression, Depth, Summary, read_path_list_with_warnings,
+    Batch, Channels, ColourMatrix, Compression, Depth, Summary, TextEncoding, read_path_list_with,
 };
 use respline::{Alpha, Edge, Error, Filter, Fit, Kernel, Light, Limits, Model, Precision, Resize};
 use std::io::IsTerminal;
@@ -126,6 +126,9 @@ pub struct Arguments {
     /// Take more inputs from a list: one a line, or separated by zero bytes
     #[arg(long, value_name = "FILE|-", help_heading = "Batch")]
     pub files_from: Option<PathBuf>,
+    /// That list's encoding, such as shift_jis [default: what it states, or the names as they stand]
+    #[arg(long, value_name = "NAME", requires = "files_from", help_heading = "Batch")]
+    encoding: Option<TextEncoding>,
     /// Keep the subfolders that inputs have below this folder
     #[arg(long, value_name = "FOLDER", help_heading = "Batch")]
     base: Option<PathBuf>,
@@ -243,7 +246,7 @@ impl Arguments {
     pub fn how_to_go_on(&self, summary: &Summary) -> String {
         match (&summary.remaining, self.overwrite) {
             (Some(list), _) => format!(
-                "to go on with the files that remain, replace the inputs by: --files-from {} --base {}",
+                "to go on with the files that remain, replace the inputs by: --files-from \"{}\" --base \"{}\"",
                 list.display(),
                 self.output.display()
             ),
@@ -267,7 +270,7 @@ impl Arguments {
         let mut listed = Vec::new();
         if let Some(list) = &self.files_from {
             let warnings;
-            (listed, warnings) = read_path_list_with_warnings(list, limits)?;
+            (listed, warnings) = read_path_list_with(list, self.encoding, limits)?;
             for warning in warnings.iter().filter(|_| !self.quiet) {
                 say(format_args!("warning: {}: {warning}", list.display()));
             }

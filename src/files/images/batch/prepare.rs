@@ -52,6 +52,10 @@ pub(super) fn prepare(
     }
     let change = change(geometry, size, picture.orientation, batch.canvas);
     description.metadata.follow(&change, picture.orientation != Turn::NONE, batch.dpi, warnings);
+    let is_square = description.metadata.resolution.is_none_or(|one| one.is_square());
+    if !is_square && format != ImageFormat::OpenExr {
+        warnings.add("its pixels are not square, which many viewers ignore; --dpi makes them so");
+    }
 
     let storage = batch.encoding.storage;
     let keeps_codes = only_picks_pixels(batch, geometry) && !storage.is_chosen();

@@ -116,7 +116,7 @@ fn interrupted_lists(
         ensure!(
             shared.is_empty() || shared.len() >= ours.len(),
             "a batch in this folder was interrupted, and the files that it did would be resized twice; in the place \
-             of the inputs, give --files-from {} --base {}, or delete that list to do them all again",
+             of the inputs, give --files-from \"{}\" --base \"{}\", or delete that list to do them all again",
             path.display(),
             folder.display()
         );

@@ -89,10 +89,6 @@ impl Metadata {
             }
         }
         self.resolution = dpi.map_or(self.resolution, |dpi| Resolution::per_inch([dpi; 2]));
-        if self.resolution.is_some_and(|resolution| !resolution.is_square()) {
-            warnings
-                .add("its pixels are not square, which many viewers ignore; --dpi makes them so");
-        }
         if let Some(exif) = &mut self.exif {
             exif.follow(change, warnings);
             if exif.resolution().is_some() {
