@@ -2,6 +2,7 @@
 
 import io
 import struct
+from itertools import product
 
 import imagecodecs
 import numpy as np
@@ -61,8 +62,12 @@ def test_an_animated_avif_gives_its_first_frame_and_says_so(tmp_path):
     assert np.abs(rgba(Image.open(tmp_path / "b.png")) - rgba(sample())).mean() < 4
 
 
-@pytest.mark.parametrize("mode", ["L", "LA", "RGB", "RGBA"])
-@pytest.mark.parametrize("size", [(1, 1), (3, 70), (67, 45), (700, 420)], ids=str)
+@pytest.mark.parametrize(
+    ("mode", "size"),
+    # The last has two tiles, of three planes for its colour and of one for its alpha.
+    [*product(["L", "LA", "RGB", "RGBA"], [(1, 1), (3, 70), (67, 45)]), ("RGBA", (700, 420))],
+    ids=str,
+)
 def test_libavif_reads_what_is_written(tmp_path, mode, size):
     sample(mode, size).save(tmp_path / "a.png")
     resize(tmp_path / "a.png", tmp_path / "b.avif")

@@ -93,9 +93,9 @@ def test_the_resolution_is_kept_or_set(tmp_path, source, target):
         (["--strip", "--rotate", "90"], [150, 300]),
         (["--dpi", "96"], [96, 96]),
     ]:
-        assert "warning" not in resize(
-            tmp_path / f"a.{source}", middle, "--scale", "2", "--overwrite", *options
-        )
+        said = resize(tmp_path / f"a.{source}", middle, "--scale", "2", "--overwrite", *options)
+        notes = right[0] != right[1] and target != "exr"
+        assert said.count("warning") == said.count("not square") == notes
         resize(middle, tmp_path / "c.png", "--overwrite")
         assert dpi(tmp_path / "c.png") == right and (target == "exr" or dpi(middle) == right)
 

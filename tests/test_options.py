@@ -106,6 +106,15 @@ def test_lists_as_windows_saves_them(tmp_path, encoding):
     )
     done = run(tmp_path, "resize --files-from list -o out --scale 1")
     assert done.returncode == 0 and len(list((tmp_path / "out").iterdir())) == 3, done.stderr
+    assert (b"is assumed" in done.stderr) == (encoding in ["utf-16-le", "cp1252", "cp850"])
+
+
+def test_a_list_in_a_named_encoding(tmp_path):
+    # The second byte of this letter is a backslash.
+    sample().save(tmp_path / "表.png")
+    words = "resize --files-from - -o out --scale 1 --encoding shift_jis"
+    assert run(tmp_path, words, "表.png\r\n".encode("shift_jis")).returncode == 0
+    assert (tmp_path / "out/表.png").exists()
 
 
 def test_bash_completes_a_flag(tmp_path):

@@ -278,7 +278,8 @@ def test_a_maps_bands_stay_bands_and_what_goes_is_named(tmp_path, bands):
         extratags=place,
     )
     said = resize(tmp_path / "a.tif", tmp_path / "b.tif")
-    assert "GeoTIFF" in said and "no-data" in said and ("4 of its 7" in said) == (bands == 7)
+    assert "GeoTIFF" in said and ("4 of its 7" in said) == (bands == 7)
+    assert ("no-data" in said) == (bands != 3)
     with tifffile.TiffFile(tmp_path / "b.tif") as file:
         assert (
             np.array_equal(np.moveaxis(file.asarray(), 2, 0), data[:4])
